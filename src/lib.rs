@@ -1,0 +1,5 @@
+//! A compiler, simulator and optimiser for System Entity Structures and DEVS models.
+
+mod diagnostic;
+mod source;
+mod syntax;

@@ -1,0 +1,1 @@
+//! Text to a typed syntax tree with spans and comments, and the formatter.
