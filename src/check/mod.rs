@@ -1,0 +1,1 @@
+//! Names, types, effects and the SES axioms: a syntax tree to IR.

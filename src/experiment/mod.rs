@@ -1,0 +1,1 @@
+//! Replications, intervals, evaluators and the study store.

@@ -1,0 +1,4 @@
+//! One reader or writer for each format.
+
+mod foreign;
+mod pnml;

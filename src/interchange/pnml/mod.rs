@@ -1,0 +1,1 @@
+//! PNML place/transition nets.

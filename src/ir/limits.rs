@@ -1,0 +1,32 @@
+//! Bounds on the work that a program may cause.
+
+/// The most calls that may be open at once, on either engine.
+pub const MAX_CALL_DEPTH: u32 = 5_000;
+
+/// Each limit is named for the flag that raises it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Limits {
+    /// `--max-instances`: parts in one design, and in one run at a time.
+    pub instances: u64,
+    /// `--max-depth`: entities inside each other.
+    pub depth: u32,
+    /// `--max-work`: rounds of loops and calls of functions in one block of behaviour or one
+    /// evaluation.
+    pub work: u64,
+    /// `--max-instant-steps`: simulation steps in a row at one time.
+    pub instant_steps: u64,
+    /// `--max-memory`: bytes of lists, maps and messages in one run. The flag takes megabytes.
+    pub memory: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            instances: 5_000_000,
+            depth: 10_000,
+            work: 100_000_000,
+            instant_steps: 10_000_000,
+            memory: 512 << 20,
+        }
+    }
+}

@@ -1,0 +1,290 @@
+//! Atomics, externs, entities and nets: their behaviour and their structure.
+
+use super::{
+    AspectId, Each, Expr, Field, Function, Header, Local, ModelType, Name, Net, Origin, PortId,
+    Selector, Type, TypeParameter,
+};
+use crate::source::Span;
+
+/// Ports, `var`s, `stat`s, methods and blocks stand in the order of declaration. One that is
+/// declared inside an aspect says so, and exists only where that aspect is chosen.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub header: Header,
+    pub origin: Origin,
+    pub kind: ModelKind,
+    pub type_parameters: Vec<TypeParameter>,
+    /// A default may read earlier arguments.
+    pub arguments: Vec<Field>,
+    pub ports: Vec<Port>,
+    pub vars: Vec<Var>,
+    pub stats: Vec<Stat>,
+    pub methods: Vec<Method>,
+    /// Where an entity and its aspect have a block of one kind, the entity's comes first.
+    pub blocks: Vec<Block>,
+    /// Outside an entity, only attached variables and conditions.
+    pub members: Vec<Member>,
+    pub aspects: Vec<Aspect>,
+}
+
+#[derive(Clone, Debug)]
+pub enum ModelKind {
+    Atomic,
+    Extern,
+    Entity,
+    Net(Net),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    In,
+    Out,
+}
+
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub header: Header,
+    pub aspect: Option<AspectId>,
+    pub direction: Direction,
+    /// The unit type for a signal.
+    pub ty: Type,
+    /// The length of an array, known at pruning.
+    pub length: Option<Expr>,
+    /// Whether some `resize` names this array or the one that it is paired with.
+    pub resized: bool,
+    pub pairing: Pairing,
+}
+
+/// A two-way port `x` is two ports: `x` itself and, straight after it, one named `x.back` with
+/// the other direction and the same length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pairing {
+    OneWay,
+    Forward,
+    Back,
+}
+
+#[derive(Clone, Debug)]
+pub struct Var {
+    pub header: Header,
+    pub aspect: Option<AspectId>,
+    pub ty: Type,
+    /// False for a `let` in an atomic.
+    pub changeable: bool,
+    /// Initialisers run in order. None reads a later `var`, through a method either.
+    pub initial: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StatKind {
+    Tally,
+    Level,
+    Counter,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stat {
+    pub header: Header,
+    pub aspect: Option<AspectId>,
+    pub kind: StatKind,
+}
+
+/// A `fn` inside a model. Its type parameters are the model's.
+#[derive(Clone, Debug)]
+pub struct Method {
+    pub aspect: Option<AspectId>,
+    pub function: Function,
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub aspect: Option<AspectId>,
+    pub kind: BlockKind,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum BlockKind {
+    Init,
+    On(Handler),
+    External,
+    Output,
+    Internal,
+    Confluent,
+    /// `confluent external_first;`, with an empty body.
+    ExternalFirst,
+}
+
+#[derive(Clone, Debug)]
+pub struct Handler {
+    pub port: HandledPort,
+    /// Bound to the position in a port array.
+    pub port_index: Option<Local>,
+    pub message: Option<Local>,
+    pub message_type: Type,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum HandledPort {
+    Own(PortId),
+    /// `copy` is bound to the child's position in a multi-aspect or a dynamic list.
+    Child {
+        child: Name,
+        copy: Option<Local>,
+        port: Name,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Aspect {
+    pub header: Header,
+    pub guard: Option<Expr>,
+    pub members: Vec<Member>,
+}
+
+/// What pruning works on. A name may be declared once in each aspect and in each branch of an
+/// `if`, so that at most one declaration of it is present in a design.
+#[derive(Clone, Debug)]
+pub enum Member {
+    /// Where the first `aspect` stands among the members; there is one such marker if any.
+    Aspects,
+    Param(Param),
+    Attr(Definition),
+    Let(Definition),
+    Child(Child),
+    Spec(Spec),
+    /// `dynamic worker: Worker;`. The model holds no decision, nor do those that `replace` names.
+    Dynamic {
+        header: Header,
+        model: ModelType,
+    },
+    Coupling(Coupling),
+    Require(Condition),
+    /// Children, each a single one, one copy or all copies.
+    Select(Vec<ChildPath>),
+    If {
+        condition: Expr,
+        then: Vec<Member>,
+        otherwise: Vec<Member>,
+    },
+    /// The body holds couplings, conditions, `if`, `for` and [`Member::Bind`] only.
+    For {
+        each: Box<Each>,
+        body: Vec<Member>,
+    },
+    /// A `let` inside a `for`, in scope for the members after it.
+    Bind {
+        local: Local,
+        value: Expr,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Param {
+    pub header: Header,
+    pub ty: Type,
+    pub domain: Domain,
+    pub default: Option<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Domain {
+    /// Every value of a `bool` or an enum.
+    Whole,
+    /// Of the decision's type; continuous where that is `real` and there is no step.
+    Range { start: Box<Expr>, end: Box<Expr>, inclusive: bool, step: Option<Box<Expr>> },
+    /// An expression that gives a list.
+    List(Box<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub header: Header,
+    pub value: Expr,
+}
+
+/// A model with its arguments; `None` stands for the default.
+#[derive(Clone, Debug)]
+pub struct ModelUse {
+    pub model: ModelType,
+    pub arguments: Vec<Option<Expr>>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Child {
+    pub header: Header,
+    pub copies: Copies,
+    pub model: ModelUse,
+    /// Like the arguments, evaluated in the scope of the entity that declares the child.
+    pub attrs: Vec<Definition>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Copies {
+    Single,
+    Fixed(Expr),
+    Decided(Domain),
+}
+
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub header: Header,
+    pub alternatives: Vec<Alternative>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Alternative {
+    pub header: Header,
+    pub guard: Option<Expr>,
+    /// `None` for `none`, which may still carry attached variables.
+    pub model: Option<ModelUse>,
+    pub attrs: Vec<Definition>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub holds: Expr,
+    pub message: Option<Name>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ChildPath {
+    pub name: Name,
+    pub copy: Selector<Expr>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Endpoint {
+    /// `None` for one of the entity's own ports.
+    pub child: Option<ChildPath>,
+    pub port: Name,
+    pub index: Selector<Expr>,
+    pub span: Span,
+}
+
+/// The reverse coupling of two-way ports is implied, not listed.
+#[derive(Clone, Debug)]
+pub struct Coupling {
+    pub from: Endpoint,
+    pub to: Vec<Endpoint>,
+}
+
+/// Whether something declared in `home` exists in an instance whose aspect is `chosen`.
+pub fn is_present(home: Option<AspectId>, chosen: Option<AspectId>) -> bool {
+    home.is_none() || home == chosen
+}
+
+impl Model {
+    /// The port with this name in an instance whose aspect is `chosen`.
+    pub fn port(&self, name: Name, chosen: Option<AspectId>) -> Option<PortId> {
+        let found = |port: &Port| port.header.name == name && is_present(port.aspect, chosen);
+        self.ports.iter().position(found).map(|position| PortId(position as u32))
+    }
+
+    /// The back port of a two-way port.
+    pub fn back_port(&self, port: PortId) -> Option<PortId> {
+        (self[port].pairing == Pairing::Forward).then_some(PortId(port.0 + 1))
+    }
+}

@@ -1,0 +1,82 @@
+//! Types.
+
+use std::sync::Arc;
+
+use super::{EnumId, ModelId, Program, RecordId};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// The type of a statement and of a bare signal.
+    Unit,
+    Bool,
+    Int,
+    Real,
+    Text,
+    Dist,
+    Enum(EnumId),
+    Record(RecordId, Arc<[Type]>),
+    List(Arc<Type>),
+    Map(Arc<Type>, Arc<Type>),
+    Option(Arc<Type>),
+    Function(Arc<[Type]>, Arc<Type>),
+    /// A type parameter of the enclosing model, function or record, by position.
+    Parameter(u32),
+    /// A handle of a part; with the model where one is certain (`handle<Worker>`).
+    Part(Option<ModelType>),
+    /// `model<Worker>`.
+    Saved(ModelType),
+    /// Has no value: the type of `return`, and the item type of a `[]` that nothing pins down.
+    Never,
+    /// The placeholder after a mistake. A finished program holds none.
+    Unknown,
+}
+
+/// A model with its type arguments.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct ModelType {
+    pub id: ModelId,
+    pub type_arguments: Arc<[Type]>,
+}
+
+impl ModelType {
+    pub fn substitute(&self, arguments: &[Type]) -> Self {
+        Self { id: self.id, type_arguments: substitute_all(&self.type_arguments, arguments) }
+    }
+}
+
+/// [`Type::substitute`] for each of `types`.
+pub fn substitute_all(types: &[Type], arguments: &[Type]) -> Arc<[Type]> {
+    types.iter().map(|ty| ty.substitute(arguments)).collect()
+}
+
+impl Type {
+    /// This type with each parameter replaced by its argument, where `arguments` has one.
+    pub fn substitute(&self, arguments: &[Type]) -> Type {
+        if arguments.is_empty() {
+            return self.clone();
+        }
+        let one = |ty: &Arc<Type>| Arc::new(ty.substitute(arguments));
+        match self {
+            Type::Parameter(index) => arguments.get(*index as usize).unwrap_or(self).clone(),
+            Type::Record(id, types) => Type::Record(*id, substitute_all(types, arguments)),
+            Type::List(item) => Type::List(one(item)),
+            Type::Map(key, value) => Type::Map(one(key), one(value)),
+            Type::Option(inner) => Type::Option(one(inner)),
+            Type::Function(parameters, result) => {
+                Type::Function(substitute_all(parameters, arguments), one(result))
+            }
+            Type::Part(Some(model)) => Type::Part(Some(model.substitute(arguments))),
+            Type::Saved(model) => Type::Saved(model.substitute(arguments)),
+            _ => self.clone(),
+        }
+    }
+
+    /// The types of a record's fields, with its type arguments filled in; none for other types.
+    pub fn fields<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = Type> + 'a {
+        let (fields, arguments) = match self {
+            Type::Record(id, arguments) => (&program[*id].fields[..], &arguments[..]),
+            _ => (&[][..], &[][..]),
+        };
+        fields.iter().map(move |field| field.ty.substitute(arguments))
+    }
+}

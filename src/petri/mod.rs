@@ -1,0 +1,1 @@
+//! Structural analysis and bounds of Petri nets.

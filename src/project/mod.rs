@@ -1,0 +1,1 @@
+//! The whole pipeline, from a file to results: the public API.

@@ -1,0 +1,1 @@
+//! Search methods behind one ask-and-tell interface.

@@ -1,0 +1,5 @@
+//! Decisions, counting, sampling and pruning.
+
+mod pruned;
+
+pub use pruned::*;
