@@ -1,5 +1,9 @@
 //! Diagnostics as data.
 
+mod nearest;
+
+pub use nearest::nearest;
+
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

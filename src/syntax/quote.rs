@@ -1,0 +1,52 @@
+//! Writing any text as a name or a text literal.
+
+use std::fmt::Write;
+
+/// The words that cannot be names without back-quotes.
+pub const RESERVED: [&str; 6] = ["else", "false", "for", "if", "match", "true"];
+
+/// Words that are names in most places, but would be read as part of the language in some.
+const AMBIGUOUS: [&str; 21] = [
+    "_", "add", "after", "assert", "back", "break", "continue", "hold", "immediate", "in", "is",
+    "let", "none", "passivate", "remove", "replace", "return", "stop", "unless", "until", "while",
+];
+
+pub(super) fn starts_word(c: char) -> bool {
+    c == '_' || unicode_ident::is_xid_start(c)
+}
+
+pub(super) fn continues_word(c: char) -> bool {
+    unicode_ident::is_xid_continue(c)
+}
+
+/// `name` as it can be written anywhere in source: in back-quotes only if it needs them.
+pub fn quote_name(name: &str) -> String {
+    let is_word = name.starts_with(starts_word) && name.chars().all(continues_word);
+    if is_word && !RESERVED.contains(&name) && !AMBIGUOUS.contains(&name) {
+        name.to_owned()
+    } else {
+        quoted(name, '`')
+    }
+}
+
+/// `text` as a text literal.
+pub fn quote_text(text: &str) -> String {
+    quoted(text, '"')
+}
+
+fn quoted(text: &str, quote: char) -> String {
+    let mut out = String::with_capacity(text.len() + 2);
+    out.push(quote);
+    for c in text.chars() {
+        match c {
+            '\n' => out.push_str("\\n"),
+            '\r' => out.push_str("\\r"),
+            '\t' => out.push_str("\\t"),
+            _ if c == quote || c == '\\' => out.extend(['\\', c]),
+            _ if c.is_control() => _ = write!(out, "{}", c.escape_unicode()),
+            _ => out.push(c),
+        }
+    }
+    out.push(quote);
+    out
+}
