@@ -48,7 +48,11 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         let line = 1 + text.lines().take_while(|line| !line.contains('\u{FFFD}')).count();
         return Err(DecodeError::Malformed { encoding: encoding.name(), line });
     }
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() })
+    Ok(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into()
+    })
 }
 
 fn guess(bytes: &[u8]) -> Result<&'static Encoding, DecodeError> {
@@ -99,6 +103,7 @@ fn declared_encoding(bytes: &[u8]) -> Option<&[u8]> {
 /// A few stray control characters are left for the reader to point at.
 fn looks_binary(text: &str) -> bool {
     let start = &text.as_bytes()[..text.len().min(4096)];
-    let controls = start.iter().filter(|b| b.is_ascii_control() && !b.is_ascii_whitespace()).count();
+    let controls =
+        start.iter().filter(|b| b.is_ascii_control() && !b.is_ascii_whitespace()).count();
     text.contains('\0') || controls > 4 + start.len() / 32
 }

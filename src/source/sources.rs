@@ -77,7 +77,10 @@ impl Sources {
     /// range around its start, or else of the nearest range.
     pub fn origin(&self, span: Span) -> Span {
         let closeness = |range: &Range<u32>| {
-            let gap = range.start.saturating_sub(span.start).max((span.start + 1).saturating_sub(range.end));
+            let gap = range
+                .start
+                .saturating_sub(span.start)
+                .max((span.start + 1).saturating_sub(range.end));
             (gap, range.end < span.end, range.len())
         };
         let origins = self.source(span.file).origins.iter();

@@ -20,7 +20,10 @@ pub struct Parsed {
 
 /// Parses a whole file, carrying on after mistakes.
 pub fn parse(_text: &str, _file: FileId) -> Parsed {
-    Parsed { diagnostics: vec![Diagnostic::error("E0101", None, "no parser yet")], ..Parsed::default() }
+    Parsed {
+        diagnostics: vec![Diagnostic::error("E0101", None, "no parser yet")],
+        ..Parsed::default()
+    }
 }
 
 /// Lays a file out in the one style; a file with syntax errors gives those instead.

@@ -7,8 +7,27 @@ pub const RESERVED: [&str; 6] = ["else", "false", "for", "if", "match", "true"];
 
 /// Words that are names in most places, but would be read as part of the language in some.
 const AMBIGUOUS: [&str; 21] = [
-    "_", "add", "after", "assert", "back", "break", "continue", "hold", "immediate", "in", "is",
-    "let", "none", "passivate", "remove", "replace", "return", "stop", "unless", "until", "while",
+    "_",
+    "add",
+    "after",
+    "assert",
+    "back",
+    "break",
+    "continue",
+    "hold",
+    "immediate",
+    "in",
+    "is",
+    "let",
+    "none",
+    "passivate",
+    "remove",
+    "replace",
+    "return",
+    "stop",
+    "unless",
+    "until",
+    "while",
 ];
 
 pub(super) fn starts_word(c: char) -> bool {

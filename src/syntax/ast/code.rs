@@ -22,10 +22,21 @@ pub enum StmtKind {
     Let(Binding),
     Var(Binding),
     /// `target = value;`, or with an operator `target += value;`
-    Assign { target: Expr, op: Option<BinaryOp>, value: Expr },
+    Assign {
+        target: Expr,
+        op: Option<BinaryOp>,
+        value: Expr,
+    },
     Expr(Expr),
-    For { name: Name, over: Expr, body: Block },
-    While { condition: Expr, body: Block },
+    For {
+        name: Name,
+        over: Expr,
+        body: Block,
+    },
+    While {
+        condition: Expr,
+        body: Block,
+    },
     Break,
     Continue,
     Return(Option<Expr>),
@@ -39,9 +50,15 @@ pub enum StmtKind {
     Connect(Coupling),
     Disconnect(Coupling),
     /// `replace w with Slow(rate = 2);`
-    Replace { child: Expr, model: ModelRef },
+    Replace {
+        child: Expr,
+        model: ModelRef,
+    },
     /// `resize job, n;`
-    Resize { port: Path, length: Expr },
+    Resize {
+        port: Path,
+        length: Expr,
+    },
     /// Keeps the name of a `let` or a `var`.
     Broken(Option<Name>),
 }
@@ -64,32 +81,87 @@ pub enum ExprKind {
     /// Also `none`, `inf`, `now` and the other built-in names, which a user's name shadows.
     Name(Name),
     /// `Phase::idle`
-    Variant { ty: Name, variant: Name },
+    Variant {
+        ty: Name,
+        variant: Name,
+    },
     List(Vec<Expr>),
     Map(Vec<(Expr, Expr)>),
     /// `[value for x in xs if p]`, or the same without brackets as a call's only argument.
-    Comprehension { value: Box<Expr>, clauses: Vec<Clause> },
+    Comprehension {
+        value: Box<Expr>,
+        clauses: Vec<Clause>,
+    },
     /// `Job { id: 1, born }`. The shorthand gives a `Name` with the span of the field.
-    Record { name: Name, fields: Vec<(Name, Expr)> },
-    Field { base: Box<Expr>, name: Name },
-    Index { base: Box<Expr>, index: Box<Expr> },
+    Record {
+        name: Name,
+        fields: Vec<(Name, Expr)>,
+    },
+    Field {
+        base: Box<Expr>,
+        name: Name,
+    },
+    Index {
+        base: Box<Expr>,
+        index: Box<Expr>,
+    },
     /// Also `some(x)`, `save(w)`, `total(cost)`, `internal()` and `external()`.
-    Call { name: Name, args: Vec<Arg> },
-    Method { base: Box<Expr>, name: Name, args: Vec<Arg> },
-    Unary { op: UnaryOp, operand: Box<Expr> },
-    Binary { op: BinaryOp, op_span: Span, left: Box<Expr>, right: Box<Expr> },
-    Range { start: Box<Expr>, end: Box<Expr>, inclusive: bool },
+    Call {
+        name: Name,
+        args: Vec<Arg>,
+    },
+    Method {
+        base: Box<Expr>,
+        name: Name,
+        args: Vec<Arg>,
+    },
+    Unary {
+        op: UnaryOp,
+        operand: Box<Expr>,
+    },
+    Binary {
+        op: BinaryOp,
+        op_span: Span,
+        left: Box<Expr>,
+        right: Box<Expr>,
+    },
+    Range {
+        start: Box<Expr>,
+        end: Box<Expr>,
+        inclusive: bool,
+    },
     /// `control is sort_first`
-    Is { base: Box<Expr>, alternative: Name },
+    Is {
+        base: Box<Expr>,
+        alternative: Name,
+    },
     /// `otherwise` is a `Block`, an `If` or an `IfLet`.
-    If { condition: Box<Expr>, then: Block, otherwise: Option<Box<Expr>> },
-    IfLet { pattern: Box<Pattern>, value: Box<Expr>, then: Block, otherwise: Option<Box<Expr>> },
-    Match { value: Box<Expr>, arms: Vec<Arm> },
+    If {
+        condition: Box<Expr>,
+        then: Block,
+        otherwise: Option<Box<Expr>>,
+    },
+    IfLet {
+        pattern: Box<Pattern>,
+        value: Box<Expr>,
+        then: Block,
+        otherwise: Option<Box<Expr>>,
+    },
+    Match {
+        value: Box<Expr>,
+        arms: Vec<Arm>,
+    },
     Block(Block),
     /// `add worker(service = 2.0)`
-    Add { list: Name, args: Vec<Arg> },
+    Add {
+        list: Name,
+        args: Vec<Arg>,
+    },
     /// `add worker from saved`
-    AddFrom { list: Name, saved: Box<Expr> },
+    AddFrom {
+        list: Name,
+        saved: Box<Expr>,
+    },
     Error,
 }
 
@@ -145,7 +217,10 @@ pub enum PatternKind {
     Binding(Name),
     /// An `Int` or a `Real`, either of which may be negative here, a `Bool` or a `Text`.
     Literal(Expr),
-    Variant { ty: Name, variant: Name },
+    Variant {
+        ty: Name,
+        variant: Name,
+    },
     Some(Box<Pattern>),
     None,
     Or(Vec<Pattern>),

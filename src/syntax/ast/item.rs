@@ -14,18 +14,41 @@ pub enum ItemKind {
     Use(Use),
     Const(Binding),
     /// `data rows: list<Row> = "orders.csv";`
-    Data { name: Name, ty: Type, path: Text },
+    Data {
+        name: Name,
+        ty: Type,
+        path: Text,
+    },
     /// `type Job = { id: int };`
-    Record { name: Name, type_params: Vec<TypeParam>, fields: Vec<Field> },
+    Record {
+        name: Name,
+        type_params: Vec<TypeParam>,
+        fields: Vec<Field>,
+    },
     /// `type Id = int;`
-    Alias { name: Name, type_params: Vec<TypeParam>, ty: Type },
-    Enum { name: Name, variants: Vec<Variant> },
+    Alias {
+        name: Name,
+        type_params: Vec<TypeParam>,
+        ty: Type,
+    },
+    Enum {
+        name: Name,
+        variants: Vec<Variant>,
+    },
     Fn(Function),
     Model(Model),
     /// `experiment name for Root(..) { .. }`
-    Experiment { name: Name, root: ModelRef, settings: Vec<Setting> },
+    Experiment {
+        name: Name,
+        root: ModelRef,
+        settings: Vec<Setting>,
+    },
     /// `test "title" for Model(..) { .. }`
-    Test { title: Text, subject: ModelRef, settings: Vec<Setting> },
+    Test {
+        title: Text,
+        subject: ModelRef,
+        settings: Vec<Setting>,
+    },
     /// Without a name it may have declared anything, as a broken `use` does.
     Broken(Option<Name>),
 }
@@ -98,19 +121,37 @@ pub enum SettingKind {
     Replications(Expr),
     Seed(Expr),
     Budget(Expr),
-    Set { path: Path, value: Expr },
-    Start { path: Path, value: Expr },
-    Measure { name: Name, value: Option<Expr> },
+    Set {
+        path: Path,
+        value: Expr,
+    },
+    Start {
+        path: Path,
+        value: Expr,
+    },
+    Measure {
+        name: Name,
+        value: Option<Expr>,
+    },
     Minimize(Expr),
     Maximize(Expr),
     Require(Claim),
     Estimate(Expr),
     /// `search genetic(population = 15);`
-    Search { method: Name, args: Vec<Arg> },
+    Search {
+        method: Name,
+        args: Vec<Arg>,
+    },
     /// `at 0 send job(7);`
-    SendAt { time: Expr, message: Message },
+    SendAt {
+        time: Expr,
+        message: Message,
+    },
     /// `at 2 expect done(7);`
-    ExpectAt { time: Expr, message: Message },
+    ExpectAt {
+        time: Expr,
+        message: Message,
+    },
     /// `expect length.max == 2;`
     Expect(Claim),
     /// Keeps the name of a measure.

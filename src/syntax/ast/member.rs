@@ -16,29 +16,61 @@ pub enum MemberKind {
     Let(Binding),
     Attr(Binding),
     /// `stat length: level;` The kind may be any name.
-    Stat { name: Name, kind: Name },
+    Stat {
+        name: Name,
+        kind: Name,
+    },
     Param(Param),
     Child(Child),
     /// `dynamic worker: Worker;`
-    Dynamic { name: Name, model: ModelRef },
-    Spec { name: Name, alternatives: Vec<Alternative> },
+    Dynamic {
+        name: Name,
+        model: ModelRef,
+    },
+    Spec {
+        name: Name,
+        alternatives: Vec<Alternative>,
+    },
     /// `aspect manual when mode == 1 { .. }`
-    Aspect { name: Name, guard: Option<Expr>, members: Vec<Member> },
+    Aspect {
+        name: Name,
+        guard: Option<Expr>,
+        members: Vec<Member>,
+    },
     Coupling(Coupling),
     Require(Claim),
     /// `else if` is an `otherwise` that holds one `If`.
-    If { condition: Expr, then: Vec<Member>, otherwise: Vec<Member> },
-    For { name: Name, over: Expr, members: Vec<Member> },
+    If {
+        condition: Expr,
+        then: Vec<Member>,
+        otherwise: Vec<Member>,
+    },
+    For {
+        name: Name,
+        over: Expr,
+        members: Vec<Member>,
+    },
     Select(Vec<Path>),
     /// `init { }`, `output { }` and their like; `word` is the span of that word.
-    Block { kind: BlockKind, word: Span, body: Block },
+    Block {
+        kind: BlockKind,
+        word: Span,
+        body: Block,
+    },
     /// `confluent external_first;` The order may be any name.
     ConfluentOrder(Name),
     /// `on done[i](job) { }`
-    On { port: Path, binding: Option<Name>, body: Block },
+    On {
+        port: Path,
+        binding: Option<Name>,
+        body: Block,
+    },
     Fn(Function),
     /// `place waiting = 3;`
-    Place { name: Name, tokens: Option<Expr> },
+    Place {
+        name: Name,
+        tokens: Option<Expr>,
+    },
     Transition(Transition),
     /// Without a name it may have declared anything.
     Broken(Option<Name>),

@@ -52,9 +52,15 @@ pub struct Type {
 #[derive(Clone, Debug, PartialEq)]
 pub enum TypeKind {
     /// `int`, `Job`, `list<T>`, `handle<Worker>`.
-    Named { name: Name, args: Vec<Type> },
+    Named {
+        name: Name,
+        args: Vec<Type>,
+    },
     /// `fn(T) -> real`.
-    Fn { params: Vec<Type>, result: Option<Box<Type>> },
+    Fn {
+        params: Vec<Type>,
+        result: Option<Box<Type>>,
+    },
     Error,
 }
 
