@@ -1,6 +1,25 @@
 //! Evaluates IR. Serves pruning and objectives, and is the reference for the native engine.
 
-use crate::ir::{Action, Expr, Fault, Limits, Local, Model, Outcome, Program, Query, Value, VarId};
+mod arithmetic;
+mod builtins;
+mod collections;
+mod distributions;
+pub mod faults;
+mod loops;
+mod machine;
+mod memory;
+mod places;
+mod show;
+
+pub use builtins::{apply, widen};
+pub use collections::{index, mutate};
+pub use distributions::{draw, mean, sample, standard};
+pub use show::show;
+
+use crate::ir::{
+    Action, ConstId, Expr, Fault, Limits, Local, ModelId, Outcome, Program, Query, Value, VarId,
+};
+use machine::Machine;
 
 /// The random numbers of one instance.
 pub type Stream = rand_xoshiro::Xoshiro256PlusPlus;
@@ -9,7 +28,7 @@ pub type Stream = rand_xoshiro::Xoshiro256PlusPlus;
 /// only for what its context has, so a host overrides only that.
 pub trait Host {
     /// The model whose methods the code calls.
-    fn model(&self) -> Option<crate::ir::ModelId> {
+    fn model(&self) -> Option<ModelId> {
         None
     }
 
@@ -32,6 +51,10 @@ pub trait Host {
     fn stream(&mut self) -> Outcome<&mut Stream> {
         Err(unavailable())
     }
+
+    /// Visits the values that outlive an evaluation, so that they count towards the memory limit.
+    /// It is called seldom.
+    fn for_each_stored<'a>(&'a self, _visit: &mut dyn FnMut(&'a Value)) {}
 }
 
 /// The host of constant expressions.
@@ -52,6 +75,15 @@ pub fn evaluate(
     locals: &[(Local, Value)],
     expr: &Expr,
 ) -> Outcome<Value> {
-    let _ = (program, limits, host, locals, expr, None::<Model>);
-    Err(unavailable())
+    Machine::new(program, limits, host).run(locals, expr)
+}
+
+/// The value of a constant, which is worked out on first use.
+pub fn constant(program: &Program, limits: &Limits, id: ConstId) -> Outcome<Value> {
+    let constant = &program[id];
+    if let Some(value) = constant.evaluated.get() {
+        return Ok(value.clone());
+    }
+    let value = evaluate(program, limits, &mut NoHost, &[], &constant.value)?;
+    Ok(constant.evaluated.get_or_init(|| value).clone())
 }

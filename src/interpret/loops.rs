@@ -1,0 +1,144 @@
+//! Loops and comprehensions.
+
+use super::arithmetic::calculate;
+use super::builtins::binary;
+use super::machine::{Exit, Flow, Machine};
+use super::{faults, memory, mutate, widen};
+use crate::ir::{
+    Arithmetic, Builtin, Clause, Each, Expr, Iterable, Mutation, Outcome, Reducer, Type, Value,
+};
+
+/// Whether a loop goes on after a round.
+type GoOn = bool;
+
+impl Machine<'_> {
+    pub(super) fn while_loop(&mut self, condition: &Expr, body: &Expr) -> Flow {
+        while self.holds(condition)? {
+            self.count_work()?;
+            if !self.round(body)? {
+                break;
+            }
+        }
+        Ok(Value::Unit)
+    }
+
+    pub(super) fn for_loop(&mut self, each: &Each, body: &Expr) -> Flow {
+        self.for_each(each, &mut |machine| machine.round(body))?;
+        Ok(Value::Unit)
+    }
+
+    fn round(&mut self, body: &Expr) -> Flow<GoOn> {
+        match self.eval(body) {
+            Ok(_) | Err(Exit::Continue) => Ok(true),
+            Err(Exit::Break) => Ok(false),
+            Err(exit) => Err(exit),
+        }
+    }
+
+    /// Runs `round` with the loop's local set to each value, and tells whether it went to the end.
+    fn for_each(
+        &mut self,
+        each: &Each,
+        round: &mut dyn FnMut(&mut Self) -> Flow<GoOn>,
+    ) -> Flow<GoOn> {
+        let list;
+        let values: &mut dyn Iterator<Item = Value> = match &each.over {
+            Iterable::Range { start, end, inclusive } => {
+                let (start, end, inclusive) = (self.int(start)?, self.int(end)?, *inclusive);
+                &mut (start..=end).take_while(move |&i| inclusive || i < end).map(Value::Int)
+            }
+            Iterable::List(over) => {
+                list = self.eval(over)?;
+                let Value::List(items) = &list else { return Err(faults::ill_typed().into()) };
+                &mut items.iter().cloned()
+            }
+        };
+        let mut go_on = true;
+        while go_on && let Some(value) = values.next() {
+            self.count_work()?;
+            *self.local(each.local) = value;
+            go_on = round(self)?;
+        }
+        self.forget(each.local);
+        Ok(go_on)
+    }
+
+    fn int(&mut self, expr: &Expr) -> Flow<i64> {
+        Ok(self.eval(expr)?.as_int().ok_or_else(faults::ill_typed)?)
+    }
+
+    pub(super) fn comprehension(
+        &mut self,
+        reducer: Reducer,
+        item: &Expr,
+        clauses: &[Clause],
+        ty: &Type,
+    ) -> Flow {
+        let slot = self.gathered.len();
+        self.gathered.push(before_any_item(reducer, ty));
+        let mut seen = 0_u64;
+        let ended = self.for_each_combination(clauses, &mut |machine| {
+            let value = machine.eval(item)?;
+            seen += 1;
+            if reducer == Reducer::List {
+                machine.grew(memory::SLOT, None)?;
+            }
+            Ok(gather(reducer, &mut machine.gathered[slot], value, seen == 1)?)
+        });
+        let gathered = self.gathered.swap_remove(slot);
+        ended?;
+        match (reducer, &gathered) {
+            (Reducer::Mean, _) if seen == 0 => Ok(Value::Real(f64::NAN)),
+            (Reducer::Mean, Value::Real(sum)) => Ok(Value::Real(sum / seen as f64)),
+            (Reducer::Min | Reducer::Max | Reducer::First, _) if seen == 0 => {
+                Err(faults::nothing_for(reducer).into())
+            }
+            _ => Ok(gathered),
+        }
+    }
+
+    fn for_each_combination(
+        &mut self,
+        clauses: &[Clause],
+        visit: &mut dyn FnMut(&mut Self) -> Flow<GoOn>,
+    ) -> Flow<GoOn> {
+        match clauses {
+            [] => visit(self),
+            [Clause::If(condition), rest @ ..] => {
+                Ok(!self.holds(condition)? || self.for_each_combination(rest, visit)?)
+            }
+            [Clause::For(each), rest @ ..] => {
+                self.for_each(each, &mut |machine| machine.for_each_combination(rest, visit))
+            }
+        }
+    }
+}
+
+fn before_any_item(reducer: Reducer, ty: &Type) -> Value {
+    match reducer {
+        Reducer::List => Value::list([]),
+        Reducer::Sum | Reducer::Mean | Reducer::Count => widen(Value::Int(0), ty),
+        Reducer::Any | Reducer::All => Value::Bool(reducer == Reducer::All),
+        Reducer::Min | Reducer::Max | Reducer::First => Value::Unit,
+    }
+}
+
+fn gather(reducer: Reducer, gathered: &mut Value, item: Value, is_first: bool) -> Outcome<GoOn> {
+    let settled = match reducer {
+        Reducer::Any => item == Value::Bool(true),
+        Reducer::All => item == Value::Bool(false),
+        _ => reducer == Reducer::First,
+    };
+    *gathered = match reducer {
+        Reducer::List => return mutate(gathered, Mutation::Push, &[item]).map(|_| true),
+        Reducer::Sum | Reducer::Mean => calculate(Arithmetic::Add, gathered, &item)?,
+        Reducer::Count => {
+            let counts = item.as_bool().unwrap_or(true);
+            calculate(Arithmetic::Add, gathered, &Value::Int(counts.into()))?
+        }
+        Reducer::Min if !is_first => binary(Builtin::Min, gathered, &item)?,
+        Reducer::Max if !is_first => binary(Builtin::Max, gathered, &item)?,
+        _ => item,
+    };
+    Ok(!settled)
+}

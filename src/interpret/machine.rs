@@ -1,0 +1,302 @@
+//! One evaluation: its locals and its count of work, and the walk over an expression.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::builtins::binary;
+use super::collections::map_of;
+use super::{Host, apply, constant, draw, faults, index, unavailable, widen};
+use crate::ir::{
+    Arm, Builtin, Callee, Expr, ExprKind, Fault, Function, Limits, Local, MAX_CALL_DEPTH, Outcome,
+    Pattern, Program, Query, Type, Value,
+};
+
+/// The stack that must be left on entering an expression, and how much is added when it is not.
+const STACK_MARGIN: usize = 256 << 10;
+const STACK_GROWTH: usize = 4 << 20;
+
+/// Why an expression ended without a value.
+pub(super) enum Exit {
+    Fault(Box<Fault>),
+    Break,
+    Continue,
+    /// The value is in [`Machine::returned`], which keeps results small.
+    Return,
+}
+
+impl From<Box<Fault>> for Exit {
+    fn from(fault: Box<Fault>) -> Self {
+        Exit::Fault(fault)
+    }
+}
+
+pub(super) type Flow<T = Value> = Result<T, Exit>;
+
+pub(super) struct Machine<'a> {
+    program: &'a Program,
+    pub(super) limits: &'a Limits,
+    pub(super) host: &'a mut dyn Host,
+    /// The locals of all open calls; those of the innermost start at `frame`.
+    pub(super) locals: SmallVec<[Value; 8]>,
+    frame: usize,
+    /// What the open comprehensions have gathered, kept here for the memory limit to see.
+    pub(super) gathered: SmallVec<[Value; 2]>,
+    returned: Value,
+    work: u64,
+    depth: u32,
+}
+
+impl<'a> Machine<'a> {
+    pub(super) fn new(program: &'a Program, limits: &'a Limits, host: &'a mut dyn Host) -> Self {
+        Self {
+            program,
+            limits,
+            host,
+            locals: SmallVec::new(),
+            frame: 0,
+            gathered: SmallVec::new(),
+            returned: Value::Unit,
+            work: 0,
+            depth: 0,
+        }
+    }
+
+    pub(super) fn run(&mut self, locals: &[(Local, Value)], expr: &Expr) -> Outcome<Value> {
+        for (local, value) in locals {
+            *self.local(*local) = value.clone();
+        }
+        self.body(expr)
+    }
+
+    /// Evaluates the code that a `return` leaves.
+    fn body(&mut self, expr: &Expr) -> Outcome<Value> {
+        match self.eval(expr) {
+            Ok(value) => Ok(value),
+            Err(Exit::Return) => Ok(std::mem::take(&mut self.returned)),
+            Err(Exit::Fault(fault)) => Err(fault),
+            Err(Exit::Break | Exit::Continue) => Err(faults::ill_typed()),
+        }
+    }
+
+    #[inline]
+    pub(super) fn local(&mut self, local: Local) -> &mut Value {
+        let slot = self.frame + local.id as usize;
+        if slot >= self.locals.len() {
+            self.locals.resize(slot + 1, Value::Unit);
+        }
+        &mut self.locals[slot]
+    }
+
+    /// Drops a local that has left its scope, or else changing what it shares would make a copy.
+    pub(super) fn forget(&mut self, local: Local) {
+        *self.local(local) = Value::Unit;
+    }
+
+    /// Counts a round of a loop or a call.
+    pub(super) fn count_work(&mut self) -> Outcome<()> {
+        self.work += 1;
+        if self.work > self.limits.work { Err(faults::too_much_work(self.limits)) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub(super) fn eval(&mut self, expr: &Expr) -> Flow {
+        match &expr.kind {
+            ExprKind::Literal(value) => Ok(value.clone()),
+            ExprKind::Local(local) => Ok(self.local(*local).clone()),
+            _ => self.eval_placing_faults(expr),
+        }
+    }
+
+    fn eval_placing_faults(&mut self, expr: &Expr) -> Flow {
+        match stacker::maybe_grow(STACK_MARGIN, STACK_GROWTH, || self.dispatch(expr)) {
+            Err(Exit::Fault(fault)) => Err(fault.at(expr.span).into()),
+            other => other,
+        }
+    }
+
+    fn dispatch(&mut self, expr: &Expr) -> Flow {
+        use ExprKind as K;
+        match &expr.kind {
+            K::Literal(_) | K::Local(_) => self.eval(expr),
+            K::Const(id) => Ok(constant(self.program, self.limits, *id)?),
+            K::Argument(position) => Ok(self.host.argument(*position)?),
+            K::Var(var) => Ok(self.host.var(*var)?.clone()),
+            K::Field(record, position) => match &self.eval(record)? {
+                Value::Record(fields) => Ok(fields[*position as usize].clone()),
+                _ => Err(faults::ill_typed().into()),
+            },
+            K::Index(container, key) => Ok(index(&self.eval(container)?, &self.eval(key)?)?),
+            K::Record(fields) => self.record(fields),
+            K::List(items) => self.list(items),
+            K::Map(entries) => self.map(entries),
+            K::Widen(inner) => {
+                let widened = widen(self.eval(inner)?, &expr.ty);
+                self.made(widened)
+            }
+            K::And(a, b) => Ok(Value::Bool(self.holds(a)? && self.holds(b)?)),
+            K::Or(a, b) => Ok(Value::Bool(self.holds(a)? || self.holds(b)?)),
+            K::Builtin(builtin, operands) => self.builtin(*builtin, operands),
+            K::Query(query, operands) => self.query(*query, operands, &expr.ty),
+            K::Action(action, operands) => {
+                let operands = self.operands(operands)?;
+                Ok(self.host.act(action, &operands)?)
+            }
+            K::Call(callee, arguments) => self.call(callee, arguments),
+            K::Block(statements) => self.block(statements, &expr.ty),
+            K::Let { local, value, .. } => {
+                *self.local(*local) = self.eval(value)?;
+                Ok(Value::Unit)
+            }
+            K::Assign { place, operator, value } => self.assign(place, *operator, value),
+            K::Mutate { place, mutation, operands } => self.mutate(place, *mutation, operands),
+            K::If { condition, then, otherwise } => {
+                let branch = if self.holds(condition)? { Some(then) } else { otherwise.as_ref() };
+                branch.map_or(Ok(Value::Unit), |branch| self.eval(branch))
+            }
+            K::Match(subject, arms) => self.choose_arm(subject, arms),
+            K::While { condition, body } => self.while_loop(condition, body),
+            K::For { each, body } => self.for_loop(each, body),
+            K::Comprehension { reducer, item, clauses } => {
+                self.comprehension(*reducer, item, clauses, &expr.ty)
+            }
+            K::Break => Err(Exit::Break),
+            K::Continue => Err(Exit::Continue),
+            K::Return(value) => {
+                self.returned = value.as_ref().map_or(Ok(Value::Unit), |value| self.eval(value))?;
+                Err(Exit::Return)
+            }
+            K::Assert { condition, message } => match self.holds(condition)? {
+                true => Ok(Value::Unit),
+                false => Err(faults::assertion(*message).into()),
+            },
+        }
+    }
+
+    pub(super) fn holds(&mut self, condition: &Expr) -> Flow<bool> {
+        Ok(self.eval(condition)?.as_bool().ok_or_else(faults::ill_typed)?)
+    }
+
+    pub(super) fn operands(&mut self, operands: &[Expr]) -> Flow<SmallVec<[Value; 3]>> {
+        let mut values = SmallVec::new();
+        for operand in operands {
+            values.push(self.eval(operand)?);
+        }
+        Ok(values)
+    }
+
+    fn record(&mut self, fields: &[(u32, Expr)]) -> Flow {
+        let mut values = vec![Value::Unit; fields.len()];
+        for (position, value) in fields {
+            values[*position as usize] = self.eval(value)?;
+        }
+        self.made(Value::Record(Arc::new(values)))
+    }
+
+    fn list(&mut self, items: &[Expr]) -> Flow {
+        let list = Value::list(self.operands(items)?);
+        self.made(list)
+    }
+
+    fn map(&mut self, entries: &[(Expr, Expr)]) -> Flow {
+        let entries = entries.iter().map(|(key, value)| Ok((self.eval(key)?, self.eval(value)?)));
+        let map = map_of(entries.collect::<Flow<Vec<_>>>()?);
+        self.made(map)
+    }
+
+    fn builtin(&mut self, builtin: Builtin, operands: &[Expr]) -> Flow {
+        match (builtin, operands) {
+            // The commonest, which need no list of operands.
+            (Builtin::Arithmetic(_) | Builtin::Compare(_), [a, b]) => {
+                Ok(binary(builtin, &self.eval(a)?, &self.eval(b)?)?)
+            }
+            (Builtin::Sample | Builtin::Pick | Builtin::Chance, _) => {
+                let operands = self.operands(operands)?;
+                Ok(draw(builtin, &operands, self.host.stream()?)?)
+            }
+            _ => {
+                let value = apply(builtin, &self.operands(operands)?)?;
+                self.made(value)
+            }
+        }
+    }
+
+    fn query(&mut self, query: Query, operands: &[Expr], ty: &Type) -> Flow {
+        let operands = self.operands(operands)?;
+        let answer = self.host.query(query, &operands)?;
+        if matches!(answer, Value::Int(_)) { Ok(widen(answer, ty)) } else { self.made(answer) }
+    }
+
+    fn callee(&mut self, callee: &Callee) -> Flow<&'a Function> {
+        let program = self.program;
+        match callee {
+            Callee::Function(id, _) => Ok(&program[*id]),
+            Callee::Method(id) => {
+                let model = self.host.model().ok_or_else(unavailable)?;
+                Ok(&program[model][*id].function)
+            }
+            Callee::Value(function) => match self.eval(function)? {
+                Value::Function(id) => Ok(&program[id]),
+                _ => Err(faults::ill_typed().into()),
+            },
+        }
+    }
+
+    fn call(&mut self, callee: &Callee, arguments: &[Expr]) -> Flow {
+        let function = self.callee(callee)?;
+        let arguments = self.operands(arguments)?;
+        self.count_work()?;
+        if self.depth == MAX_CALL_DEPTH {
+            return Err(faults::too_deep().into());
+        }
+        let caller = std::mem::replace(&mut self.frame, self.locals.len());
+        self.locals.extend(arguments);
+        self.depth += 1;
+        let result = self.body(&function.body);
+        self.depth -= 1;
+        self.locals.truncate(self.frame);
+        self.frame = caller;
+        Ok(result?)
+    }
+
+    fn block(&mut self, statements: &[Expr], ty: &Type) -> Flow {
+        let Some((last, leading)) = statements.split_last() else { return Ok(Value::Unit) };
+        let result = leading
+            .iter()
+            .try_for_each(|statement| self.eval(statement).map(drop))
+            .and_then(|()| self.eval(last));
+        for statement in statements {
+            if let ExprKind::Let { local, .. } = statement.kind {
+                self.forget(local);
+            }
+        }
+        result.map(|value| if matches!(ty, Type::Unit) { Value::Unit } else { value })
+    }
+
+    fn choose_arm(&mut self, subject: &Expr, arms: &[Arm]) -> Flow {
+        let subject = self.eval(subject)?;
+        for arm in arms {
+            if self.fits(&arm.pattern, &subject)
+                && arm.guard.as_ref().map_or(Ok(true), |guard| self.holds(guard))?
+            {
+                return self.eval(&arm.body);
+            }
+        }
+        Err(faults::ill_typed().into())
+    }
+
+    /// Matches `value` against `pattern`, and binds what that names.
+    fn fits(&mut self, pattern: &Pattern, value: &Value) -> bool {
+        match (pattern, value) {
+            (Pattern::Any, _) => true,
+            (Pattern::Bind(local), _) => {
+                *self.local(*local) = value.clone();
+                true
+            }
+            (Pattern::Equal(expected), _) => expected == value,
+            (Pattern::Some(pattern), Value::Option(Some(inner))) => self.fits(pattern, inner),
+            (Pattern::Some(_), _) => false,
+            (Pattern::Either(patterns), _) => patterns.iter().any(|one| self.fits(one, value)),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Assignments and mutations, made in place.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::arithmetic::calculate;
+use super::collections::element;
+use super::machine::{Flow, Machine};
+use super::{faults, memory, mutate};
+use crate::ir::{Arithmetic, Expr, ExprKind, Mutation, Outcome, Value};
+use crate::source::Span;
+
+/// One move from a place's root towards the place.
+enum Step {
+    Field(u32),
+    Index(Value, Span),
+}
+
+type Steps = SmallVec<[Step; 2]>;
+
+impl Machine<'_> {
+    pub(super) fn assign(
+        &mut self,
+        place: &Expr,
+        operator: Option<Arithmetic>,
+        value: &Expr,
+    ) -> Flow {
+        let value = self.eval(value)?;
+        self.change(place, operator.is_none(), |target, _| {
+            *target = match operator {
+                Some(operator) => calculate(operator, target, &value)?,
+                None => value,
+            };
+            Ok(Value::Unit)
+        })
+    }
+
+    pub(super) fn mutate(&mut self, place: &Expr, mutation: Mutation, operands: &[Expr]) -> Flow {
+        let operands = self.operands(operands)?;
+        self.change(place, false, |target, growth| {
+            *growth += memory::cost_of_changing(target);
+            mutate(target, mutation, &operands)
+        })
+    }
+
+    /// Calls `make` with the place and the count of bytes that the change may have taken. With
+    /// `create`, the place may be a new entry of a map.
+    fn change(
+        &mut self,
+        place: &Expr,
+        create: bool,
+        make: impl FnOnce(&mut Value, &mut u64) -> Outcome<Value>,
+    ) -> Flow {
+        let mut steps = Steps::new();
+        let root = self.steps_to(place, &mut steps)?;
+        let mut growth = 0;
+        let mut target = self.root(root)?;
+        for (position, step) in steps.iter().enumerate() {
+            growth += memory::cost_of_changing(target);
+            target = descend(target, step, create && position + 1 == steps.len())?;
+        }
+        let result = make(target, &mut growth)?;
+        if growth > 0 {
+            let root = self.root(root)?.clone();
+            self.grew(growth, Some(&root))?;
+        }
+        Ok(result)
+    }
+
+    /// Evaluates the indices of `place` from the root outwards, and gives the root.
+    fn steps_to<'e>(&mut self, place: &'e Expr, steps: &mut Steps) -> Flow<&'e Expr> {
+        let (ExprKind::Field(inner, _) | ExprKind::Index(inner, _)) = &place.kind else {
+            return Ok(place);
+        };
+        let root = self.steps_to(inner, steps)?;
+        match &place.kind {
+            ExprKind::Index(_, key) => steps.push(Step::Index(self.eval(key)?, place.span)),
+            ExprKind::Field(_, position) => steps.push(Step::Field(*position)),
+            _ => {}
+        }
+        Ok(root)
+    }
+
+    fn root(&mut self, root: &Expr) -> Outcome<&mut Value> {
+        match root.kind {
+            ExprKind::Local(local) => Ok(self.local(local)),
+            ExprKind::Var(var) => self.host.var(var),
+            _ => Err(faults::ill_typed()),
+        }
+    }
+}
+
+fn descend<'v>(value: &'v mut Value, step: &Step, create: bool) -> Outcome<&'v mut Value> {
+    match (step, value) {
+        (Step::Field(at), Value::Record(fields)) => Ok(&mut Arc::make_mut(fields)[*at as usize]),
+        (Step::Field(_), _) => Err(faults::ill_typed()),
+        (Step::Index(key, span), container) => {
+            element(container, key, create).map_err(|fault| fault.at(*span))
+        }
+    }
+}
