@@ -153,4 +153,19 @@ impl Pruned {
     pub fn total(&self, _node: NodeId, _name: Name) -> crate::ir::Outcome<Value> {
         Ok(Value::Int(0))
     }
+
+    /// The path from the root, which it leaves out: `login.sorter`, `splicer[2]`.
+    pub fn path(&self, _node: NodeId) -> String {
+        String::new()
+    }
+
+    /// Its attached variables: those that its parent attaches, then its own.
+    pub fn attributes(&self, _node: NodeId) -> Vec<(Name, Value)> {
+        Vec::new()
+    }
+
+    /// The attached variables of `none`, where that is what the `spec` of `node` has chosen.
+    pub fn attributes_of_none(&self, _node: NodeId, _spec: Name) -> Vec<(Name, Value)> {
+        Vec::new()
+    }
 }
