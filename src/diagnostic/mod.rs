@@ -1,15 +1,31 @@
-//! Diagnostics as data.
+//! Diagnostics as data, and the ways to print them.
 
+mod excerpt;
+mod explain;
 mod nearest;
+mod render;
+mod report;
 
+pub use explain::{explain, explanations};
 pub use nearest::nearest;
+pub use render::{Format, render};
+pub use report::Report;
 
-use crate::source::Span;
+use crate::source::{Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     Error,
     Warning,
+}
+
+impl Severity {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
 }
 
 /// An edit that mends a mistake; editors offer it as a quick fix.
@@ -77,4 +93,23 @@ impl Diagnostic {
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
+}
+
+/// Orders diagnostics by their place in the user's files, and drops repeats.
+pub fn sort(diagnostics: &mut Vec<Diagnostic>, sources: &Sources) {
+    diagnostics.sort_by_cached_key(|diagnostic| {
+        let place = diagnostic.span.map(|span| sources.origin(span).before());
+        (place.is_none(), place, diagnostic.severity)
+    });
+    diagnostics.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
+}
+
+/// A character that cannot move a terminal's cursor or reorder its text, in place of one that can.
+fn printable(c: char) -> char {
+    let reorders = matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    if reorders || c.is_control() && c != '\t' { char::REPLACEMENT_CHARACTER } else { c }
+}
+
+fn one_line(text: &str) -> String {
+    text.chars().map(|c| if c == '\n' { ' ' } else { printable(c) }).collect()
 }

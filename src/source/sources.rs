@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use codespan_reporting::files::{column_index, line_starts};
+use codespan_reporting::files::{self as codespan, column_index, line_starts};
 
 use super::{FileId, Span};
 
@@ -118,5 +118,27 @@ impl Sources {
 
     fn source(&self, file: FileId) -> &Source {
         &self.files[file.0 as usize]
+    }
+}
+
+impl<'a> codespan::Files<'a> for Sources {
+    type FileId = FileId;
+    type Name = std::path::Display<'a>;
+    type Source = &'a str;
+
+    fn name(&'a self, file: FileId) -> Result<Self::Name, codespan::Error> {
+        Ok(self.path(file).display())
+    }
+
+    fn source(&'a self, file: FileId) -> Result<&'a str, codespan::Error> {
+        Ok(self.text(file))
+    }
+
+    fn line_index(&'a self, file: FileId, offset: usize) -> Result<usize, codespan::Error> {
+        Ok(self.line_index(file, offset))
+    }
+
+    fn line_range(&'a self, file: FileId, line: usize) -> Result<Range<usize>, codespan::Error> {
+        Ok(self.line_range(file, line))
     }
 }

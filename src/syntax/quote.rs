@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use super::lexer::{continues_word, starts_word};
+
 /// The words that cannot be names without back-quotes.
 pub const RESERVED: [&str; 6] = ["else", "false", "for", "if", "match", "true"];
 
@@ -29,14 +31,6 @@ const AMBIGUOUS: [&str; 21] = [
     "until",
     "while",
 ];
-
-pub(super) fn starts_word(c: char) -> bool {
-    c == '_' || unicode_ident::is_xid_start(c)
-}
-
-pub(super) fn continues_word(c: char) -> bool {
-    unicode_ident::is_xid_continue(c)
-}
 
 /// `name` as it can be written anywhere in source: in back-quotes only if it needs them.
 pub fn quote_name(name: &str) -> String {

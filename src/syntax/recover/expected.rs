@@ -1,0 +1,140 @@
+//! What the grammar expected, in the user's words.
+
+use super::{Failure, Piece, Recovery};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::TokenKind;
+use crate::syntax::tree::Rule;
+
+/// The longest token that a message quotes.
+const MAX_QUOTED: usize = 40;
+
+impl Recovery<'_> {
+    pub(super) fn unexpected(&self, failure: &Failure) -> Diagnostic {
+        let (span, found) = (self.span_at(failure.at), describe(self.pieces.get(failure.at)));
+        let message = match expectation(&failure.expected) {
+            Some(expected) => format!("expected {expected}, found {found}"),
+            None => format!("unexpected {found}"),
+        };
+        let help = self.hint(failure).map(str::to_owned);
+        Diagnostic { help, ..Diagnostic::error("E0101", span, message) }
+    }
+
+    /// The error for a line that stops short before the piece at `at`.
+    pub(super) fn unfinished(&self, at: usize, failure: &Failure) -> Diagnostic {
+        let last = describe(self.pieces.get(at.wrapping_sub(1)));
+        let message = match expectation(&failure.expected).filter(|_| at == failure.at) {
+            Some(expected) => format!("expected {expected} after {last}"),
+            None => format!("something is missing after {last}"),
+        };
+        Diagnostic::error("E0101", self.span_before(at), message)
+    }
+
+    fn hint(&self, failure: &Failure) -> Option<&'static str> {
+        let expects = |rule| failure.expected.contains(&rule);
+        Some(match (self.text(failure.at.wrapping_sub(1)), self.text(failure.at)) {
+            ("[", "*") => {
+                "`[*]` is for couplings; in a value write, for example, `sum(w.busy for w in worker)`"
+            }
+            (_, "%") | ("%", _) => {
+                "`%` gives a remainder; write a share as a plain number, such as `0.5`"
+            }
+            (_, "?") => "write `if condition { a } else { b }`",
+            (_, "->") if expects(Rule::COMMA) => {
+                "a coupling has one `->`; write a chain as several couplings"
+            }
+            (_, ";") if expects(Rule::EQUALS) => {
+                "it needs a value to start with, as in `var count: int = 0;`"
+            }
+            _ if expects(Rule::AFTER) => "a transition fires `immediate` or `after` a delay",
+            _ if expects(Rule::item) => {
+                "a file holds `entity`, `atomic`, `net`, `extern`, `experiment`, `test`, `fn`, `const`, `type`, `enum`, `data` and `use`"
+            }
+            _ if expects(Rule::setting) => {
+                "such as `until`, `replications`, `set`, `measure` or `minimize`; in a test, `at` or `expect`"
+            }
+            _ => return None,
+        })
+    }
+}
+
+pub(super) fn describe(piece: Option<&Piece>) -> String {
+    let Some(piece) = piece else { return "the end of the file".to_owned() };
+    let first = piece.text.chars().next().unwrap_or_default();
+    match piece.kind {
+        TokenKind::Text => "a text".to_owned(),
+        TokenKind::Foreign if !first.is_ascii_graphic() => {
+            let shown =
+                if first.escape_debug().len() == 1 { format!("`{first}` ") } else { String::new() };
+            format!("character {shown}(U+{:04X})", u32::from(first))
+        }
+        _ if piece.text.len() > MAX_QUOTED => "a long word".to_owned(),
+        TokenKind::Quoted => piece.text.to_string(),
+        _ => format!("`{}`", piece.text),
+    }
+}
+
+fn expectation(expected: &[Rule]) -> Option<String> {
+    // Listing all that could continue a value would bury the one thing that is likely missing.
+    let follows_value = expected.contains(&Rule::INFIX);
+    let continues_value = |rule: &Rule| {
+        use Rule::*;
+        matches!(rule, INFIX | IS | DOT | PATH | LPAREN | LBRACKET | ASSIGN | FOR)
+            || *rule == LBRACE
+                && expected.iter().any(|other| matches!(other, SEMI | COMMA | RPAREN | RBRACKET))
+    };
+    let wants_value = expected.contains(&Rule::PREFIX);
+    let mut phrases: Vec<String> = Vec::new();
+    for rule in expected.iter().filter(|rule| !(follows_value && continues_value(rule))) {
+        let is_value = matches!(
+            rule,
+            Rule::NAME | Rule::NUMERAL | Rule::TEXT | Rule::LPAREN | Rule::LBRACKET | Rule::LBRACE
+        ) || rule.is_keyword();
+        if let Some(phrase) =
+            phrase(*rule).filter(|phrase| !(wants_value && is_value || phrases.contains(phrase)))
+        {
+            phrases.push(phrase);
+        }
+    }
+    let last = phrases.pop()?;
+    Some(if phrases.is_empty() { last } else { format!("{} or {last}", phrases.join(", ")) })
+}
+
+fn phrase(rule: Rule) -> Option<String> {
+    use Rule::*;
+    let phrase = match rule {
+        item => "a declaration",
+        member => "a port, a child, a coupling or another member",
+        statement => "a statement",
+        setting => "a setting",
+        alternative => "an alternative",
+        expr | head | arg | PREFIX => "a value",
+        ty => "a type",
+        pattern | case | arm => "a pattern",
+        arcs | arc | inhibitor => "a place",
+        NAME | WORD | path | model_ref | import | initialiser | parameter | field | type_param => {
+            "a name"
+        }
+        NUMERAL => "a number",
+        TEXT => "text in double quotes",
+        SEMI => "`;`",
+        COMMA => "`,`",
+        COLON => "`:`",
+        EQUALS => "`=`",
+        DOT => "`.`",
+        PATH => "`::`",
+        ARROW => "`->`",
+        FAT_ARROW => "`=>`",
+        AT_LEAST => "`>=`",
+        PLUS => "`+`",
+        STAR => "`*`",
+        BAR => "`|`",
+        LPAREN => "`(`",
+        RPAREN => "`)`",
+        RBRACKET => "`]`",
+        LBRACE => "`{`",
+        RBRACE => "`}`",
+        RANGLE => "`>`",
+        _ => return rule.is_keyword().then(|| format!("`{}`", rule.word())),
+    };
+    Some(phrase.to_owned())
+}

@@ -1,0 +1,209 @@
+//! Mistakes that are known by sight: habits from other languages, and misspelt words.
+
+use std::ops::Range;
+
+use super::Recovery;
+use super::edit::{Edit, Reason};
+use super::guess::Trial;
+use super::place::{List, Place};
+use crate::diagnostic::{Diagnostic, nearest};
+use crate::syntax::tree::Rule;
+use crate::syntax::unit::Unit;
+use crate::syntax::{RESERVED, TokenKind};
+
+/// What people write, as tokens with spaces between them, and what they may mean by it.
+#[rustfmt::skip]
+const SPELLINGS: &[(&str, &str)] = &[
+    ("=", "=="), ("== =", "=="), ("!= =", "!="), ("< >", "!="), ("~=", "!="), ("= <", "<="),
+    ("=>", ">="), ("=>", "->"), ("->", "=>"), ("- >", "->"), ("- ->", "->"), (": =", "="), ("==", "="),
+    (":", "="), ("=", ":"), (",", ";"), (";", ","), (":", ";"), (":", "::"), (".", "::"), (".. .", "..="),
+    ("and", "&&"), ("or", "||"), ("not", "!"), ("&", "&&"), ("|", "||"), ("~", "!"),
+    ("+ +", "+= 1"), ("- -", "-= 1"), ("elif", "else if"), ("elseif", "else if"),
+    ("let mut", "var"), ("let", "const"), ("var", "const"), ("const", "let"),
+    ("def", "fn"), ("function", "fn"), ("import", "use"), ("coupled", "entity"),
+    ("input", "in"), ("output", "out"), ("parameter", "param"), ("loop", "while true"),
+    ("≤", "<="), ("≥", ">="), ("≠", "!="), ("−", "-"), ("–", "-"), ("×", "*"), ("·", "*"),
+    ("÷", "/"), ("→", "->"), ("∞", "inf"), ("；", ";"), ("，", ","), ("：", ":"), ("\u{37E}", ";"),
+];
+
+/// Habits that no simple replacement mends: what is written, what parses in its place, and why.
+#[rustfmt::skip]
+const NOTATIONS: &[(&str, &str, &str, &str)] = &[
+    ("^", "*", "there is no operator for powers", "write `pow(base, exponent)`"),
+    ("* *", "*", "there is no operator for powers", "write `pow(base, exponent)`"),
+    ("< -", "->", "a coupling points from the sender to the receiver", "write `sender.output -> receiver.input;`"),
+];
+
+impl Trial<'_> {
+    pub(super) fn habits(&self) -> impl Iterator<Item = Edit> {
+        let start = self.place.start;
+        let positions = self.positions(2).chain((start + 2 < self.failed).then_some(start));
+        positions.filter(|&at| at < self.recovery.pieces.len()).flat_map(move |at| {
+            let spellings = SPELLINGS.iter().filter_map(move |(written, meant)| {
+                Some(self.replacement(self.written(at, written)?, meant))
+            });
+            let notations =
+                NOTATIONS.iter().filter_map(move |&(written, parses, message, help)| {
+                    let range = self.written(at, written)?;
+                    let error =
+                        Diagnostic::error("E0108", self.recovery.span_over(&range), message)
+                            .help(help);
+                    Some(Edit::new(range, parses, Reason::Told(Box::new(error))).doubtful())
+                });
+            let others = [self.number(at), self.reserved_word(at), self.percent_comment(at)];
+            others.into_iter().flatten().chain(notations).chain(spellings)
+        })
+    }
+
+    /// The pieces from `at` on, if they are the tokens of `written`.
+    fn written(&self, at: usize, written: &str) -> Option<Range<usize>> {
+        let matches =
+            written.split(' ').zip(at..).all(|(token, at)| self.recovery.text(at) == token);
+        matches.then(|| at..at + written.split(' ').count())
+    }
+
+    pub(super) fn replacement(&self, range: Range<usize>, meant: &'static str) -> Edit {
+        let span = self.recovery.span_over(&range);
+        let written = &self.recovery.source[span.range()];
+        let mut error =
+            Diagnostic::error("E0108", span, format!("`{written}` should be `{meant}` here"));
+        if (written, meant) == ("=", "==") {
+            error = error.help("`==` compares two values; `=` gives a name a value");
+        }
+        Edit::new(
+            range,
+            meant,
+            Reason::Told(Box::new(error.fix(format!("Write `{meant}`"), span, meant))),
+        )
+    }
+
+    /// `1,5`, `.5`, `5.` and `5 minutes`.
+    fn number(&self, at: usize) -> Option<Edit> {
+        let recovery = self.recovery;
+        let piece = |offset: usize| recovery.pieces.get(at + offset);
+        let is_number = |offset| piece(offset).is_some_and(|piece| piece.kind == TokenKind::Number);
+        let touches =
+            |offset| recovery.span_at(at + offset).start == recovery.span_before(at + offset).end;
+        let (first, second) = (recovery.text(at), recovery.text(at + 1));
+        let is_whole = is_number(0) && first.chars().all(|c| c.is_ascii_digit() || c == '_');
+        let (code, message, meant) = match second {
+            "," if is_whole && is_number(2) && touches(1) && touches(2) => {
+                return Some(self.decimal_comma(at));
+            }
+            _ if first == "." && is_number(1) && touches(1) => {
+                ("E0110", "a number needs a digit before its point", format!("0.{second}"))
+            }
+            "." if is_whole && touches(1) => {
+                ("E0110", "a number needs a digit after its point", format!("{first}.0"))
+            }
+            _ if is_number(0) && !piece(1)?.starts_line => {
+                let unit = Unit::meant_by(second)?.symbol;
+                ("E0104", "a unit follows its number without a space", format!("{first}{unit}"))
+            }
+            _ => return None,
+        };
+        Some(recovery.rewrite(at..at + 2, code, message.to_owned(), meant))
+    }
+
+    fn decimal_comma(&self, at: usize) -> Edit {
+        let recovery = self.recovery;
+        let is_group =
+            |comma: usize| recovery.text(comma) == "," && recovery.text(comma + 1).len() == 3;
+        let groups = (at + 1..).step_by(2).take_while(|&comma| is_group(comma)).count();
+        let (whole, decimals) = (recovery.text(at), recovery.text(at + 2));
+        if groups == 0 || whole == "0" {
+            let message = "decimals follow a point, not a comma".to_owned();
+            return recovery.rewrite(at..at + 3, "E0110", message, format!("{whole}.{decimals}"));
+        }
+        let range = at..at + 1 + 2 * groups;
+        let grouped =
+            range.clone().map(|at| recovery.text(at)).collect::<String>().replace(',', "_");
+        let span = recovery.span_over(&range);
+        let error = Diagnostic::error("E0110", span, "a number cannot hold a comma")
+            .help(format!("write `{grouped}` for thousands, or `{whole}.{decimals}` for decimals"))
+            .fix(format!("Write `{grouped}`"), span, &grouped)
+            .fix(format!("Write `{whole}.{decimals}`"), span, format!("{whole}.{decimals}"));
+        Edit::new(range, grouped, Reason::Told(Box::new(error))).doubtful()
+    }
+
+    fn reserved_word(&self, at: usize) -> Option<Edit> {
+        let word = self.recovery.text(at);
+        let message = || format!("`{word}` is a reserved word, and needs back-quotes to be a name");
+        RESERVED
+            .contains(&word)
+            .then(|| self.recovery.rewrite(at..at + 1, "E0111", message(), format!("`{word}`")))
+    }
+
+    /// MATLAB's comments.
+    fn percent_comment(&self, at: usize) -> Option<Edit> {
+        let recovery = self.recovery;
+        (at == self.place.start && recovery.text(at) == "%").then(|| {
+            let end = (at + 1..).find(|&next| recovery.follows_break(next)).unwrap_or(at + 1);
+            let span = recovery.span_at(at);
+            let error = Diagnostic::error("E0108", span, "a comment starts with `//`, not `%`");
+            Edit::new(at..end, "", Reason::Told(Box::new(error.fix("Write `//`", span, "//"))))
+        })
+    }
+
+    pub(super) fn misspellings(&self) -> impl Iterator<Item = Edit> {
+        let (recovery, start) = (self.recovery, self.place.start);
+        // In `cut Cutter;` the colon is missing; `cut` is not a misspelt `out`.
+        let is_child = self.place.list == List::Members
+            && recovery.pieces.get(start + 1).is_some_and(|next| next.is_capitalised());
+        let first = (!is_child).then_some(start);
+        let positions = first.into_iter().chain(self.positions(2).filter(move |&at| at > start));
+        let words = positions.filter(|&at| {
+            recovery.pieces.get(at).is_some_and(|piece| piece.kind == TokenKind::Word)
+        });
+        words.flat_map(move |at| {
+            let written = recovery.text(at);
+            let keywords = Rule::all_rules().iter().filter(|rule| rule.is_keyword());
+            let mut keywords: Vec<String> = keywords.map(|rule| rule.word()).collect();
+            std::iter::from_fn(move || {
+                let meant = nearest(written, &keywords)?.clone();
+                keywords.retain(|word| *word != meant);
+                let message = format!("`{written}` is not a word of the language here");
+                Some(recovery.rewrite(at..at + 1, "E0107", message, meant))
+            })
+        })
+    }
+}
+
+impl Recovery<'_> {
+    fn rewrite(
+        &self,
+        range: Range<usize>,
+        code: &'static str,
+        message: String,
+        meant: String,
+    ) -> Edit {
+        let span = self.span_over(&range);
+        let shown = if meant.starts_with('`') { meant.clone() } else { format!("`{meant}`") };
+        let error = Diagnostic::error(code, span, message)
+            .help(format!("did you mean {shown}?"))
+            .fix(format!("Write {shown}"), span, &meant);
+        Edit::new(range, meant, Reason::Told(Box::new(error)))
+    }
+
+    /// `if job == Job { id: 1 } { .. }`, where the record's brace is taken for the block's.
+    pub(super) fn record_in_condition(&self, place: &Place, failed: usize) -> Option<Edit> {
+        let opener = place.opener.filter(|&opener| opener >= 2 && failed <= opener + 3)?;
+        let name = opener - 1;
+        let has_field =
+            matches!(self.text(opener + 2), ":" | ",") && !self.follows_break(opener + 1);
+        let is_operand = matches!(self.text(name - 1), "==" | "!=" | "=" | "match" | "if");
+        if !(has_field && is_operand && self.pieces[name].is_capitalised()) {
+            return None;
+        }
+        let mut depth = 0;
+        let closer = (opener..self.pieces.len()).find(|&at| {
+            depth += self.surplus(at..at + 1, "{", "}");
+            depth == 0
+        })?;
+        let span = self.span_over(&(name..closer + 1));
+        let error = Diagnostic::error("E0102", span, "a record in a condition needs parentheses")
+            .help("without them, its `{` is taken for the start of the block")
+            .fix("Add parentheses", span, format!("({})", &self.source[span.range()]));
+        Some(Edit::new(name..closer + 1, super::PLACEHOLDER, Reason::Told(Box::new(error))))
+    }
+}
