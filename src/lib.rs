@@ -17,3 +17,6 @@ mod sim;
 mod source;
 mod space;
 mod syntax;
+
+#[doc(hidden)]
+pub use cli::command_line;

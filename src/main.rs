@@ -1,1 +1,5 @@
-fn main() {}
+//! The `sesc` command.
+
+fn main() -> std::process::ExitCode {
+    sesc::command_line()
+}

@@ -1,1 +1,5 @@
-//! The whole pipeline, from a file to results: the public API.
+//! From a path to a checked program, and the library's public interface.
+
+mod load;
+
+pub use load::{Bundle, LoadOptions, Loaded, load};

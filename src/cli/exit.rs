@@ -1,0 +1,43 @@
+//! How a command ends.
+
+use std::process::ExitCode;
+
+use super::output;
+use crate::diagnostic::Diagnostic;
+use crate::source::Sources;
+
+pub type Done<T = ()> = Result<T, Exit>;
+
+/// Why a command stops early. Whatever there was to say has been said.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    /// Whoever read the results has seen enough, as `head` does.
+    PipeClosed = 0,
+    /// The input is at fault.
+    Failed = 1,
+    Usage = 2,
+    /// What shells report for Ctrl-C.
+    Interrupted = 130,
+}
+
+impl Exit {
+    /// Reports an error that has no place in a source file.
+    pub fn error(code: &'static str, message: impl Into<String>) -> Self {
+        Self::report(&Diagnostic::error(code, None, message), &Sources::default())
+    }
+
+    pub fn report(diagnostic: &Diagnostic, sources: &Sources) -> Self {
+        output::diagnose([diagnostic], sources);
+        Self::Failed
+    }
+
+    /// Reports flags that make no sense, the way clap does.
+    pub fn usage(message: impl std::fmt::Display) -> Self {
+        output::note(format_args!("error: {message}\n\nFor more information, try '--help'."));
+        Self::Usage
+    }
+}
+
+pub fn status(done: Done) -> ExitCode {
+    done.map_or_else(|exit| ExitCode::from(exit as u8), |()| ExitCode::SUCCESS)
+}

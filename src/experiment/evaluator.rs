@@ -1,0 +1,100 @@
+//! The interface to whatever runs replications.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::Monitor;
+use crate::diagnostic::Diagnostic;
+use crate::source::Sources;
+use crate::space::Design;
+
+/// Gives the raw measures of designs: on threads, through an outside simulator or on a cluster.
+pub trait Evaluator {
+    /// Runs the given replications of each design, and calls `finished` with a design's position
+    /// as soon as it is done. An error from `finished` stops the work.
+    fn evaluate(
+        &mut self,
+        designs: &[&Design],
+        replications: Range<u64>,
+        monitor: &Monitor,
+        finished: &mut dyn FnMut(usize, Observed) -> Result<(), Stop>,
+    ) -> Result<(), Stop>;
+}
+
+/// All the replications of a design, or the first of them that failed.
+pub type Observed = Result<Samples, Failure>;
+
+/// The measures of one or more replications.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Samples {
+    /// Every measure of the first replication, then every measure of the second, and so on.
+    pub values: Vec<f64>,
+    pub transitions: u64,
+}
+
+impl Samples {
+    pub(super) fn append(&mut self, mut later: Samples) {
+        self.values.append(&mut later.values);
+        self.transitions += later.transitions;
+    }
+}
+
+/// Why a design has no result. A search goes on after it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Failure {
+    /// The cause and its place, as text that stands on its own.
+    pub reason: String,
+    pub blame: Blame,
+    /// The same with its span; lost in a study and on the way from a cluster.
+    #[serde(skip)]
+    diagnostic: Option<Box<Diagnostic>>,
+}
+
+/// Whose fault a failure is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Blame {
+    Model,
+    /// An outside simulator answered with an error.
+    Refusal,
+    /// An outside simulator died or broke the protocol.
+    Breakdown,
+    /// An outside simulator did not answer in time.
+    Silence,
+}
+
+impl Failure {
+    pub(super) fn in_model(diagnostic: Diagnostic, sources: &Sources) -> Self {
+        let reason = match diagnostic.span {
+            Some(span) => format!("{}: {}", sources.locate(span), diagnostic.message),
+            None => diagnostic.message.clone(),
+        };
+        Self { reason, blame: Blame::Model, diagnostic: Some(Box::new(diagnostic)) }
+    }
+
+    pub fn new(blame: Blame, reason: String) -> Self {
+        Self { reason, blame, diagnostic: None }
+    }
+
+    pub fn to_diagnostic(&self) -> Diagnostic {
+        let code = if self.blame == Blame::Model { "E0801" } else { "E0820" };
+        let plain = || Diagnostic::error(code, None, &self.reason);
+        self.diagnostic.as_deref().cloned().unwrap_or_else(plain)
+    }
+}
+
+/// Why work ended before it was done.
+#[derive(Clone, Debug)]
+pub enum Stop {
+    /// Ctrl-C.
+    Interrupted,
+    /// Going on is pointless or impossible.
+    Error(Box<Diagnostic>),
+}
+
+impl From<Diagnostic> for Stop {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Error(Box::new(diagnostic))
+    }
+}
