@@ -1,0 +1,46 @@
+//! Source text that a reader makes of a file, with the way back to that file.
+
+use std::ops::Range;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+
+/// The text goes through the parser and the checker like any source, so no reader is trusted.
+#[derive(Clone, Debug, Default)]
+pub struct Imported {
+    pub text: String,
+    /// Where each range of the text came from. Ranges may nest; the innermost one counts.
+    pub map: Vec<(Range<u32>, Span)>,
+    /// After an error among these the text is not to be checked.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Imported {
+    /// The result for a file that cannot be read at all.
+    pub fn failed(error: Diagnostic) -> Self {
+        Self { diagnostics: vec![error], ..Self::default() }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// Appends text that has no origin of its own.
+    pub fn push(&mut self, text: &str) {
+        self.text.push_str(text);
+    }
+
+    /// Appends a line that came from `origin`.
+    pub fn line(&mut self, origin: Span, text: &str) {
+        self.within(origin, |imported| imported.push(text));
+        self.push("\n");
+    }
+
+    /// Records that whatever `write` appends came from `origin`.
+    pub fn within<T>(&mut self, origin: Span, write: impl FnOnce(&mut Self) -> T) -> T {
+        let start = self.text.len() as u32;
+        let result = write(self);
+        self.map.push((start..self.text.len() as u32, origin));
+        result
+    }
+}
