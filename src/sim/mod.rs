@@ -1,5 +1,6 @@
 //! The simulation kernel.
 
+pub mod net;
 mod settings;
 mod stat_report;
 mod warmup;
