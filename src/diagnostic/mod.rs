@@ -5,6 +5,8 @@ mod explain;
 mod nearest;
 mod render;
 mod report;
+#[cfg(test)]
+mod tests;
 
 pub use explain::{explain, explanations};
 pub use nearest::nearest;

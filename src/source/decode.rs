@@ -36,11 +36,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(DecodeError::Utf32);
     }
-    let (encoding, bytes) = match Encoding::for_bom(bytes) {
-        Some((encoding, mark)) => (encoding, &bytes[mark..]),
-        None => (guess(bytes)?, bytes),
-    };
-    let (text, malformed) = encoding.decode_without_bom_handling(bytes);
+    let (encoding, mark) = detect(bytes)?;
+    let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if looks_binary(&text) {
         return Err(DecodeError::Binary);
     }
@@ -53,6 +50,27 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     } else {
         text.into()
     })
+}
+
+/// `text`, which holds no letters that `original` lacks, saved the way `original` was.
+pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
+    let (encoding, mark) = detect(original).unwrap_or((UTF_8, 0));
+    let has_crlf = encoding.decode_without_bom_handling(original).0.contains("\r\n");
+    let text = if has_crlf { &text.replace('\n', "\r\n") } else { text };
+    let mut bytes = original[..mark].to_vec();
+    if encoding == UTF_16LE {
+        bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
+    } else if encoding == UTF_16BE {
+        bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes));
+    } else {
+        bytes.extend_from_slice(&encoding.encode(text).0);
+    }
+    bytes
+}
+
+/// The encoding, and the length of its byte order mark.
+fn detect(bytes: &[u8]) -> Result<(&'static Encoding, usize), DecodeError> {
+    Encoding::for_bom(bytes).map_or_else(|| Ok((guess(bytes)?, 0)), Ok)
 }
 
 fn guess(bytes: &[u8]) -> Result<&'static Encoding, DecodeError> {

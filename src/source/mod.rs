@@ -4,10 +4,12 @@ mod decode;
 mod files;
 mod sources;
 mod span;
+#[cfg(test)]
+mod tests;
 mod write;
 
-pub use decode::{DecodeError, MAX_FILE_BYTES, decode};
+pub use decode::{DecodeError, MAX_FILE_BYTES, decode, encode_like};
 pub use files::{Disk, Files, Memory};
 pub use sources::{Location, Sources};
 pub use span::{FileId, Span};
-pub use write::write_atomically;
+pub use write::{AtomicFile, write_atomically};

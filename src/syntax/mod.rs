@@ -4,6 +4,7 @@
 //! which reports its mistakes and mends them; the tree is then built from the mended text.
 
 pub mod ast;
+mod format;
 mod lexer;
 mod lower;
 mod quote;
@@ -13,6 +14,7 @@ mod tests;
 mod tree;
 mod unit;
 
+pub use format::format;
 pub use lexer::{Token, TokenKind, tokens};
 pub use quote::{RESERVED, quote_name, quote_text};
 
@@ -54,11 +56,6 @@ pub fn parse(text: &str, file: FileId) -> Parsed {
 pub fn parse_expr(text: &str, file: FileId) -> Result<ast::Expr, Diagnostic> {
     survey(text, file).map_err(too_deep)?;
     with_stack(|| lower::lone_expr(text, file))
-}
-
-/// Lays a file out in the one style; a file with syntax errors gives those instead.
-pub fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
-    Ok(text.to_owned())
 }
 
 impl Parsed {

@@ -6,6 +6,8 @@ mod item;
 mod literal;
 mod member;
 
+pub use expr::Precedence;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -31,6 +33,18 @@ pub fn lower(
     lowering.settle(0..usize::MAX, &mut items);
     let file = ast::File { items, comments: comments.to_vec() };
     Ok(Parsed { file, diagnostics: lowering.diagnostics })
+}
+
+/// Calls `visit` on each item of `source`; `None` from the first that has a mistake.
+pub fn visit_sound_items(source: &str, mut visit: impl FnMut(Node)) -> Option<()> {
+    let mut lowering = Lowering { source, ..Lowering::default() };
+    let matched = for_each_item(source, |node| {
+        lowering.item(node);
+        if lowering.diagnostics.is_empty() {
+            visit(node);
+        }
+    });
+    matched.ok().filter(|()| lowering.diagnostics.is_empty())
 }
 
 pub fn lone_expr(source: &str, file: FileId) -> Result<ast::Expr, Diagnostic> {

@@ -61,6 +61,7 @@ impl Recovery<'_> {
                     let spans_lines = piece.line != self.pieces[last.at].line;
                     if surplus < 0
                         && closes
+                        && at < failed
                         && spans_lines
                         && piece.indent > self.pieces[last.at].indent
                     {
@@ -87,6 +88,9 @@ impl Recovery<'_> {
         let line_end = self.source[end.end as usize..].find('\n').map(|n| end.end as usize + n + 1);
         let indentation = " ".repeat(open.indent as usize);
         let (span, text) = match line_end {
+            _ if matches!(self.text(at), "else" | ";") => {
+                (self.span_at(at).before(), "} ".to_owned())
+            }
             _ if self.pieces[at - 1].line == opener.line && open.at + 1 < at => {
                 (end, " }".to_owned())
             }

@@ -118,7 +118,9 @@ impl Recovery<'_> {
     }
 
     fn explain(&self, edit: &Edit, span: Span, failure: &Failure) -> Diagnostic {
-        let is_word = edit.text.starts_with(char::is_alphabetic);
+        let starts_element =
+            matches!(self.text(edit.range.start.wrapping_sub(1)), "" | ";" | "{" | "}");
+        let is_word = starts_element && edit.text.starts_with(char::is_alphabetic);
         let is_bracket = matches!(&*edit.text, ")" | "]" | "}" | "{");
         match &edit.reason {
             Reason::Told(diagnostic) => (**diagnostic).clone(),
@@ -148,6 +150,15 @@ impl Recovery<'_> {
                 && self.line_start(span) < self.line_start(self.span_at(failure.at)) =>
             {
                 self.unfinished(edit.range.start, failure)
+            }
+            Reason::Missing if edit.range.start == failure.at => {
+                let guess = if edit.text == "+" {
+                    "an operator".into()
+                } else {
+                    format!("`{}`", edit.text)
+                };
+                self.unexpected(failure)
+                    .label(self.span_at(failure.at), format!("is {guess} missing before this?"))
             }
             _ => self.unexpected(failure),
         }

@@ -1,5 +1,6 @@
 //! What the grammar expected, in the user's words.
 
+use super::place::List;
 use super::{Failure, Piece, Recovery};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::TokenKind;
@@ -11,7 +12,7 @@ const MAX_QUOTED: usize = 40;
 impl Recovery<'_> {
     pub(super) fn unexpected(&self, failure: &Failure) -> Diagnostic {
         let (span, found) = (self.span_at(failure.at), describe(self.pieces.get(failure.at)));
-        let message = match expectation(&failure.expected) {
+        let message = match self.expectation(failure) {
             Some(expected) => format!("expected {expected}, found {found}"),
             None => format!("unexpected {found}"),
         };
@@ -22,11 +23,28 @@ impl Recovery<'_> {
     /// The error for a line that stops short before the piece at `at`.
     pub(super) fn unfinished(&self, at: usize, failure: &Failure) -> Diagnostic {
         let last = describe(self.pieces.get(at.wrapping_sub(1)));
-        let message = match expectation(&failure.expected).filter(|_| at == failure.at) {
+        let message = match self.expectation(failure).filter(|_| at == failure.at) {
             Some(expected) => format!("expected {expected} after {last}"),
             None => format!("something is missing after {last}"),
         };
         Diagnostic::error("E0101", self.span_before(at), message)
+    }
+
+    fn expectation(&self, failure: &Failure) -> Option<String> {
+        // A member's word could also be the name of a child, but that is seldom what was meant.
+        let follows_word = List::Members.words().contains(&self.text(failure.at.wrapping_sub(1)));
+        if follows_word && failure.expected.contains(&Rule::ARROW) {
+            let of_child = [Rule::COLON, Rule::DOT, Rule::ARROW];
+            return list(
+                &failure
+                    .expected
+                    .iter()
+                    .copied()
+                    .filter(|rule| !of_child.contains(rule))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        list(&failure.expected)
     }
 
     fn hint(&self, failure: &Failure) -> Option<&'static str> {
@@ -73,7 +91,7 @@ pub(super) fn describe(piece: Option<&Piece>) -> String {
     }
 }
 
-fn expectation(expected: &[Rule]) -> Option<String> {
+fn list(expected: &[Rule]) -> Option<String> {
     // Listing all that could continue a value would bury the one thing that is likely missing.
     let follows_value = expected.contains(&Rule::INFIX);
     let continues_value = |rule: &Rule| {
@@ -95,6 +113,7 @@ fn expectation(expected: &[Rule]) -> Option<String> {
             phrases.push(phrase);
         }
     }
+    phrases.extend(follows_value.then(|| "an operator".to_owned()));
     let last = phrases.pop()?;
     Some(if phrases.is_empty() { last } else { format!("{} or {last}", phrases.join(", ")) })
 }
@@ -103,7 +122,7 @@ fn phrase(rule: Rule) -> Option<String> {
     use Rule::*;
     let phrase = match rule {
         item => "a declaration",
-        member => "a port, a child, a coupling or another member",
+        member => "a member of the model",
         statement => "a statement",
         setting => "a setting",
         alternative => "an alternative",

@@ -33,10 +33,10 @@ impl Recovery<'_> {
         let trial =
             Trial { recovery: self, place, failed, statement_end, end: end.min(self.pieces.len()) };
         let mut best = None;
-        let known = trial.semicolons().chain(trial.habits()).chain(trial.misspellings());
-        if !trial.try_all(known, false, &mut best)
-            && !trial.try_all(trial.brackets(), true, &mut best)
-        {
+        let is_mended = trial.try_all(trial.semicolons(), false, &mut best)
+            || trial.try_all(trial.brackets(), true, &mut best)
+            || trial.try_all(trial.habits().chain(trial.misspellings()), false, &mut best);
+        if !is_mended {
             if let Some(misplaced) = self.misplaced(place, statement_end) {
                 return Some(misplaced);
             }
@@ -93,7 +93,8 @@ impl Trial<'_> {
     /// An edit that another mistake stops must still mend the rest of its line or statement.
     fn is_enough(&self, edit: &Edit, reached: usize) -> bool {
         let recovery = self.recovery;
-        let is_known = matches!(edit.reason, Reason::Told(_))
+        let is_separator = matches!(&*edit.text, "," | ";" | ":" | "=");
+        let is_known = matches!(edit.reason, Reason::Told(_)) && !is_separator
             || edit.text == ";" && recovery.follows_break(edit.range.start);
         let ends_part =
             |at: usize| matches!(recovery.text(at), ";" | "{") || recovery.follows_break(at + 1);

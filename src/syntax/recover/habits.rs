@@ -38,7 +38,8 @@ impl Trial<'_> {
     pub(super) fn habits(&self) -> impl Iterator<Item = Edit> {
         let start = self.place.start;
         let positions = self.positions(2).chain((start + 2 < self.failed).then_some(start));
-        positions.filter(|&at| at < self.recovery.pieces.len()).flat_map(move |at| {
+        let numbers = self.positions(2).filter_map(|at| self.number(at));
+        numbers.chain(positions.filter(|&at| at < self.recovery.pieces.len()).flat_map(move |at| {
             let spellings = SPELLINGS.iter().filter_map(move |(written, meant)| {
                 Some(self.replacement(self.written(at, written)?, meant))
             });
@@ -50,9 +51,9 @@ impl Trial<'_> {
                             .help(help);
                     Some(Edit::new(range, parses, Reason::Told(Box::new(error))).doubtful())
                 });
-            let others = [self.number(at), self.reserved_word(at), self.percent_comment(at)];
+            let others = [self.reserved_word(at), self.percent_comment(at)];
             others.into_iter().flatten().chain(notations).chain(spellings)
-        })
+        }))
     }
 
     /// The pieces from `at` on, if they are the tokens of `written`.

@@ -1,6 +1,7 @@
 //! Where a token stands: in which statement, in which kind of list, inside what.
 
 use super::{Piece, text_of};
+use crate::diagnostic::nearest;
 use crate::syntax::TokenKind;
 
 /// A kind of list whose elements can be left out one by one.
@@ -169,7 +170,8 @@ impl Level {
 /// Whether the piece after a closing brace belongs to the same element.
 pub(super) fn continues(next: Option<&Piece>) -> bool {
     next.is_some_and(|next| match &*next.text {
-        "else" | ";" | "{" => true,
+        "else" | "elif" | ";" | "{" => true,
+        word if nearest(word, ["else"]).is_some() => word != "false",
         "}" => false,
         _ => next.kind == TokenKind::Punctuation && !next.starts_line,
     })

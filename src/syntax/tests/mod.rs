@@ -1,6 +1,8 @@
 //! Tests of the parser on its own; those that need the checker are in `tests/`.
 
 mod grammar;
+mod layout;
+mod recovery;
 
 use super::*;
 

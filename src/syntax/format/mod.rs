@@ -1,0 +1,156 @@
+//! The formatter. It prints the grammar's tree token by token, so only space and the commas at the
+//! ends of lists can change.
+
+mod gaps;
+mod lists;
+mod printer;
+
+use self::gaps::Gap;
+use self::printer::Step;
+use super::lower::{Precedence, visit_sound_items};
+use super::tree::{Node, Rule};
+use super::{parse, survey, with_stack};
+use crate::diagnostic::Diagnostic;
+use crate::source::{FileId, Span};
+
+/// Lays a file out in the one style. A file with syntax errors gives those instead, as `FileId(0)`.
+pub fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
+    let formatted =
+        survey(text, FileId(0)).ok().and_then(|comments| with_stack(|| lay_out(text, &comments)));
+    formatted.ok_or_else(|| parse(text, FileId(0)).diagnostics)
+}
+
+fn lay_out(source: &str, comments: &[Span]) -> Option<String> {
+    let mut formatter = Formatter { source, comments, steps: Vec::new(), is_empty: true };
+    let mut out = String::with_capacity(source.len());
+    let mut after_block = false;
+    visit_sound_items(source, |item| {
+        let is_block = item.text().ends_with('}') && item.first().rule() != Rule::enum_item;
+        formatter
+            .gap(if is_block || after_block { Gap::Blank } else { Gap::Loose }, item.range().start);
+        formatter.node(item);
+        printer::print(&formatter.steps, &mut out);
+        formatter.steps.clear();
+        after_block = is_block;
+    })?;
+    formatter.comments(Gap::Loose, source.len());
+    formatter.separate(Gap::Line, source.len());
+    printer::print(&formatter.steps, &mut out);
+    Some(out)
+}
+
+struct Formatter<'a> {
+    source: &'a str,
+    /// Those not yet written.
+    comments: &'a [Span],
+    steps: Vec<Step<'a>>,
+    /// Nothing has been written yet.
+    is_empty: bool,
+}
+
+impl Formatter<'_> {
+    fn node(&mut self, node: Node) {
+        use Rule::*;
+        match node.rule() {
+            rule if rule.is_token() => {
+                self.steps.push(Step::Text(&self.source[node.range()]));
+                self.is_empty = false;
+            }
+            body | settings | alternatives | arms => self.braces(node, Gap::Line),
+            block => self.group(|this| this.block(node, lists::is_short(node))),
+            fields | variants | record => self.list(node, " "),
+            args | params | param_types | type_args | type_params | import_list | brackets => {
+                self.list(node, "")
+            }
+            if_expr => self.group(|this| this.if_chain(node)),
+            child | alternative => self.part(node),
+            arm => self.arm(node),
+            expr | head if node.children().any(|part| part.rule() == INFIX) => {
+                self.operation(&node.children().collect::<Vec<_>>());
+            }
+            _ => self.sequence(node.children()),
+        }
+    }
+
+    fn group(&mut self, write: impl FnOnce(&mut Self)) {
+        self.steps.push(Step::Begin);
+        write(self);
+        self.steps.push(Step::End);
+    }
+
+    fn indented(&mut self, write: impl FnOnce(&mut Self)) {
+        self.steps.push(Step::Indent);
+        write(self);
+        self.steps.push(Step::Dedent);
+    }
+
+    /// Writes `gap` and then `node`.
+    fn after(&mut self, gap: Gap, node: Node) {
+        self.gap(gap, node.range().start);
+        self.node(node);
+    }
+
+    /// Writes the parts of one line. If it is broken, the rest of it is indented.
+    fn sequence<'t>(&mut self, mut parts: impl Iterator<Item = Node<'t>>) {
+        let Some(mut left) = parts.next() else { return };
+        self.node(left);
+        for right in parts {
+            let (wanted, start) = (gap_between(left, right), right.range().start);
+            let hangs = !matches!(right.rule(), Rule::ELSE | Rule::body | Rule::block);
+            let has_comment =
+                self.comments.first().is_some_and(|next| (next.start as usize) < start);
+            if hangs && (has_comment || wanted == Gap::Fill) {
+                // The indentation of a line is settled by its first token.
+                self.indented(|this| {
+                    this.gap(wanted, start);
+                    this.steps.push(Step::Text(""));
+                });
+                self.node(right);
+            } else {
+                self.after(wanted, right);
+            }
+            left = right;
+        }
+    }
+
+    /// Breaks a long expression before its loosest operators.
+    fn operation(&mut self, parts: &[Node]) {
+        let precedence = |part: &Node| {
+            matches!(part.rule(), Rule::INFIX | Rule::IS).then(|| Precedence::of(part.text()))
+        };
+        let Some(loosest) = parts.iter().filter_map(precedence).min() else {
+            return self.sequence(parts.iter().copied());
+        };
+        let (before, behind) = match loosest {
+            Precedence::Range => (Gap::None, Gap::None),
+            Precedence::Comparison => (Gap::Space, Gap::Space),
+            _ => (Gap::Break(" "), Gap::Space),
+        };
+        let is_loosest = |part: &Node| precedence(part) == Some(loosest);
+        let mut operands = parts.split(is_loosest);
+        let first = operands.next().unwrap_or_default();
+        let rest = |this: &mut Self| {
+            for (&operator, operand) in parts.iter().filter(|part| is_loosest(part)).zip(operands) {
+                this.after(before, operator);
+                this.gap(behind, operand[0].range().start);
+                this.operation(operand);
+            }
+        };
+        self.group(|this| {
+            this.operation(first);
+            if before == behind { rest(this) } else { this.indented(rest) }
+        });
+    }
+}
+
+fn gap_between(left: Node, right: Node) -> Gap {
+    use Rule::*;
+    match (left.rule(), right.rule()) {
+        (_, SEMI | COMMA | COLON | DOT | PATH | LPAREN | RPAREN | RBRACKET)
+        | (_, args | params | param_types | type_args | type_params | subscript | selector)
+        | (DOT | PATH | LPAREN | LBRACKET | PREFIX | MINUS, _)
+        | (path, parenthesised) => Gap::None,
+        (COMMA, _) | (_, inhibitors | IMMEDIATE | AFTER | SERVERS | WHEN | PLUS | BAR) => Gap::Fill,
+        _ => Gap::Space,
+    }
+}
