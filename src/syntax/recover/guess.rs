@@ -35,7 +35,7 @@ impl Recovery<'_> {
         let mut best = None;
         let is_mended = trial.try_all(trial.semicolons(), false, &mut best)
             || trial.try_all(trial.brackets(), true, &mut best)
-            || trial.try_all(trial.habits().chain(trial.misspellings()), false, &mut best);
+            || trial.try_all(trial.misspellings().chain(trial.habits()), false, &mut best);
         if !is_mended {
             if let Some(misplaced) = self.misplaced(place, statement_end) {
                 return Some(misplaced);
