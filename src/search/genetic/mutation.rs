@@ -1,0 +1,64 @@
+//! Random changes to a child's genes.
+
+use rand::RngExt;
+
+use crate::search::axis;
+use crate::search::explorer::Random;
+use crate::search::settings::Reader;
+use crate::space::{Choice, Options};
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Random,
+    Additive,
+    Multiplicative,
+    Gaussian,
+}
+
+const KINDS: [(&str, Kind); 4] = [
+    ("random", Kind::Random),
+    ("additive", Kind::Additive),
+    ("multiplicative", Kind::Multiplicative),
+    ("gaussian", Kind::Gaussian),
+];
+
+pub struct Mutation {
+    kind: Kind,
+    /// The chance for each gene; without it, one gene of a child on average.
+    rate: Option<f64>,
+    scale: f64,
+}
+
+impl Mutation {
+    pub fn new(reader: &mut Reader) -> Self {
+        Self {
+            kind: reader.word("mutation", &KINDS).unwrap_or(Kind::Gaussian),
+            rate: reader.number("mutation_rate", 0.0..=1.0),
+            scale: reader.number("mutation_scale", 0.0..=1.0).unwrap_or(0.15),
+        }
+    }
+
+    /// One of a child's `genes`, changed or not.
+    pub fn apply(
+        &self,
+        domain: &Options,
+        choice: Choice,
+        genes: usize,
+        rng: &mut Random,
+    ) -> Choice {
+        if !rng.random_bool(self.rate.unwrap_or(1.0 / genes.max(2) as f64)) {
+            return choice;
+        }
+        let even = self.scale * rng.random_range(-2.0..=2.0);
+        let by = match (self.kind, choice.as_real()) {
+            (Kind::Random, _) | (_, None) => return axis::other(domain, choice, rng),
+            (Kind::Additive, _) => even,
+            (Kind::Gaussian, _) => self.scale * axis::normal(rng),
+            (Kind::Multiplicative, Some(number)) => {
+                let share = |number| axis::share_of(domain, number);
+                (share(number * libm::exp(even)) - share(number)).abs().max(1e-9).copysign(even)
+            }
+        };
+        axis::shifted(domain, choice, by, rng)
+    }
+}

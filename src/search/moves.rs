@@ -1,0 +1,137 @@
+//! Small steps from one design to another.
+
+use indexmap::IndexMap;
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rustc_hash::FxBuildHasher;
+
+use super::axis;
+use super::explorer::{Explorer, Found, Genes, Random, inherit};
+use crate::diagnostic::Diagnostic;
+use crate::ir::Name;
+use crate::space::{Choice, Decision, Design, Space};
+
+/// The decisions that have more than one value.
+pub struct OpenDecisions<'a>(IndexMap<Name, Open<'a>, FxBuildHasher>);
+
+#[derive(Clone, Copy)]
+pub struct Open<'a> {
+    pub decision: &'a Decision,
+    /// Its name without the numbers of copies, which it shares with its twins in the other copies.
+    pub family: Name,
+}
+
+impl<'a> OpenDecisions<'a> {
+    pub fn new(space: &'a Space) -> Self {
+        let open = space.decisions().iter().filter(|d| d.domain.len().is_none_or(|len| len > 1));
+        let family = |name: Name| {
+            let outside_brackets: String = name.split(['[', ']']).step_by(2).collect();
+            Name::from(&outside_brackets)
+        };
+        Self(open.map(|d| (d.name, Open { decision: d, family: family(d.name) })).collect())
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Open<'a>> {
+        self.0.values().copied()
+    }
+
+    /// Those that are present in a design, with their choices.
+    pub fn within(&self, design: &Design) -> impl Iterator<Item = (Open<'a>, Choice)> {
+        design.iter().filter_map(|(name, choice)| Some((*self.0.get(&name)?, choice)))
+    }
+
+    fn family(&self, name: Name) -> Option<Name> {
+        self.0.get(&name).map(|open| open.family)
+    }
+
+    /// The sum of squared differences over the decisions that both have, each from 0 to 1.
+    pub fn distance(&self, a: &Design, b: &Design) -> f64 {
+        let others: Genes = b.iter().collect();
+        let difference = |(open, choice): (Open, Choice)| {
+            let other = *others.get(&open.decision.name)?;
+            let share = |choice| axis::share(&open.decision.domain, choice);
+            let ordered = share(choice).zip(share(other)).map(|(a, b)| (a - b) * (a - b));
+            Some(ordered.unwrap_or(if choice == other { 0.0 } else { 0.5 }))
+        };
+        self.within(a).filter_map(difference).sum()
+    }
+}
+
+impl Explorer<'_> {
+    /// Makes one random move, which may lead to an invalid design or back to the same one.
+    pub fn neighbour(&mut self, design: &Design) -> Found {
+        let present: Vec<_> = self.open.within(design).collect();
+        let mut genes: Genes = design.iter().collect();
+        if present.is_empty() {
+            return Ok(None);
+        }
+        change(&mut genes, &present, &mut self.rng);
+        let point = self.space.walk(&mut |decision| {
+            let rng = &mut self.rng;
+            let twin = |rng: &mut Random| {
+                let family = self.open.family(decision.name)?;
+                let twins: Vec<_> =
+                    present.iter().filter(|(open, _)| open.family == family).collect();
+                axis::fit(&decision.domain, twins.choose(rng)?.1)
+            };
+            // A new copy takes after one that is there.
+            let known = inherit(&genes, decision).or_else(|| twin(rng));
+            known.unwrap_or_else(|| decision.domain.random(rng))
+        })?;
+        Ok(point.valid.then_some(point.design))
+    }
+
+    /// Tries this many moves in a row, and makes those that keep the design valid.
+    pub fn wander(&mut self, mut design: Design, moves: usize) -> Result<Design, Diagnostic> {
+        for _ in 0..moves {
+            design = self.neighbour(&design)?.unwrap_or(design);
+        }
+        Ok(design)
+    }
+}
+
+/// A signed share of a domain's width, with small sizes as likely as large ones.
+fn stride(rng: &mut Random) -> f64 {
+    let size = libm::exp(-5.5 * rng.random::<f64>());
+    if rng.random() { size } else { -size }
+}
+
+fn change(genes: &mut Genes, present: &[(Open, Choice)], rng: &mut Random) {
+    let pick = |rng: &mut Random| present[rng.random_range(0..present.len())];
+    let mut shift = |(open, choice): (Open, Choice), by: f64, rng: &mut Random| {
+        let moved = axis::shifted(&open.decision.domain, choice, by, rng);
+        genes.insert(open.decision.name, moved);
+        moved
+    };
+    let (first, by) = (pick(rng), stride(rng));
+    let moved = shift(first, by, rng);
+    let twins = || present.iter().filter(|(open, _)| open.family == first.0.family);
+    match rng.random_range(0..10) {
+        // Conditions often tie two decisions, as a fixed total does.
+        0..=2 => {
+            let (open, choice) = pick(rng);
+            let amount = moved.as_real().zip(first.1.as_real()).map_or(0.0, |(to, from)| to - from);
+            let sign = if rng.random_bool(0.6) { -1.0 } else { 1.0 };
+            let domain = &open.decision.domain;
+            match choice.as_real().filter(|_| domain.is_ordered() && amount != 0.0 && rng.random())
+            {
+                Some(number) => {
+                    let share = axis::share_of(domain, number + sign * amount);
+                    genes.insert(open.decision.name, axis::at(domain, share));
+                }
+                None => _ = shift((open, choice), sign * by, rng),
+            }
+        }
+        3..=4 => {
+            for _ in 0..rng.random_range(1..=present.len().min(5)) {
+                shift(pick(rng), by * axis::normal(rng), rng);
+            }
+        }
+        // Copies are often best alike.
+        5 if rng.random() => genes.extend(twins().map(|(open, _)| (open.decision.name, moved))),
+        5 if first.0.decision.domain.is_ordered() => {
+            twins().for_each(|&twin| _ = shift(twin, by, rng))
+        }
+        _ => {}
+    }
+}
