@@ -17,6 +17,7 @@ mod unit;
 pub use format::format;
 pub use lexer::{Token, TokenKind, tokens};
 pub use quote::{RESERVED, quote_name, quote_text};
+pub use recover::starting_words;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};

@@ -152,7 +152,7 @@ impl Trial<'_> {
         let is_child = self.place.list == List::Members
             && recovery.pieces.get(start + 1).is_some_and(|next| next.is_capitalised());
         let first = (!is_child).then_some(start);
-        let positions = first.into_iter().chain(self.positions(2).filter(move |&at| at > start));
+        let positions = first.into_iter().chain(self.positions(3).filter(move |&at| at > start));
         let words = positions.filter(|&at| {
             recovery.pieces.get(at).is_some_and(|piece| piece.kind == TokenKind::Word)
         });

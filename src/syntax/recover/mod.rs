@@ -105,6 +105,14 @@ pub fn parse(source: &str, file: FileId, comments: &[Span]) -> Parsed {
     }
 }
 
+/// The words of the language that can start a declaration or a statement at the end of `text`;
+/// none if one has already begun there.
+pub fn starting_words(text: &str) -> &'static [&'static str] {
+    let pieces = Recovery::new(text, FileId::default()).pieces;
+    let place = Place::at(&pieces, pieces.len());
+    if place.start == pieces.len() { place.list.words() } else { &[] }
+}
+
 impl Recovery<'_> {
     fn mend_all(&mut self) -> Result<(), Diagnostic> {
         let mut sound = 0;

@@ -1,0 +1,90 @@
+//! One file checked, with everything that it uses.
+
+use std::cell::{OnceCell, RefCell};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::check::{self, Checked, Index, Symbol};
+use crate::diagnostic::Diagnostic;
+use crate::source::{FileId, Files, Sources, Span};
+
+pub struct Analysis {
+    pub sources: Sources,
+    pub root: FileId,
+    pub index: Index,
+    pub checked: Checked,
+    /// With those about the whole family, which only the list of problems needs.
+    all_diagnostics: OnceCell<Vec<Diagnostic>>,
+    /// Also the files that were missing.
+    asked_for: Vec<PathBuf>,
+}
+
+struct Watched<'a> {
+    files: &'a dyn Files,
+    asked_for: RefCell<Vec<PathBuf>>,
+}
+
+impl Files for Watched<'_> {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.asked_for.borrow_mut().push(path.to_owned());
+        self.files.read(path)
+    }
+}
+
+impl Analysis {
+    pub fn new(path: &Path, text: String, files: &dyn Files) -> Self {
+        let files = Watched { files, asked_for: RefCell::new(vec![path.to_owned()]) };
+        let mut sources = Sources::default();
+        let root = sources.add(path.to_owned(), text);
+        let (checked, index) = check::check_and_index(&mut sources, root, &files);
+        let asked_for = files.asked_for.into_inner();
+        Self { sources, root, index, checked, all_diagnostics: OnceCell::new(), asked_for }
+    }
+
+    pub fn text(&self) -> &str {
+        self.sources.text(self.root)
+    }
+
+    pub fn path(&self) -> &Path {
+        self.sources.path(self.root)
+    }
+
+    pub fn depends_on(&self, path: &Path) -> bool {
+        self.asked_for.iter().any(|asked| asked == path)
+    }
+
+    /// Whether a file is part of the library in the binary.
+    pub fn is_built_in(&self, file: FileId) -> bool {
+        !self.depends_on(self.sources.path(file))
+    }
+
+    /// What `sesc check` would report.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        self.all_diagnostics.get_or_init(|| self.checked.diagnostics.clone())
+    }
+
+    /// Each declaration as a use of itself, and then each use, with what it refers to.
+    pub fn links(&self) -> impl Iterator<Item = (Span, Span)> {
+        let declarations = self.index.symbols.iter().filter_map(|symbol| symbol.span);
+        declarations.map(|span| (span, span)).chain(self.index.references.iter().copied())
+    }
+
+    /// The name that touches `offset` in the root file, if it is declared somewhere.
+    pub fn name_at(&self, offset: usize) -> Option<Span> {
+        let cursor = Span::new(self.root, offset..offset);
+        self.links().map(|(name, _)| name).filter(|name| name.contains(cursor)).max()
+    }
+
+    /// The declarations of a name: several if it is in several alternatives.
+    pub fn declarations(&self, name: Span) -> Vec<Span> {
+        let mut found: Vec<Span> =
+            self.links().filter(|link| link.0 == name).map(|link| link.1).collect();
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    pub fn symbol(&self, declaration: Span) -> Option<&Symbol> {
+        self.index.symbols.iter().find(|symbol| symbol.span == Some(declaration))
+    }
+}

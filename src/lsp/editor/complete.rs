@@ -1,0 +1,120 @@
+//! Completion. A name that nothing declares is put at the cursor, and the checker says what could
+//! have stood there, so completion knows exactly the scopes and types that the checker does.
+
+use std::ops::Range;
+
+use super::{Analysis, Workspace};
+use crate::check::{Symbol, SymbolKind};
+use crate::source::Span;
+use crate::syntax::{self, TokenKind, quote_name, tokens};
+
+const UNKNOWN: &str = "name_being_completed";
+
+/// What may be needed after the name for a half-typed line to parse.
+const ENDINGS: [&str; 10] =
+    ["", ";", " -> a.b;", " {}", ");", ") {}", " = 0;", ",", " => {}", " };"];
+
+pub struct Completion {
+    pub label: String,
+    /// What replaces the word at the cursor.
+    pub text: String,
+    /// `None` for a word of the language.
+    pub symbol: Option<Symbol>,
+}
+
+impl Workspace {
+    /// The word at `offset`, and what could replace it.
+    pub fn complete(&self, analysis: &Analysis, offset: usize) -> (Span, Vec<Completion>) {
+        let text = analysis.text();
+        let Some(word) = word_at(text, offset) else {
+            return (Span::new(analysis.root, offset..offset), Vec::new());
+        };
+        let may_name_argument =
+            tokens(&text[..word.start]).last().is_some_and(|last| matches!(last.text, "(" | ","))
+                && tokens(&text[word.end..]).next().is_none_or(|next| next.text != "=");
+        let mut completions = Vec::new();
+        if may_name_argument && let Some(ending) = ending(text, &word, " = 0") {
+            let arguments = self.candidates(analysis, word.clone(), &ending).into_iter();
+            let arguments = arguments.filter(|symbol| symbol.kind == SymbolKind::Argument);
+            completions.extend(arguments.map(|symbol| Completion::new(symbol, " = ")));
+        }
+        let names =
+            self.candidates(analysis, word.clone(), &ending(text, &word, "").unwrap_or_default());
+        completions.extend(names.into_iter().map(|symbol| Completion::new(symbol, "")));
+        let words = syntax::starting_words(&text[..word.start]).iter();
+        completions.extend(words.map(|&word| Completion {
+            label: word.into(),
+            text: word.into(),
+            symbol: None,
+        }));
+        let mut seen = std::collections::HashSet::new();
+        completions.retain(|completion| seen.insert(completion.text.clone()));
+        (Span::new(analysis.root, word), completions)
+    }
+
+    /// The names that could stand in place of `word`, if `ending` followed it.
+    pub(super) fn candidates(
+        &self,
+        analysis: &Analysis,
+        word: Range<usize>,
+        ending: &str,
+    ) -> Vec<Symbol> {
+        let probe =
+            Analysis::new(analysis.path(), with_unknown(analysis.text(), &word, ending), self);
+        let unknown = Span::new(probe.root, word.start..word.start + UNKNOWN.len());
+        let lists = probe.index.candidates.into_iter().filter(|(span, _)| *span == unknown);
+        lists.flat_map(|(_, symbols)| symbols).filter(|symbol| symbol.name != UNKNOWN).collect()
+    }
+}
+
+impl Completion {
+    fn new(symbol: Symbol, suffix: &str) -> Self {
+        let (name, quoted) = (symbol.name.to_string(), quote_name(&symbol.name));
+        // Words such as `none` and `add` need back-quotes only in rare places.
+        let is_word = tokens(&name)
+            .next()
+            .is_some_and(|word| word.kind == TokenKind::Word && word.text == name);
+        let text =
+            if is_word && !syntax::RESERVED.contains(&&*name) { name.clone() } else { quoted };
+        Self { label: name, text: text + suffix, symbol: Some(symbol) }
+    }
+}
+
+/// The name that the cursor touches, which may be empty; `None` in a comment, a text or a number.
+fn word_at(text: &str, offset: usize) -> Option<Range<usize>> {
+    let touching = tokens(text)
+        .take_while(|token| token.start <= offset)
+        .filter(|token| offset <= token.range().end);
+    for token in touching {
+        let is_inside =
+            token.start < offset && (offset < token.range().end || token.text.starts_with("//"));
+        match token.kind {
+            TokenKind::Word | TokenKind::Quoted => return Some(token.range()),
+            TokenKind::Unclosed if token.text.starts_with('`') => return Some(token.start..offset),
+            TokenKind::Number | TokenKind::Unclosed if token.start < offset => return None,
+            _ if is_inside => return None,
+            _ => {}
+        }
+    }
+    Some(offset..offset)
+}
+
+fn with_unknown(text: &str, word: &Range<usize>, ending: &str) -> String {
+    [&text[..word.start], UNKNOWN, ending, &text[word.end..]].concat()
+}
+
+/// The ending, starting with `first`, that leaves the fewest syntax errors.
+fn ending(text: &str, word: &Range<usize>, first: &str) -> Option<String> {
+    let mut best: Option<(usize, String)> = None;
+    for ending in ENDINGS.map(|ending| [first, ending].concat()) {
+        let errors =
+            syntax::parse(&with_unknown(text, word, &ending), Default::default()).diagnostics.len();
+        if errors == 0 {
+            return Some(ending);
+        }
+        if best.as_ref().is_none_or(|(fewest, _)| errors < *fewest) {
+            best = Some((errors, ending));
+        }
+    }
+    best.map(|(_, ending)| ending)
+}

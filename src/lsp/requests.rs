@@ -1,0 +1,219 @@
+//! The answers to the client's requests.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use lsp_server::{ErrorCode, Request, Response};
+use lsp_types::request::{self as asked, Request as Method};
+use lsp_types::{self as lsp, TextDocumentIdentifier, TextDocumentPositionParams, TextEdit};
+use serde_json::{Value, json};
+
+use super::convert::{self, icons, range};
+use super::editor::{Analysis, Completion, Heading, outline};
+use super::server::Server;
+use crate::source::{Sources, Span};
+use crate::syntax;
+
+/// Why a request is refused, for the user to read.
+type Refusal = String;
+
+impl Server {
+    pub(super) fn answer(&mut self, request: Request) -> Response {
+        match &*request.method {
+            asked::HoverRequest::METHOD => respond(request, |params| Ok(self.hover(params))),
+            asked::Completion::METHOD => respond(request, |params| Ok(self.complete(params))),
+            asked::GotoDefinition::METHOD => respond(request, |params| Ok(self.definition(params))),
+            asked::References::METHOD => respond(request, |params| Ok(self.references(params))),
+            asked::PrepareRenameRequest::METHOD => {
+                respond(request, |params| self.prepare_rename(params))
+            }
+            asked::Rename::METHOD => respond(request, |params| self.rename(params)),
+            asked::DocumentSymbolRequest::METHOD => {
+                respond(request, |params| Ok(self.outline(params)))
+            }
+            asked::Formatting::METHOD => respond(request, |params| Ok(self.format(params))),
+            asked::CodeActionRequest::METHOD => {
+                respond(request, |params| Ok(self.quick_fixes(params)))
+            }
+            other => Response::new_err(
+                request.id,
+                ErrorCode::MethodNotFound as i32,
+                format!("no method `{other}`"),
+            ),
+        }
+    }
+
+    fn analysis(&mut self, document: &TextDocumentIdentifier) -> Option<Rc<Analysis>> {
+        self.workspace.analysis(&convert::path(&document.uri))
+    }
+
+    fn cursor(&mut self, at: &TextDocumentPositionParams) -> Option<(Rc<Analysis>, usize)> {
+        let analysis = self.analysis(&at.text_document)?;
+        let offset = convert::offset(analysis.text(), at.position);
+        Some((analysis, offset))
+    }
+
+    fn name(&mut self, at: &TextDocumentPositionParams) -> Option<(Rc<Analysis>, Span)> {
+        let (analysis, offset) = self.cursor(at)?;
+        analysis.name_at(offset).map(|name| (analysis, name))
+    }
+
+    fn hover(&mut self, at: TextDocumentPositionParams) -> Option<lsp::Hover> {
+        let (analysis, offset) = self.cursor(&at)?;
+        let (span, text) = self.workspace.hover(&analysis, offset)?;
+        Some(lsp::Hover {
+            contents: lsp::HoverContents::Markup(markdown(text)),
+            range: Some(range(&analysis.sources, span)),
+        })
+    }
+
+    fn complete(&mut self, at: TextDocumentPositionParams) -> Option<Vec<lsp::CompletionItem>> {
+        let (analysis, offset) = self.cursor(&at)?;
+        let (word, completions) = self.workspace.complete(&analysis, offset);
+        let replaced = range(&analysis.sources, word);
+        let item =
+            |(rank, Completion { label, text, symbol }): (usize, Completion)| lsp::CompletionItem {
+                label,
+                kind: Some(
+                    symbol
+                        .as_ref()
+                        .map_or(lsp::CompletionItemKind::KEYWORD, |symbol| icons(symbol.kind).1),
+                ),
+                detail: symbol.as_ref().map(|symbol| symbol.detail.clone()),
+                documentation: symbol
+                    .and_then(|symbol| symbol.doc)
+                    .map(|doc| lsp::Documentation::MarkupContent(markdown(doc))),
+                sort_text: Some(format!("{rank:06}")),
+                filter_text: Some(text.clone()),
+                text_edit: Some(TextEdit::new(replaced, text).into()),
+                ..lsp::CompletionItem::default()
+            };
+        Some(completions.into_iter().enumerate().map(item).collect())
+    }
+
+    fn definition(&mut self, at: TextDocumentPositionParams) -> Option<Vec<lsp::Location>> {
+        let (analysis, name) = self.name(&at)?;
+        analysis
+            .declarations(name)
+            .into_iter()
+            .map(|span| self.documents.location(&analysis, span))
+            .collect()
+    }
+
+    fn references(&mut self, params: lsp::ReferenceParams) -> Option<Vec<lsp::Location>> {
+        let (analysis, name) = self.name(&params.text_document_position)?;
+        let found = self.workspace.references(&analysis, name).into_iter();
+        let found = found.filter(|it| params.context.include_declaration || !it.is_declaration);
+        found.map(|it| self.documents.location(&it.analysis, it.span)).collect()
+    }
+
+    fn prepare_rename(
+        &mut self,
+        at: TextDocumentPositionParams,
+    ) -> Result<Option<lsp::Range>, Refusal> {
+        let Some((analysis, name)) = self.name(&at) else { return Ok(None) };
+        analysis.rename_refusal(name).map_or_else(|| Ok(Some(range(&analysis.sources, name))), Err)
+    }
+
+    fn rename(&mut self, params: lsp::RenameParams) -> Result<Value, Refusal> {
+        let (analysis, name) =
+            self.name(&params.text_document_position).ok_or("there is no name to rename here")?;
+        let edits = self.workspace.rename(&analysis, name, &params.new_name)?;
+        Ok(self.workspace_edit(edits.iter().map(|(it, text)| (&*it.analysis, it.span, text))))
+    }
+
+    fn outline(&mut self, params: lsp::DocumentSymbolParams) -> Option<Vec<Value>> {
+        let analysis = self.analysis(&params.text_document)?;
+        Some(document_symbols(outline(analysis.text(), analysis.root), &analysis.sources))
+    }
+
+    /// A file with syntax errors is left as it is.
+    fn format(&mut self, params: lsp::DocumentFormattingParams) -> Option<Vec<TextEdit>> {
+        let analysis = self.analysis(&params.text_document)?;
+        let formatted = syntax::format(analysis.text()).ok()?;
+        let whole = Span::new(analysis.root, 0..analysis.text().len());
+        Some(
+            (formatted != analysis.text())
+                .then(|| self.text_edit(&analysis, whole, &formatted))
+                .into_iter()
+                .collect(),
+        )
+    }
+
+    fn quick_fixes(&mut self, params: lsp::CodeActionParams) -> Option<Vec<Value>> {
+        let analysis = self.analysis(&params.text_document)?;
+        let is_on_the_lines = |span: Span| {
+            let shown = range(&analysis.sources, span);
+            span.file == analysis.root
+                && shown.start.line <= params.range.end.line
+                && params.range.start.line <= shown.end.line
+        };
+        let mut actions = Vec::new();
+        for diagnostic in
+            analysis.diagnostics().iter().filter(|it| it.span.is_some_and(is_on_the_lines))
+        {
+            actions.extend(diagnostic.fixes.iter().map(|fix| {
+                json!({
+                    "title": fix.title,
+                    "kind": lsp::CodeActionKind::QUICKFIX,
+                    "diagnostics": [self.problem(&analysis, diagnostic)],
+                    "isPreferred": diagnostic.fixes.len() == 1,
+                    "edit": self.workspace_edit(fix.edits.iter().map(|(span, text)| (&*analysis, *span, text))),
+                })
+            }));
+        }
+        Some(actions)
+    }
+
+    fn workspace_edit<'e>(
+        &self,
+        edits: impl Iterator<Item = (&'e Analysis, Span, &'e String)>,
+    ) -> Value {
+        let mut changes: BTreeMap<String, Vec<TextEdit>> = BTreeMap::new();
+        for (analysis, span, text) in edits {
+            if let Some(uri) = self.documents.uri(analysis.sources.path(span.file)) {
+                changes
+                    .entry(uri.to_string())
+                    .or_default()
+                    .push(self.text_edit(analysis, span, text));
+            }
+        }
+        json!({ "changes": changes })
+    }
+
+    fn text_edit(&self, analysis: &Analysis, span: Span, text: &str) -> TextEdit {
+        let document = self.documents.open.get(analysis.sources.path(span.file));
+        let line_end =
+            if document.is_some_and(|document| document.has_crlf) { "\r\n" } else { "\n" };
+        TextEdit::new(range(&analysis.sources, span), text.replace('\n', line_end))
+    }
+}
+
+fn respond<P: serde::de::DeserializeOwned, R: serde::Serialize>(
+    Request { id, params, .. }: Request,
+    handle: impl FnOnce(P) -> Result<R, Refusal>,
+) -> Response {
+    match serde_json::from_value(params).map(handle) {
+        Ok(Ok(result)) => Response::new_ok(id, result),
+        Ok(Err(refusal)) => Response::new_err(id, ErrorCode::RequestFailed as i32, refusal),
+        Err(error) => Response::new_err(id, ErrorCode::InvalidParams as i32, error.to_string()),
+    }
+}
+
+fn markdown(value: String) -> lsp::MarkupContent {
+    lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value }
+}
+
+/// Built as JSON, since the typed form has a deprecated field that must be named.
+fn document_symbols(headings: Vec<Heading>, sources: &Sources) -> Vec<Value> {
+    let symbol = |heading: Heading| {
+        json!({
+            "name": heading.title,
+            "kind": icons(heading.kind).0,
+            "range": range(sources, heading.span.to(heading.name)),
+            "selectionRange": range(sources, heading.name),
+            "children": document_symbols(heading.children, sources),
+        })
+    };
+    headings.into_iter().filter(|heading| !heading.title.trim().is_empty()).map(symbol).collect()
+}

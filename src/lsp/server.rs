@@ -1,0 +1,174 @@
+//! The conversation with the client.
+
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use lsp_server::{Connection, ErrorCode, Message, Notification, Response};
+use lsp_types::notification::{self as told, Notification as Method};
+use lsp_types::{InitializeParams, Uri};
+use serde_json::{Value, json};
+
+use super::convert;
+use super::documents::{Document, Documents};
+use super::editor::Workspace;
+use super::publish::Problems;
+
+/// Files are checked once the typing has paused for this long.
+const PAUSE: Duration = Duration::from_millis(30);
+
+#[derive(Default)]
+pub(super) struct Server {
+    pub workspace: Workspace,
+    pub documents: Documents,
+    pub published: Problems,
+    /// The documents edited since the problems were last sent, if these are out of date.
+    pending: Option<BTreeSet<PathBuf>>,
+}
+
+/// Serves a client on standard input and output until it says `exit`.
+pub fn serve() -> Result<(), Box<dyn std::error::Error>> {
+    let (connection, threads) = Connection::stdio();
+    let (id, params) = connection.initialize_start()?;
+    let info = json!({ "name": "sesc", "version": env!("CARGO_PKG_VERSION") });
+    connection
+        .initialize_finish(id, json!({ "capabilities": capabilities(), "serverInfo": info }))?;
+    let mut server = Server::default();
+    server.workspace.folders = folders(params);
+    let was_shut_down = server.converse(&connection)?;
+    drop(connection);
+    threads.join()?;
+    if was_shut_down { Ok(()) } else { Err("the editor left without `shutdown`".into()) }
+}
+
+fn capabilities() -> Value {
+    json!({
+        "positionEncoding": "utf-16",
+        "textDocumentSync": { "openClose": true, "change": lsp_types::TextDocumentSyncKind::INCREMENTAL, "save": true },
+        "hoverProvider": true,
+        "completionProvider": { "triggerCharacters": [".", ":", "("] },
+        "definitionProvider": true,
+        "referencesProvider": true,
+        "renameProvider": { "prepareProvider": true },
+        "documentSymbolProvider": true,
+        "documentFormattingProvider": true,
+        "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+    })
+}
+
+fn folders(params: Value) -> Vec<PathBuf> {
+    // Older clients name their one folder only as `rootUri`.
+    let root = serde_json::from_value::<Uri>(params["rootUri"].clone()).ok();
+    let folders = serde_json::from_value::<InitializeParams>(params)
+        .ok()
+        .and_then(|params| params.workspace_folders);
+    folders
+        .into_iter()
+        .flatten()
+        .map(|folder| folder.uri)
+        .chain(root)
+        .map(|uri| convert::path(&uri))
+        .collect()
+}
+
+impl Server {
+    /// Returns whether the client said `shutdown` before it left.
+    fn converse(&mut self, connection: &Connection) -> Result<bool, Box<dyn std::error::Error>> {
+        let mut is_shut_down = false;
+        loop {
+            let early =
+                self.pending.as_ref().and_then(|_| connection.receiver.recv_timeout(PAUSE).ok());
+            if !matches!(early, Some(Message::Notification(_))) {
+                self.publish(connection)?;
+            }
+            match early.or_else(|| connection.receiver.recv().ok()) {
+                Some(Message::Request(request)) => {
+                    let response = if is_shut_down {
+                        Response::new_err(
+                            request.id,
+                            ErrorCode::InvalidRequest as i32,
+                            "the server is shut down".into(),
+                        )
+                    } else if request.method == "shutdown" {
+                        is_shut_down = true;
+                        Response::new_ok(request.id, ())
+                    } else {
+                        let failure = Response::new_err(
+                            request.id.clone(),
+                            ErrorCode::InternalError as i32,
+                            "a fault in sesc".into(),
+                        );
+                        self.guarded(|server| server.answer(request)).unwrap_or(failure)
+                    };
+                    connection.sender.send(response.into())?;
+                }
+                Some(Message::Notification(notification))
+                    if notification.method != told::Exit::METHOD =>
+                {
+                    self.take_note(notification);
+                }
+                Some(Message::Response(_)) => {}
+                _ => return Ok(is_shut_down),
+            }
+        }
+    }
+
+    /// A fault on one file must not take the editor's support for the others with it.
+    fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        catch_unwind(AssertUnwindSafe(|| work(self))).ok()
+    }
+
+    fn publish(&mut self, connection: &Connection) -> Result<(), Box<dyn std::error::Error>> {
+        let Some(edited) = self.pending.take() else { return Ok(()) };
+        for list in self.guarded(|server| server.news(&edited)).unwrap_or_default() {
+            connection
+                .sender
+                .send(Notification::new(told::PublishDiagnostics::METHOD.into(), list).into())?;
+        }
+        Ok(())
+    }
+
+    /// Notifications that are unknown or malformed are ignored, as there is no way to answer them.
+    fn take_note(&mut self, Notification { method, params }: Notification) -> Option<()> {
+        fn read<N: Method>(params: Value) -> Option<N::Params> {
+            serde_json::from_value(params).ok()
+        }
+        match &*method {
+            told::DidOpenTextDocument::METHOD => {
+                let opened = read::<told::DidOpenTextDocument>(params)?.text_document;
+                let path = convert::path(&opened.uri);
+                self.documents
+                    .open
+                    .insert(path.clone(), Document::new(opened.uri, opened.version, opened.text));
+                self.edited(path);
+            }
+            told::DidChangeTextDocument::METHOD => {
+                let params = read::<told::DidChangeTextDocument>(params)?;
+                let path = convert::path(&params.text_document.uri);
+                let document = self.documents.open.get_mut(&path)?;
+                document.version = params.text_document.version;
+                params.content_changes.into_iter().for_each(|change| document.change(change));
+                self.edited(path);
+            }
+            told::DidCloseTextDocument::METHOD => {
+                let path =
+                    convert::path(&read::<told::DidCloseTextDocument>(params)?.text_document.uri);
+                self.documents.open.remove(&path);
+                self.workspace.close(&path);
+                self.pending.get_or_insert_default();
+            }
+            told::DidSaveTextDocument::METHOD | told::DidChangeWatchedFiles::METHOD => {
+                self.workspace.refresh();
+                self.pending.get_or_insert_default();
+            }
+            _ => {}
+        }
+        Some(())
+    }
+
+    fn edited(&mut self, path: PathBuf) {
+        self.workspace.set(&path, &self.documents.open[&path].text);
+        self.pending.get_or_insert_default().insert(path);
+    }
+}
