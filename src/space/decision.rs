@@ -58,6 +58,13 @@ pub struct Decision {
     pub ty: Type,
 }
 
+impl Decision {
+    /// Its value, if the domain leaves no choice.
+    pub(super) fn only_choice(&self) -> Option<Choice> {
+        (self.domain.len() == Some(1)).then(|| self.domain.get(0))
+    }
+}
+
 /// The domain of a decision. No value is in it twice.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Options {

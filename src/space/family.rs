@@ -1,47 +1,28 @@
 //! The designs of one root.
 
-use std::ops::ControlFlow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigUint;
-use rand::Rng;
 
-use super::{Choice, Decision, Design, NodeId, Pruned};
+use super::pins::constant;
+use super::plan::Scope;
+use super::planner::Plans;
+use super::stop::abridged;
+use super::survey::{Brief, Survey};
+use super::tree::{Family, Pins};
+use super::{Choice, Decision, Design, Pin, Point, Pruned, structures};
 use crate::diagnostic::Diagnostic;
-use crate::interpret::unavailable;
-use crate::ir::{Expr, Limits, ModelType, ModelUse, Name, Outcome, Program, Setting, Value};
+use crate::ir::{Fault, Limits, ModelType, ModelUse, Name, Outcome, Program, Value};
 use crate::source::Span;
 
-/// A value for a decision or for an argument of the root.
-#[derive(Clone, Debug)]
-pub struct Pin;
+/// A survey gets this share of the limit on work, which by default lasts a few seconds.
+const SURVEY_SHARE: u64 = 3;
 
-impl Pin {
-    /// Reads `NAME=VALUE`.
-    pub fn from_flag(_text: &str) -> Result<Pin, Diagnostic> {
-        Err(pending())
-    }
+/// A lower limit on work is meant for the model's loops, not for counting.
+const LEAST_FUEL: u64 = 100_000;
 
-    pub fn from_setting(_setting: &Setting) -> Pin {
-        Pin
-    }
-}
-
-/// One design, valid or not.
-#[derive(Clone, Debug)]
-pub struct Point {
-    pub design: Design,
-    pub valid: bool,
-    /// The first reason why it is not valid.
-    pub broken: Option<Broken>,
-}
-
-/// A condition that a design fails, or a decision that has no value left in it.
-#[derive(Clone, Debug)]
-pub struct Broken {
-    pub span: Span,
-    pub message: String,
-}
+/// The most open decisions that a message lists.
+const MOST_OPEN: usize = 100;
 
 /// `None` is infinite, or out of reach of bounded work.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -51,29 +32,147 @@ pub struct Counts {
     pub valid: Option<BigUint>,
 }
 
-/// Gives a bound on a place or transition of a net: the upper one for `true`.
-pub type Bounds<'a> = &'a dyn Fn(NodeId, Name, bool) -> Outcome<f64>;
-
 /// The designs of one root, with some decisions pinned.
 pub struct Space {
     program: Arc<Program>,
+    plans: Arc<Plans>,
     limits: Limits,
-    root: ModelUse,
-}
-
-fn pending() -> Diagnostic {
-    Diagnostic::error("E0701", None, "pruning is not available")
+    root: ModelType,
+    arguments: Vec<Option<Value>>,
+    pins: Pins,
+    /// The work that one survey may take.
+    fuel: u64,
+    /// The survey of the decisions alone.
+    outline: OnceLock<Survey>,
+    /// The survey of the decisions and the conditions.
+    census: OnceLock<Survey>,
+    decisions: OnceLock<Vec<Decision>>,
 }
 
 impl Space {
     /// Later pins win.
-    pub fn new(
-        program: Arc<Program>,
-        limits: Limits,
-        root: &ModelUse,
-        _pins: &[Pin],
-    ) -> Result<Space, Diagnostic> {
-        Ok(Space { program, limits, root: root.clone() })
+    pub fn new(program: Arc<Program>, limits: Limits, root: &ModelUse, pins: &[Pin]) -> Result<Space, Diagnostic> {
+        let plans = Arc::new(Plans::new(&program));
+        let fuel = (limits.work / SURVEY_SHARE).max(LEAST_FUEL);
+        let mut space = Self::unpinned(program, plans, limits, root, fuel);
+        let pins = space.set_arguments(root, pins)?;
+        space.pin(&pins)?;
+        Ok(space)
+    }
+
+    pub(super) fn unpinned(program: Arc<Program>, plans: Arc<Plans>, limits: Limits, root: &ModelUse, fuel: u64) -> Self {
+        Self {
+            program,
+            plans,
+            limits,
+            root: root.model.clone(),
+            arguments: Vec::new(),
+            pins: Pins::default(),
+            fuel,
+            outline: OnceLock::new(),
+            census: OnceLock::new(),
+            decisions: OnceLock::new(),
+        }
+    }
+
+    /// Gives back the pins that name no argument.
+    pub(super) fn set_arguments<'p>(&mut self, root: &ModelUse, pins: &'p [Pin]) -> Result<Vec<&'p Pin>, Diagnostic> {
+        let (program, limits) = (&*self.program, &self.limits);
+        let model = &program[root.model.id];
+        for (position, argument) in model.arguments.iter().enumerate() {
+            let name = argument.header.name;
+            let ty = argument.ty.substitute(&root.model.type_arguments);
+            let pin = pins.iter().rfind(|pin| name == pin.name);
+            let value = match (pin, root.arguments.get(position)) {
+                (Some(pin), _) => Some(pin.value(program, limits, &ty)?),
+                (None, Some(Some(given))) => Some(constant(program, limits, given)?),
+                _ if argument.default.is_some() => None,
+                _ => {
+                    let message = format!("the argument `{name}` of `{}` has no value", model.header.name);
+                    return Err(Diagnostic::error("E0711", argument.header.span, message)
+                        .help(format!("give it one with --set {name}=VALUE")));
+                }
+            };
+            self.arguments.push(value);
+        }
+        let is_argument = |pin: &Pin| model.arguments.iter().any(|one| one.header.name == pin.name);
+        Ok(pins.iter().filter(|pin| !is_argument(pin)).collect())
+    }
+
+    pub(super) fn pin(&mut self, pins: &[&Pin]) -> Result<(), Diagnostic> {
+        let mut found: Vec<Vec<(Name, Choice)>> = vec![Vec::new(); pins.len()];
+        // A survey with gaps may show more decisions once some are pinned.
+        while let Some(unknown) = found.iter().position(Vec::is_empty) {
+            let known = self.pins.len();
+            for (pin, found) in pins.iter().zip(&mut found).filter(|(_, found)| found.is_empty()) {
+                *found = self.choices_of(pin)?;
+            }
+            self.pins = found.iter().flatten().copied().collect();
+            if found[unknown].is_empty() && (self.outline().is_complete() || self.pins.len() == known) {
+                return Err(self.unknown(pins[unknown]));
+            }
+            self.outline.take();
+        }
+        self.census.take();
+        self.decisions.take();
+        // A flag may overrule the choice that a pin in the file lies in.
+        let has_flags = pins.iter().any(|pin| pin.span.is_none());
+        for (pin, found) in pins.iter().zip(&found) {
+            self.check_pin(pin, found, has_flags && pin.span.is_some())?;
+        }
+        Ok(())
+    }
+
+    fn choices_of(&self, pin: &Pin) -> Result<Vec<(Name, Choice)>, Diagnostic> {
+        let outline = self.outline();
+        let choices = pin.targets(&outline.catalog)?.into_iter().map(|entry| {
+            let decision = &entry.decision;
+            let choice = pin.choice(&self.program, &self.limits, decision)?;
+            match decision.domain.find(&choice) {
+                None if outline.is_complete() && !outline.diagram.has_gaps => {
+                    Err(pin.outside(decision, choice, ""))
+                }
+                found => Ok((decision.name, found.unwrap_or(choice))),
+            }
+        });
+        choices.collect()
+    }
+
+    fn unknown(&self, pin: &Pin) -> Diagnostic {
+        pin.unknown(&self.outline().catalog, &self.program[self.root.id].arguments)
+    }
+
+    /// Makes sure that the other pins leave room for this one.
+    fn check_pin(&self, pin: &Pin, choices: &[(Name, Choice)], may_be_absent: bool) -> Result<(), Diagnostic> {
+        let outline = self.outline();
+        let present: Vec<_> = choices.iter().filter_map(|(name, _)| outline.catalog.named(*name)).collect();
+        if !outline.is_complete() {
+            return Ok(());
+        }
+        if let Some(refused) = present.iter().find(|entry| entry.answered.is_none()) {
+            let why = if self.pins.len() > 1 { " with the other values that are set" } else { "" };
+            return Err(pin.outside(&refused.decision, self.pins[&refused.decision.name], why));
+        }
+        if present.is_empty() && !may_be_absent {
+            let message = format!("`{}` is not part of any design with the other values that are set", choices[0].0);
+            return Err(Diagnostic::error("E0710", pin.span, message)
+                .help("leave it out, or choose the alternative or the number of copies that has it"));
+        }
+        Ok(())
+    }
+
+    /// The full names and values that further pins stand for, such as those of `start`.
+    pub fn resolve(&self, pins: &[Pin]) -> Result<Vec<(Name, Choice)>, Diagnostic> {
+        let mut all = Vec::new();
+        for pin in pins {
+            let choices = self.choices_of(pin)?;
+            if choices.is_empty() {
+                return Err(pin.unknown(&self.outline().catalog, &[]));
+            }
+            all.retain(|(name, _)| choices.iter().all(|(new, _)| new != name));
+            all.extend(choices);
+        }
+        Ok(all)
     }
 
     pub fn program(&self) -> &Arc<Program> {
@@ -85,94 +184,129 @@ impl Space {
     }
 
     pub fn root(&self) -> &ModelType {
-        &self.root.model
+        &self.root
     }
 
     /// The root's arguments as the experiment and the pins give them; `None` for a default.
     pub fn arguments(&self) -> &[Option<Value>] {
-        &[]
+        &self.arguments
     }
 
-    /// Asks for each decision that is present and not pinned, with its domain as the earlier
-    /// answers left it, which is never empty. An answer outside it makes the point invalid.
-    pub fn walk(&self, _choose: &mut dyn FnMut(&Decision) -> Choice) -> Result<Point, Diagnostic> {
-        Err(pending())
+    pub(super) fn span(&self) -> Span {
+        self.program[self.root.id].header.span
+    }
+
+    pub(super) fn fuel(&self) -> u64 {
+        self.fuel
+    }
+
+    pub(super) fn family(&self) -> Family<'_> {
+        let Self { program, plans, limits, root, arguments, pins, .. } = self;
+        Family { program, plans, limits, root, arguments, pins }
+    }
+
+    pub(super) fn brief(&self, scope: Scope) -> Brief {
+        Brief { scope, fuel: self.fuel, most_values: self.fuel / 32, thorough: false, defaults: false }
+    }
+
+    pub(super) fn outline(&self) -> &Survey {
+        self.outline.get_or_init(|| Survey::new(self.family(), self.brief(Scope::Decisions)))
+    }
+
+    pub(super) fn census(&self) -> &Survey {
+        match self.outline() {
+            hopeless @ Survey { root: None, .. } => hopeless,
+            _ => self.census.get_or_init(|| Survey::new(self.family(), self.brief(Scope::Conditions))),
+        }
+    }
+
+    /// Whether the census knows exactly which designs are valid.
+    pub(super) fn is_exact(&self) -> bool {
+        let census = self.census();
+        census.root.is_some_and(|root| !census.diagram.tally(root).valid_unsure)
     }
 
     /// All that any design has, in the listed order, each with every value that it can take.
     pub fn decisions(&self) -> &[Decision] {
-        &[]
+        self.decisions.get_or_init(|| self.outline().catalog.decisions())
     }
 
     pub fn counts(&self) -> Counts {
-        Counts::default()
+        let (outline, census) = (self.outline(), self.census());
+        let points = outline.root.map(|root| outline.diagram.tally(root));
+        let valid = census.root.map(|root| census.diagram.tally(root));
+        Counts {
+            structures: outline.root.and_then(|root| structures::count(&outline.diagram, root, self.fuel)),
+            points: points.filter(|tally| !tally.points_unsure).map(|tally| tally.points.clone()),
+            valid: valid.filter(|tally| !tally.valid_unsure).map(|tally| tally.valid.clone()),
+        }
     }
 
-    /// The full names and values that further pins stand for, such as those of `start`.
-    pub fn resolve(&self, _pins: &[Pin]) -> Result<Vec<(Name, Choice)>, Diagnostic> {
-        Err(pending())
+    /// Asks for each decision that is present and not pinned, with its domain as the earlier
+    /// answers left it, which is never empty. An answer outside it makes the point invalid.
+    pub fn walk(&self, choose: &mut dyn FnMut(&Decision) -> Choice) -> Result<Point, Diagnostic> {
+        Ok(self.family().walk(&mut |decision| Some(choose(decision)))?)
     }
 
-    /// Fails where the designs cannot be listed, as with a continuous `param`.
-    pub fn for_each_valid(
-        &self,
-        _visit: &mut dyn FnMut(Design) -> ControlFlow<()>,
-    ) -> Result<(), Diagnostic> {
-        Err(pending())
-    }
-
-    /// The valid designs, unless there are more than `limit` or they cannot be listed.
-    pub fn list(&self, _limit: usize) -> Option<Vec<Design>> {
-        None
-    }
-
-    /// A valid design; each is as likely as the next wherever they can be counted.
-    pub fn sample(&self, _rng: &mut (impl Rng + ?Sized)) -> Result<Design, Diagnostic> {
-        Err(pending())
+    pub(super) fn is_valid(&self, design: &Design) -> Result<bool, Diagnostic> {
+        let choices: Pins = design.iter().collect();
+        Ok(self.family().walk(&mut |decision| choices.get(&decision.name).copied())?.valid)
     }
 
     /// The design that the pins and the defaults leave.
     pub fn only_design(&self) -> Result<Design, Diagnostic> {
-        Err(pending())
+        let mut is_open = false;
+        let point = self.family().walk(&mut |decision| {
+            let choice = decision.default.or(decision.only_choice());
+            is_open |= choice.is_none();
+            choice
+        });
+        if is_open {
+            return Err(self.open_decisions());
+        }
+        let Point { design, broken, .. } = point?;
+        broken.map_or(Ok(()), |broken| Err(broken.diagnostic(&design))).map(|()| design)
     }
 
-    pub fn prune(&self, _design: &Design) -> Result<Pruned, Diagnostic> {
-        Err(pending())
+    fn open_decisions(&self) -> Diagnostic {
+        let survey = Survey::new(self.family(), Brief { defaults: true, ..self.brief(Scope::Decisions) });
+        let listed = survey.catalog.listed().into_iter().filter(|entry| entry.was_open);
+        let open: Vec<_> = listed.map(|entry| &entry.decision).collect();
+        let names: Vec<_> = open.iter().map(|decision| format!("`{}`", decision.name)).collect();
+        let message = match &names[..] {
+            [only] => format!("the decision {only} is still open"),
+            _ => format!("{} decisions are still open: {}", names.len(), abridged(&names, ", ")),
+        };
+        let mut help = "choose a value for each that the design has:".to_owned();
+        for decision in open.iter().take(MOST_OPEN) {
+            let flag = format!("{}={}", decision.name, decision.domain.get(0));
+            let plain = flag.chars().all(|letter| letter.is_alphanumeric() || "._=-".contains(letter));
+            let flag = if plain { flag.into() } else { shell_words::quote(&flag).into_owned() };
+            help += &format!("\n  --set {flag}    ({})", decision.domain);
+        }
+        Diagnostic::error("E0711", None, message).help(help)
     }
-}
 
-/// The one entity of the file that no other uses.
-pub fn default_root(_program: &Program) -> Result<ModelUse, Diagnostic> {
-    Err(pending())
-}
-
-pub fn named_root(_program: &Program, _name: &str) -> Result<ModelUse, Diagnostic> {
-    Err(pending())
+    /// Fails for a design that is not valid. Pins give what `design` lacks.
+    pub fn prune(&self, design: &Design) -> Result<Pruned, Diagnostic> {
+        let pins: Pins = self.pins.clone().into_iter().chain(design.iter()).collect();
+        let family = Family { pins: &pins, ..self.family() };
+        Ok(family.prune(&mut Decision::only_choice, &mut { u64::MAX })?.1)
+    }
 }
 
 /// Prunes a model without decisions, for `add` and `replace` during a run.
-pub fn instantiate(
-    _program: &Program,
-    _limits: &Limits,
-    _model: &ModelType,
-    _arguments: Vec<Option<Value>>,
-) -> Outcome<Pruned> {
-    Err(unavailable())
+pub fn instantiate(program: &Program, limits: &Limits, model: &ModelType, arguments: Vec<Option<Value>>) -> Outcome<Pruned> {
+    let (plans, pins) = (&Plans::new(program), &Pins::default());
+    let family = Family { program, plans, limits, root: model, arguments: &arguments, pins };
+    let pruned = family.prune(&mut Decision::only_choice, &mut { u64::MAX });
+    pruned.map(|(_, pruned)| pruned).map_err(|failure| {
+        let Diagnostic { message, span, help, .. } = failure.into();
+        Box::new(Fault { message, span, help })
+    })
 }
 
 /// The checks over the whole family.
 pub fn audit(_program: &Arc<Program>, _limits: Limits) -> Vec<Diagnostic> {
     Vec::new()
-}
-
-/// Evaluates an objective, an estimate or a measure that needs no run.
-pub fn evaluate_on(
-    _program: &Program,
-    _limits: &Limits,
-    _pruned: &Pruned,
-    _measures: &[f64],
-    _bound: Option<Bounds>,
-    _expr: &Expr,
-) -> Outcome<Value> {
-    Err(unavailable())
 }

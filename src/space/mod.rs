@@ -1,11 +1,46 @@
 //! Decisions, counting, sampling and pruning.
+//!
+//! One lazy evaluator (`tree`, `tasks`) serves two visitors: `walk` goes through one design, and
+//! `survey` through the whole family, of which it makes a `diagram` to count, list and draw from.
 
+mod asking;
+mod assembly;
+mod catalog;
 mod choice;
+mod clusters;
+mod couplings;
 mod decision;
+mod diagram;
 mod family;
+mod listing;
+mod members;
+mod naming;
+mod pass;
+mod pins;
+mod plan;
+mod planner;
 mod pruned;
+mod queries;
+mod reading;
+mod roots;
+mod sampling;
+mod stop;
+mod structures;
+mod survey;
+mod tasks;
+mod tree;
+mod walk;
 
 pub use choice::*;
 pub use decision::*;
 pub use family::*;
+pub use pins::Pin;
 pub use pruned::*;
+pub use reading::*;
+pub use roots::{default_root, named_root};
+pub use walk::{Broken, Point};
+
+/// Runs `work` with stack to spare, so that entities can lie thousands deep.
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(384 << 10, 8 << 20, work)
+}

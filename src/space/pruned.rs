@@ -1,8 +1,14 @@
 //! One design as a tree of parts with their couplings.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use crate::ir::{AspectId, ModelType, Name, PortId, Value};
+use super::naming::push_step;
+use super::plan::{Plan, Site, SlotId, SlotKind};
+use super::queries::add;
+use crate::ir::{AspectId, ModelType, Name, Outcome, PortId, Program, Value};
+
+/// Marks the handle of an alternative `none`; the rest is its position in [`Pruned::shared`].
+pub(super) const NONE_HANDLE: u64 = 1 << 63;
 
 /// A part. Ids count from the root, 0, in depth-first declaration order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -81,19 +87,71 @@ pub struct Composition {
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
-    pub model: u32,
+    pub shared: u32,
+    pub copy: u32,
+    /// Its position among the entities, or one beyond them all.
+    pub entity: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Entity {
     pub aspect: Option<AspectId>,
+    /// The first node that is not below it.
+    pub end: NodeId,
+    pub composition: Composition,
+}
+
+/// What the copies of one declaration have in common.
+#[derive(Clone, Debug)]
+pub(super) struct Shared {
+    pub model: ModelType,
     pub parent: Option<NodeId>,
-    pub label: (Name, Option<u32>),
-    pub arguments: Range<u32>,
-    pub composition: Option<Box<Composition>>,
+    pub name: Name,
+    pub plan: Arc<Plan>,
+    pub site: Arc<Site>,
+    /// Where the values of the first copy start.
+    pub values: usize,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Pruned {
     pub(super) nodes: Vec<Node>,
-    pub(super) models: Vec<ModelType>,
+    pub(super) entities: Vec<Entity>,
+    pub(super) shared: Vec<Shared>,
+    /// The alternatives `none`, as positions in `shared`, sorted by their entities.
+    pub(super) nones: Vec<(NodeId, u32)>,
+    /// The unit value stands for a member that is not present.
     pub(super) values: Vec<Value>,
+}
+
+/// The values of one part, or of an alternative `none`.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    shared: &'a Shared,
+    values: &'a [Value],
+}
+
+impl Row<'_> {
+    fn variable(self, name: Name, slots: impl Iterator<Item = SlotId>) -> Option<Value> {
+        let attached = self.shared.site.attached(name).map(|at| self.shared.plan.slots.len() + at);
+        let cells = attached.into_iter().chain(slots.map(|slot| slot as usize));
+        cells.map(|cell| &self.values[cell]).find(|value| **value != Value::Unit).cloned()
+    }
+
+    pub fn member(self, name: Name) -> Option<Value> {
+        self.variable(name, self.shared.plan.values.named(name))
+    }
+
+    pub fn attribute(self, name: Name) -> Option<Value> {
+        self.variable(name, self.shared.plan.attrs(name))
+    }
+
+    fn attributes(self) -> Vec<(Name, Value)> {
+        let attached = self.shared.site.attrs.iter().map(|attr| attr.header.name);
+        let own = self.shared.plan.slots.iter().filter(|slot| matches!(slot.kind, SlotKind::Attr(_)));
+        let names: indexmap::IndexSet<_> = attached.chain(own.map(|slot| slot.name)).collect();
+        names.into_iter().filter_map(|name| Some((name, self.attribute(name)?))).collect()
+    }
 }
 
 impl Pruned {
@@ -105,67 +163,107 @@ impl Pruned {
         &self.nodes[node.0 as usize]
     }
 
+    pub(super) fn shared(&self, node: NodeId) -> &Shared {
+        &self.shared[self.node(node).shared as usize]
+    }
+
+    fn entity(&self, node: NodeId) -> Option<&Entity> {
+        self.entities.get(self.node(node).entity as usize)
+    }
+
+    pub(super) fn row_at(&self, shared: u32, copy: u32) -> Row<'_> {
+        let shared = &self.shared[shared as usize];
+        let stride = shared.plan.slots.len() + shared.site.attrs.len();
+        Row { shared, values: &self.values[shared.values + copy as usize * stride..][..stride] }
+    }
+
+    fn row(&self, node: NodeId) -> Row<'_> {
+        self.row_at(self.node(node).shared, self.node(node).copy)
+    }
+
     /// Its type arguments hold no parameters.
     pub fn model(&self, node: NodeId) -> &ModelType {
-        &self.models[self.node(node).model as usize]
+        &self.shared(node).model
     }
 
     pub fn aspect(&self, node: NodeId) -> Option<AspectId> {
-        self.node(node).aspect
+        self.entity(node)?.aspect
     }
 
     pub fn parent(&self, node: NodeId) -> Option<NodeId> {
-        self.node(node).parent
+        self.shared(node).parent
     }
 
     /// The name in its parent, and its number if it is a copy; for the root, its model's name.
     pub fn label(&self, node: NodeId) -> (Name, Option<u32>) {
-        self.node(node).label
+        let shared = self.shared(node);
+        (shared.name, shared.site.copied.then_some(self.node(node).copy))
     }
 
     /// All of them, defaults included.
     pub fn arguments(&self, node: NodeId) -> &[Value] {
-        let range = &self.node(node).arguments;
-        &self.values[range.start as usize..range.end as usize]
+        let row = self.row(node);
+        &row.values[..row.shared.plan.arguments]
     }
 
     /// `None` unless it is an entity.
     pub fn composition(&self, node: NodeId) -> Option<&Composition> {
-        self.node(node).composition.as_deref()
+        Some(&self.entity(node)?.composition)
     }
 
-    /// The length of a port array that is present.
-    pub fn array_length(&self, _node: NodeId, _port: PortId) -> u32 {
-        0
+    /// The length of a port array that is present; 1 for a port that is no array.
+    pub fn array_length(&self, node: NodeId, port: PortId) -> u32 {
+        let row = self.row(node);
+        let slot = row.shared.plan.lengths[port.0 as usize];
+        slot.map_or(1, |slot| row.values[slot as usize].as_int().unwrap_or(0) as u32)
     }
 
     /// An attached variable, `param`, `let` or argument, as [`crate::ir::Query::Member`] finds it.
-    pub fn member(
-        &self,
-        _program: &crate::ir::Program,
-        _node: NodeId,
-        _name: Name,
-    ) -> Option<Value> {
-        None
+    /// A handle in it holds a [`NodeId`].
+    pub fn member(&self, _program: &Program, node: NodeId, name: Name) -> Option<Value> {
+        self.row(node).member(name)
     }
 
     /// The sum of the attached variables with this name at `node` and below it.
-    pub fn total(&self, _node: NodeId, _name: Name) -> crate::ir::Outcome<Value> {
-        Ok(Value::Int(0))
+    pub fn total(&self, node: NodeId, name: Name) -> Outcome<Value> {
+        let end = self.entity(node).map_or(NodeId(node.0 + 1), |entity| entity.end);
+        let nones = self.nones_within(node, end).map(|shared| self.row_at(shared, 0));
+        let rows = (node.0..end.0).map(|node| self.row(NodeId(node))).chain(nones);
+        let values = rows.filter_map(|row| row.attribute(name));
+        values.filter(|value| value.as_real().is_some()).try_fold(Value::Int(0), add)
+    }
+
+    fn nones_within(&self, start: NodeId, end: NodeId) -> impl Iterator<Item = u32> {
+        let from = |node| self.nones.partition_point(|(entity, _)| *entity < node);
+        self.nones[from(start)..from(end)].iter().map(|(_, shared)| *shared)
+    }
+
+    /// The position in `shared` of `none`, where that is what the `spec` of `node` has chosen.
+    pub(super) fn none(&self, node: NodeId, spec: Name) -> Option<u32> {
+        let mut nones = self.nones_within(node, NodeId(node.0 + 1));
+        nones.find(|&shared| self.shared[shared as usize].name == spec)
     }
 
     /// The path from the root, which it leaves out: `login.sorter`, `splicer[2]`.
-    pub fn path(&self, _node: NodeId) -> String {
-        String::new()
+    pub fn path(&self, node: NodeId) -> String {
+        let ancestry: Vec<_> = std::iter::successors(Some(node), |&node| self.parent(node)).collect();
+        let mut path = String::new();
+        for &node in ancestry.iter().rev().skip(1) {
+            let (name, copy) = self.label(node);
+            push_step(&mut path, name, copy);
+            path.push('.');
+        }
+        path.pop();
+        path
     }
 
     /// Its attached variables: those that its parent attaches, then its own.
-    pub fn attributes(&self, _node: NodeId) -> Vec<(Name, Value)> {
-        Vec::new()
+    pub fn attributes(&self, node: NodeId) -> Vec<(Name, Value)> {
+        self.row(node).attributes()
     }
 
     /// The attached variables of `none`, where that is what the `spec` of `node` has chosen.
-    pub fn attributes_of_none(&self, _node: NodeId, _spec: Name) -> Vec<(Name, Value)> {
-        Vec::new()
+    pub fn attributes_of_none(&self, node: NodeId, spec: Name) -> Vec<(Name, Value)> {
+        self.none(node, spec).map_or_else(Vec::new, |shared| self.row_at(shared, 0).attributes())
     }
 }

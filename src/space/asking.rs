@@ -1,0 +1,232 @@
+//! Works out the domain of a decision, and takes its answer.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::plan::{Offer, Question, SlotId};
+use super::stop::{AskedId, Step, Stop, too_large};
+use super::tree::{Change, Part, Tree};
+use super::{Broken, Choice, Decision, DecisionKind, Options};
+use crate::diagnostic::Diagnostic;
+use crate::interpret::show;
+use crate::ir::{Domain, Expr, Header, Program, Type, Value};
+
+/// A decision that is present.
+pub(super) struct Asked<'a> {
+    pub part: Part,
+    pub slot: SlotId,
+    pub question: &'a Question,
+    pub decision: Decision,
+    /// What each choice of a list stands for.
+    values: Vec<Value>,
+    pub answer: Answer,
+    /// Set whenever the answer is read.
+    pub read: bool,
+    /// The default, where the domain lacks it.
+    pub stray_default: Option<Choice>,
+}
+
+pub(super) enum Answer {
+    Open,
+    Given(Choice, Value),
+    NoneLeft,
+    /// The answer is not in the domain.
+    Refused(Choice),
+}
+
+impl Asked<'_> {
+    fn answer_for(&self, choice: Choice) -> Answer {
+        let domain = &self.decision.domain;
+        let Some(found) = domain.find(&choice) else { return Answer::Refused(choice) };
+        let value = match (domain, found) {
+            (Options::List(_), _) if !self.values.is_empty() => {
+                self.values[domain.position(&found).unwrap_or(0) as usize].clone()
+            }
+            (_, Choice::Int(value)) => Value::Int(value),
+            _ => Value::Real(found.as_real().unwrap_or(f64::NAN)),
+        };
+        Answer::Given(found, value)
+    }
+
+    /// Why it has no answer that can be used.
+    pub fn broken(&self) -> Broken {
+        let Decision { name, domain, span, .. } = &self.decision;
+        let message = match self.answer {
+            Answer::Refused(choice) if !domain.is_empty() => {
+                format!("`{name}` cannot be {choice} here, only {domain}")
+            }
+            _ => format!("no value is left for `{name}`"),
+        };
+        Broken { span: *span, message }
+    }
+}
+
+/// How a design shows a value of type `ty`.
+pub(super) fn choice_of(program: &Program, value: &Value, ty: &Type) -> Choice {
+    match (value, ty) {
+        (Value::Bool(value), _) => Choice::Bool(*value),
+        (Value::Int(value), _) => Choice::Int(*value),
+        // JSON has no infinite number.
+        (Value::Real(value), _) if value.is_finite() => Choice::Real(value + 0.0),
+        (Value::Text(text), _) => Choice::Word(*text),
+        (Value::Enum(variant), Type::Enum(id)) => {
+            Choice::Word(program[*id].variants[*variant as usize].name)
+        }
+        (Value::Dist(dist), _) if let crate::ir::Dist::Constant(value) = **dist => {
+            choice_of(program, &Value::Real(value), &Type::Real)
+        }
+        _ => Choice::Word(show(program, value, ty).as_str().into()),
+    }
+}
+
+impl<'a> Tree<'a> {
+    pub fn ask(&mut self, part: Part, slot: SlotId, question: &'a Question) -> Step<AskedId> {
+        let ty = question.ty.substitute(&self.batch(part).model.type_arguments);
+        let (domain, values) = match &question.offer {
+            Offer::Alternatives(all) => self.allowed(part, all)?,
+            Offer::Values(domain) => self.domain(part, domain, &ty)?,
+        };
+        let span = self.plan(part).slot(slot).span;
+        let name = self.decision_name(part, slot, question)?;
+        if question.kind == DecisionKind::Count && has_negative(&domain) {
+            let message = format!("`{name}` cannot be negative, yet its domain is {domain}");
+            return Err(Stop::Fault(Box::new(Diagnostic::error("E0707", span, message))));
+        }
+        let wanted = self.default_choice(part, question, &ty)?;
+        let default = wanted.and_then(|wanted| domain.find(&wanted));
+        let pin = self.family.pins.get(&name).copied().filter(|_| question.is_decision());
+        let (kind, pinned) = (question.kind, pin.is_some());
+        let mut asked = Asked {
+            part,
+            slot,
+            question,
+            decision: Decision { name, kind, domain, default, pinned, span, ty },
+            values,
+            answer: Answer::NoneLeft,
+            read: false,
+            stray_default: wanted.filter(|_| default.is_none()),
+        };
+        let choice = match pin {
+            _ if asked.decision.domain.is_empty() => pin,
+            _ if !question.is_decision() => Some(asked.decision.domain.get(0)),
+            _ => pin.or_else(|| (self.chooser)(&asked.decision)),
+        };
+        if choice.is_some() || !asked.decision.domain.is_empty() {
+            asked.answer = choice.map_or(Answer::Open, |choice| asked.answer_for(choice));
+        }
+        self.asked.push(asked);
+        Ok(self.asked.len() as AskedId - 1)
+    }
+
+    /// Names grow with the depth, so those of a deep recursion grow with its square.
+    fn decision_name(&mut self, part: Part, slot: SlotId, question: &Question) -> Step<crate::ir::Name> {
+        if !question.is_decision() {
+            return Ok(self.plan(part).slot(slot).name);
+        }
+        let name = self.full_name(part, slot);
+        self.spend(8 + name.len() as u64 / 16)?;
+        self.used.name_bytes += name.len() as u64;
+        if self.used.name_bytes <= self.family.limits.memory / 8 {
+            return Ok(name);
+        }
+        let message = format!(
+            "there are too many decisions: this one lies {} entities deep, after {} others",
+            self.batch(part).depth,
+            self.asked.len()
+        );
+        let advice = "look for an entity that contains itself without end, or raise the limit with --max-memory";
+        Err(too_large(self.plan(part).slot(slot).span, message, advice))
+    }
+
+    /// A default is only a convenience, so it holds nothing up when it cannot be worked out yet.
+    fn default_choice(&mut self, part: Part, question: &Question, ty: &Type) -> Step<Option<Choice>> {
+        let Some(default) = &question.default else { return Ok(None) };
+        match self.eval(part, &[], default) {
+            Ok(value) => Ok(Some(choice_of(self.family.program, &value, ty))),
+            Err(Stop::Open(_) | Stop::Stuck(_) | Stop::Cycle(_)) => Ok(None),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    pub fn answer(&mut self, id: AskedId) -> Step<Value> {
+        let asked = &mut self.asked[id as usize];
+        asked.read = true;
+        match &asked.answer {
+            Answer::Given(_, value) => Ok(value.clone()),
+            Answer::Open => Err(Stop::Open(id)),
+            Answer::NoneLeft | Answer::Refused(_) => Err(Stop::Stuck(id)),
+        }
+    }
+
+    /// Answers an open decision until the next undo.
+    pub fn assume(&mut self, id: AskedId, choice: Choice) {
+        let asked = &mut self.asked[id as usize];
+        asked.answer = asked.answer_for(choice);
+        self.note(Change::Answer(id));
+    }
+
+    fn allowed(&mut self, part: Part, all: &[(Header, Option<Expr>)]) -> Step<(Options, Vec<Value>)> {
+        let (mut choices, mut values) = (Vec::new(), Vec::new());
+        for (position, (header, guard)) in all.iter().enumerate() {
+            if guard.as_ref().map_or(Ok(true), |guard| self.holds(part, &[], guard))? {
+                choices.push(Choice::Word(header.name));
+                values.push(Value::Int(position as i64));
+            }
+        }
+        Ok((Options::List(choices.into()), values))
+    }
+
+    fn domain(&mut self, part: Part, domain: &Domain, ty: &Type) -> Step<(Options, Vec<Value>)> {
+        let program = self.family.program;
+        let mut values: Vec<Value> = match (domain, ty) {
+            (Domain::Range { start, end, inclusive, step }, _) => {
+                return Ok((self.range(part, [start, end], *inclusive, step.as_deref())?, vec![]));
+            }
+            (Domain::List(list), _) => self.eval_list(part, &[], list)?.iter().cloned().collect(),
+            (Domain::Whole, Type::Enum(id)) => {
+                (0..program[*id].variants.len() as u32).map(Value::Enum).collect()
+            }
+            (Domain::Whole, _) => vec![Value::Bool(false), Value::Bool(true)],
+        };
+        self.spend(values.len() as u64)?;
+        let (mut choices, mut seen) = (Vec::new(), FxHashSet::default());
+        values.retain(|value| {
+            let choice = choice_of(program, value, ty);
+            let is_new = seen.insert(choice);
+            choices.extend(is_new.then_some(choice));
+            is_new
+        });
+        Ok((Options::List(Arc::from(choices)), values))
+    }
+
+    fn range(&mut self, part: Part, ends: [&Expr; 2], inclusive: bool, step: Option<&Expr>) -> Step<Options> {
+        let (start, end) = (self.eval(part, &[], ends[0])?, self.eval(part, &[], ends[1])?);
+        let mut stride = None;
+        if let Some(step) = step {
+            let value = self.eval(part, &[], step)?;
+            let size = value.as_real().unwrap_or(f64::NAN);
+            if !(size > 0.0 && size.is_finite()) {
+                let message = format!("a step must be a number above 0, not {size}");
+                return Err(self.fault(part, Diagnostic::error("E0707", step.span, message)));
+            }
+            stride = Some(value);
+        }
+        if let (Value::Int(start), Value::Int(end)) = (&start, &end) {
+            let step = stride.and_then(|step| step.as_int()).unwrap_or(1);
+            return Ok(Options::ints(*start, *end, inclusive, step));
+        }
+        let [start, end] = [start, end].map(|end| end.as_real().unwrap_or(f64::NAN));
+        if !(end - start).is_finite() {
+            let message = format!("a domain needs finite ends, not {start} and {end}");
+            let at = ends[usize::from(start.is_finite())].span;
+            return Err(self.fault(part, Diagnostic::error("E0707", at, message)));
+        }
+        Ok(Options::reals(start, end, inclusive, stride.and_then(|step| step.as_real())))
+    }
+}
+
+fn has_negative(domain: &Options) -> bool {
+    let looked_at = if matches!(domain, Options::List(_)) { usize::MAX } else { 1 };
+    domain.iter().take(looked_at).any(|choice| matches!(choice, Choice::Int(..0)))
+}

@@ -1,0 +1,107 @@
+//! The decisions that a survey has met.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::asking::Answer;
+use super::plan::SlotId;
+use super::stop::AskedId;
+use super::tree::Tree;
+use super::{Choice, Decision, Design, Options};
+use crate::ir::{ModelId, Name};
+
+pub(super) type EntryId = u32;
+
+pub(super) struct Entry {
+    /// With every value that it had anywhere.
+    pub decision: Decision,
+    pub declaration: (ModelId, SlotId),
+    rank: Vec<u32>,
+    /// The first answer that it got without the survey's help.
+    pub answered: Option<Choice>,
+    pub was_open: bool,
+    /// A default that was not in the domain.
+    pub stray_default: Option<Choice>,
+}
+
+#[derive(Default)]
+pub(super) struct Catalog {
+    entries: IndexMap<Name, Entry, FxBuildHasher>,
+    /// For each entry, its position in the listed order, once that is known.
+    positions: Vec<u32>,
+}
+
+impl Catalog {
+    pub fn record(&mut self, tree: &Tree, asked: AskedId) -> EntryId {
+        let asked = &tree.asked[asked as usize];
+        let slot = self.entries.entry(asked.decision.name);
+        let id = slot.index();
+        let entry = slot.or_insert_with(|| Entry {
+            decision: asked.decision.clone(),
+            declaration: (tree.batch(asked.part).model.id, asked.slot),
+            rank: tree.rank(asked.part, asked.slot),
+            answered: None,
+            was_open: false,
+            stray_default: None,
+        });
+        if entry.decision.domain != asked.decision.domain {
+            entry.decision.domain = entry.decision.domain.union(&asked.decision.domain);
+        }
+        entry.decision.default = entry.decision.default.or(asked.decision.default);
+        entry.stray_default = entry.stray_default.or(asked.stray_default);
+        match asked.answer {
+            Answer::Given(choice, _) => entry.answered = entry.answered.or(Some(choice)),
+            Answer::Open => entry.was_open = true,
+            Answer::NoneLeft | Answer::Refused(_) => {}
+        }
+        id as EntryId
+    }
+
+    /// Works out the listed order.
+    pub fn finish(&mut self) {
+        let mut order: Vec<_> = (0..self.entries.len()).collect();
+        order.sort_by_key(|&id| &self.entries[id].rank);
+        self.positions = vec![0; order.len()];
+        for (position, id) in order.into_iter().enumerate() {
+            self.positions[id] = position as u32;
+        }
+    }
+
+    pub fn entry(&self, id: EntryId) -> &Entry {
+        &self.entries[id as usize]
+    }
+
+    pub fn named(&self, name: Name) -> Option<&Entry> {
+        self.entries.get(&name)
+    }
+
+    pub fn listed(&self) -> Vec<&Entry> {
+        let mut all: Vec<_> = self.positions.iter().zip(self.entries.values()).collect();
+        all.sort_unstable_by_key(|(position, _)| **position);
+        all.into_iter().map(|(_, entry)| entry).collect()
+    }
+
+    /// The decisions as users see them: a pinned one has its one value.
+    pub fn decisions(&self) -> Vec<Decision> {
+        let shown = |entry: &Entry| match entry.answered.filter(|_| entry.decision.pinned) {
+            Some(pin) => Decision { domain: Options::one(pin), ..entry.decision.clone() },
+            None => entry.decision.clone(),
+        };
+        self.listed().into_iter().map(shown).collect()
+    }
+
+    pub fn design(&self, choices: &[(EntryId, Choice)]) -> Design {
+        let mut choices = choices.to_vec();
+        choices.sort_unstable_by_key(|(id, _)| self.positions[*id as usize]);
+        choices.into_iter().map(|(id, choice)| (self.entry(id).decision.name, choice)).collect()
+    }
+
+    /// Sorts designs by their first decision, then by their second, and so on.
+    pub fn sort(&self, designs: &mut [Design]) {
+        let key = |(name, choice): (Name, Choice)| {
+            let (id, _, entry) = self.entries.get_full(&name)?;
+            Some((self.positions[id], entry.decision.domain.position(&choice)))
+        };
+        designs.sort_by_cached_key(|design| design.iter().map(key).collect::<Vec<_>>());
+    }
+}

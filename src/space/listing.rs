@@ -1,0 +1,120 @@
+//! Lists the valid designs.
+
+use std::ops::ControlFlow;
+
+use num_traits::ToPrimitive;
+
+use super::catalog::EntryId;
+use super::diagram::{Diagram, Set, SetId};
+use super::survey::Survey;
+use super::{Choice, Design, Space, with_stack};
+use crate::diagnostic::Diagnostic;
+
+/// A longer list comes as it is found, not sorted, so that it starts at once and needs no memory.
+const MOST_SORTED: usize = 100_000;
+
+/// The most designs that are tried one by one to find a short list of valid ones.
+const MOST_TRIED: u64 = 2_000_000;
+
+type Visit<'a, T> = &'a mut dyn FnMut(T) -> ControlFlow<()>;
+
+impl Space {
+    /// Fails where the designs cannot be listed, as with a continuous `param`.
+    pub fn for_each_valid(&self, visit: Visit<Design>) -> Result<(), Diagnostic> {
+        let (survey, root) = self.listable()?;
+        if self.is_exact() && survey.diagram.tally(root).valid <= MOST_SORTED.into() {
+            let _ = self.sorted(MOST_SORTED)?.into_iter().flatten().try_for_each(visit);
+            return Ok(());
+        }
+        self.stream(visit)
+    }
+
+    /// The valid designs, unless there are more than `limit` or they cannot be listed.
+    pub fn list(&self, limit: usize) -> Option<Vec<Design>> {
+        let (survey, root) = self.listable().ok()?;
+        let candidates = survey.diagram.tally(root).valid.to_u64()?;
+        let most = if self.is_exact() { limit as u64 } else { MOST_TRIED.max(limit as u64) };
+        (candidates <= most).then(|| self.sorted(limit).ok().flatten())?
+    }
+
+    fn sorted(&self, limit: usize) -> Result<Option<Vec<Design>>, Diagnostic> {
+        let mut designs = Vec::new();
+        self.stream(&mut |design| {
+            designs.push(design);
+            if designs.len() > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+        self.outline().catalog.sort(&mut designs);
+        Ok((designs.len() <= limit).then_some(designs))
+    }
+
+    fn stream(&self, visit: Visit<Design>) -> Result<(), Diagnostic> {
+        let (survey, root) = self.listable()?;
+        let trusted = self.is_exact() && !survey.diagram.tally(root).faulty;
+        let mut fault = None;
+        let mut candidate = |choices: &[(EntryId, Choice)]| {
+            let design = survey.catalog.design(choices);
+            match trusted.then_some(true).map_or_else(|| self.is_valid(&design), Ok) {
+                Ok(true) => visit(design),
+                Ok(false) => ControlFlow::Continue(()),
+                Err(error) => {
+                    fault = Some(error);
+                    ControlFlow::Break(())
+                }
+            }
+        };
+        let _ = each(&survey.diagram, &mut vec![root], &mut Vec::new(), &mut candidate);
+        fault.map_or(Ok(()), Err)
+    }
+
+    /// A survey whose valid designs include all that really are.
+    fn listable(&self) -> Result<(&Survey, SetId), Diagnostic> {
+        let whole = |survey: &Survey| {
+            survey.root.filter(|&root| {
+                let tally = survey.diagram.tally(root);
+                tally.surely_invalid() || !tally.points_unsure
+            })
+        };
+        let found = [self.census(), self.outline()].into_iter().find_map(|survey| Some((survey, whole(survey)?)));
+        found.ok_or_else(|| match self.decisions().iter().find(|one| one.domain.len().is_none()) {
+            Some(continuous) => {
+                let name = continuous.name;
+                let message = format!("the designs cannot be listed, since `{name}` is continuous");
+                Diagnostic::error("E0714", continuous.span, message)
+                    .help(format!("give its range a `step`, or pin it with --set {name}=VALUE"))
+            }
+            None => Diagnostic::error("E0714", None, "there are too many designs to list")
+                .help("pin some decisions with --set NAME=VALUE"),
+        })
+    }
+}
+
+/// Visits each way of going through all the `pending` sets that is not known to be invalid.
+fn each(
+    diagram: &Diagram,
+    pending: &mut Vec<SetId>,
+    chosen: &mut Vec<(EntryId, Choice)>,
+    visit: &mut dyn FnMut(&[(EntryId, Choice)]) -> ControlFlow<()>,
+) -> ControlFlow<()> {
+    let Some(id) = pending.pop() else { return visit(chosen) };
+    let rest = pending.len();
+    match diagram.set(id) {
+        _ if !diagram.has_valid(id) => {}
+        Set::One(_) | Set::Empty => with_stack(|| each(diagram, pending, chosen, visit))?,
+        Set::Product(factors) => {
+            pending.extend(factors.iter().rev());
+            with_stack(|| each(diagram, pending, chosen, visit))?;
+        }
+        Set::Choice(fork) => {
+            for (position, choice) in fork.options.iter().enumerate() {
+                pending.extend(fork.arms.get(position));
+                chosen.push((fork.decision, choice));
+                with_stack(|| each(diagram, pending, chosen, visit))?;
+                chosen.pop();
+                pending.truncate(rest);
+            }
+        }
+    }
+    pending.truncate(rest);
+    pending.push(id);
+    ControlFlow::Continue(())
+}

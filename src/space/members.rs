@@ -1,0 +1,67 @@
+//! What the declarations of a program say, whatever the design.
+
+use crate::ir::{Expr, Member, Model, ModelId, ModelUse, Program};
+
+/// Visits `members` and those inside their `if`s and `for`s.
+pub fn for_each_member<'a>(members: &'a [Member], visit: &mut dyn FnMut(&'a Member)) {
+    for member in members {
+        visit(member);
+        match member {
+            Member::If { then, otherwise, .. } => {
+                for_each_member(then, visit);
+                for_each_member(otherwise, visit);
+            }
+            Member::For { body, .. } => for_each_member(body, visit),
+            _ => {}
+        }
+    }
+}
+
+/// Every member of a model, those of its aspects too.
+pub fn all_members(model: &Model) -> Vec<&Member> {
+    let mut all = Vec::new();
+    let in_aspects = model.aspects.iter().map(|aspect| &aspect.members);
+    for members in std::iter::once(&model.members).chain(in_aspects) {
+        for_each_member(members, &mut |member| all.push(member));
+    }
+    all
+}
+
+/// The bodies of a model's blocks and methods.
+pub(super) fn behaviour(model: &Model) -> impl Iterator<Item = &Expr> {
+    let methods = model.methods.iter().map(|method| &method.function.body);
+    model.blocks.iter().map(|block| &block.body).chain(methods)
+}
+
+/// The models that a member may put into a design.
+pub(super) fn uses(member: &Member) -> Vec<&ModelUse> {
+    match member {
+        Member::Child(child) => vec![&child.model],
+        Member::Spec(spec) => spec.alternatives.iter().filter_map(|one| one.model.as_ref()).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// For each model, whether it or one that can lie below it has a member that passes `test`.
+pub(super) fn holders_of(program: &Program, test: &dyn Fn(&Member) -> bool) -> Vec<bool> {
+    let mut users = vec![Vec::new(); program.models.len()];
+    let mut pending = Vec::new();
+    for (position, model) in program.models.iter().enumerate() {
+        for member in all_members(model) {
+            if test(member) {
+                pending.push(position);
+            }
+            for used in uses(member) {
+                let ModelId(used) = used.model.id;
+                users[used as usize].push(position);
+            }
+        }
+    }
+    let mut holds = vec![false; program.models.len()];
+    while let Some(model) = pending.pop() {
+        if !std::mem::replace(&mut holds[model], true) {
+            pending.append(&mut users[model]);
+        }
+    }
+    holds
+}

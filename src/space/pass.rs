@@ -1,0 +1,172 @@
+//! Runs the tasks of a survey until each has finished or waits for a decision.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::asking::Answer;
+use super::couplings::Wiring;
+use super::diagram::{Coverage, Fork, Set, SetId, Verdict};
+use super::plan::{Item, ItemKind, Scope};
+use super::queries::Locals;
+use super::stop::{AskedId, Stop};
+use super::survey::{Brief, Interrupt, Record, Survey};
+use super::tasks::{Visitor, Work};
+use super::tree::{Part, Tree};
+use super::{Options, with_stack};
+use crate::ir::{Condition, Local, Value};
+
+/// A task that waits for a decision.
+#[derive(Clone)]
+pub(super) struct Waiting<'a> {
+    pub part: Part,
+    locals: SmallVec<[(Local, Value); 1]>,
+    work: Work<'a>,
+    pub on: AskedId,
+    /// Whether the task is that of the decision itself.
+    pub is_owner: bool,
+    /// The decisions of other clusters that it has needed before, in any of its copies.
+    pub wants: Rc<RefCell<Vec<AskedId>>>,
+}
+
+impl Waiting<'_> {
+    pub fn item(&self) -> Option<&ItemKind> {
+        match self.work {
+            Work::Item(Item { kind, .. }) => Some(kind),
+            _ => None,
+        }
+    }
+}
+
+/// What is left when no task can go on.
+pub(super) struct Settled<'a> {
+    pub factors: Vec<SetId>,
+    pub waiting: Vec<Waiting<'a>>,
+    pub scope: Scope,
+}
+
+/// Runs tasks as far as they go.
+pub(super) struct Pass<'s, 'a> {
+    survey: &'s mut Survey,
+    brief: Brief,
+    settled: Settled<'a>,
+    cut_short: bool,
+    tired: bool,
+    wiring: Wiring,
+}
+
+impl<'s, 'a> Pass<'s, 'a> {
+    pub fn new(survey: &'s mut Survey, brief: Brief, scope: Scope) -> Self {
+        let settled = Settled { factors: Vec::new(), waiting: Vec::new(), scope };
+        Self { survey, brief, settled, cut_short: false, tired: false, wiring: Wiring::default() }
+    }
+
+    pub fn finish(mut self) -> Result<Settled<'a>, Interrupt> {
+        let scope = self.settled.scope;
+        self.settled.waiting.retain(|task| task.work.scope() <= scope);
+        if self.tired { Err(Interrupt::Tired) } else { Ok(self.settled) }
+    }
+
+    pub fn resume(&mut self, tree: &mut Tree<'a>, task: &Waiting<'a>) {
+        if matches!(tree.asked[task.on as usize].answer, Answer::Open) {
+            self.settled.waiting.push(task.clone());
+        } else if let Err(stop) = tree.step(task.part, &task.locals, task.work, self) {
+            self.stopped(tree, stop, task.clone());
+        }
+    }
+
+    fn record(&mut self, condition: &Condition) -> &mut Record {
+        self.survey.records.entry(condition.holds.span).or_default()
+    }
+
+    fn verdict(&mut self, verdict: Verdict) {
+        self.settled.factors.push(self.survey.diagram.add(Set::One(verdict)));
+        if verdict == Verdict::Broken {
+            let least = if self.brief.thorough { Scope::Conditions } else { Scope::Decisions };
+            self.settled.scope = self.settled.scope.min(least);
+        }
+    }
+
+    fn stopped(&mut self, tree: &Tree, stop: Stop, task: Waiting<'a>) {
+        let condition = match task.work {
+            Work::Item(Item { kind: ItemKind::Require(condition), .. }) => Some(condition),
+            _ => None,
+        };
+        let verdict = match stop {
+            Stop::Open(on) => {
+                let asked = &tree.asked[on as usize];
+                let is_owner = asked.part == task.part
+                    && matches!(task.item(), Some(ItemKind::Decide(slot)) if *slot == asked.slot);
+                let passed_over = self.brief.scope == Scope::Conditions
+                    && condition.is_some()
+                    && self.brief.is_too_large(&asked.decision.domain);
+                if let Some(condition) = condition {
+                    self.record(condition).read_a_decision = true;
+                }
+                if !passed_over {
+                    return self.settled.waiting.push(Waiting { on, is_owner, ..task });
+                }
+                Verdict::Unchecked
+            }
+            Stop::Tired => return self.tired = true,
+            Stop::Stuck(asked) if tree.asked[asked as usize].decision.pinned => {
+                return self.settled.factors.push(self.survey.diagram.add(Set::Empty));
+            }
+            Stop::Stuck(_) => Verdict::Broken,
+            Stop::Fault(_) | Stop::Cycle(_) => Verdict::Faulty,
+            Stop::Limit(_) => {
+                self.cut_short = true;
+                Verdict::CutShort
+            }
+        };
+        if let Some(condition) = condition {
+            self.record(condition).unknown = true;
+        }
+        self.verdict(verdict);
+    }
+}
+
+impl<'a> Visitor<'a> for Pass<'_, 'a> {
+    fn scope(&self) -> Scope {
+        self.settled.scope
+    }
+
+    fn goes_on(&self) -> bool {
+        !self.cut_short && !self.tired
+    }
+
+    fn visit(&mut self, tree: &mut Tree<'a>, part: Part, locals: &Locals, work: Work<'a>) {
+        if let Err(stop) = with_stack(|| tree.step(part, locals, work, self)) {
+            let (locals, wants) = (locals.into(), Rc::default());
+            self.stopped(tree, stop, Waiting { part, locals, work, on: 0, is_owner: false, wants });
+        }
+    }
+
+    fn decided(&mut self, tree: &mut Tree<'a>, id: AskedId) {
+        let asked = &tree.asked[id as usize];
+        if !asked.question.is_decision() {
+            return;
+        }
+        let decision = self.survey.catalog.record(tree, id);
+        if let Answer::Given(choice, _) = asked.answer {
+            let (kind, options) = (asked.decision.kind, Options::one(choice));
+            let fork = Fork { decision, kind, options, arms: Vec::new(), coverage: Coverage::Whole };
+            self.settled.factors.push(self.survey.diagram.fork(fork));
+        }
+    }
+
+    fn checked(&mut self, _: &mut Tree<'a>, _: Part, _: &Locals, condition: &'a Condition, holds: bool) {
+        let record = self.record(condition);
+        record.held |= holds;
+        record.failed |= !holds;
+        if !holds {
+            self.verdict(Verdict::Broken);
+        }
+    }
+
+    fn wiring(&mut self) -> &mut Wiring {
+        self.wiring.links.clear();
+        &mut self.wiring
+    }
+}

@@ -1,0 +1,282 @@
+//! Evaluates expressions in the scope of a part that is being pruned.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::plan::{Offer, SlotId};
+use super::stop::{Step, Stop};
+use super::tree::{Change, Members, Part, Tree};
+use super::with_stack;
+use crate::diagnostic::Diagnostic;
+use crate::interpret::{Host, apply, evaluate, unavailable, widen};
+use crate::ir::{
+    Arithmetic, AspectId, Builtin, Expr, Fault, Limits, Local, ModelId, Name, Outcome, PortId,
+    Query, Type, Value,
+};
+use crate::source::Span;
+
+pub(super) type Locals = [(Local, Value)];
+
+/// Adds two attached variables; the sum is an `int` only if both are.
+pub(super) fn add(a: Value, b: Value) -> Outcome<Value> {
+    let both = match (a, b) {
+        (a @ Value::Int(_), b @ Value::Int(_)) => [a, b],
+        (a, b) => [widen(a, &Type::Real), widen(b, &Type::Real)],
+    };
+    apply(Builtin::Arithmetic(Arithmetic::Add), &both)
+}
+
+/// The fault of an index outside the `len` copies or ports called `name`.
+pub(super) fn bad_index(name: Name, index: i64, len: u64, what: &str) -> Box<Fault> {
+    let message = format!("index {index} is out of range: the number of {what} of `{name}` is {len}");
+    Fault::new(message).help("indices count from 0")
+}
+
+/// The fault of reading something that the design does not have.
+pub(super) fn lacking(name: Name) -> Box<Fault> {
+    Fault::new(format!("there is no `{name}` here"))
+        .help("use it only under the `if` or in the alternative that declares it")
+}
+
+pub(super) fn diagnostic(fault: Fault, span: impl Into<Option<Span>>) -> Diagnostic {
+    let diagnostic = Diagnostic::error("E0701", fault.span.or(span.into()), fault.message);
+    Diagnostic { help: fault.help, ..diagnostic }
+}
+
+/// Why a query has no answer.
+enum Refusal {
+    /// The interpreter places it at the expression that asks.
+    Fault(Box<Fault>),
+    Stop(Stop),
+}
+
+impl From<Stop> for Refusal {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
+
+impl From<Box<Fault>> for Refusal {
+    fn from(fault: Box<Fault>) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+struct Scope<'t, 'a> {
+    tree: &'t mut Tree<'a>,
+    part: Part,
+    copy: Option<u32>,
+    /// The real reason behind a fault that only serves to leave the interpreter.
+    stop: Option<Stop>,
+    work: u64,
+}
+
+impl Scope<'_, '_> {
+    fn outcome(&mut self, result: Result<Value, Refusal>) -> Outcome<Value> {
+        result.map_err(|refusal| match refusal {
+            Refusal::Fault(fault) => fault,
+            Refusal::Stop(stop) => {
+                self.stop = Some(stop);
+                Fault::new("")
+            }
+        })
+    }
+}
+
+impl Host for Scope<'_, '_> {
+    fn model(&self) -> Option<ModelId> {
+        Some(self.tree.batch(self.part).model.id)
+    }
+
+    fn argument(&mut self, position: u32) -> Outcome<Value> {
+        let result = self.tree.force(self.part, position);
+        self.outcome(result.map_err(Refusal::Stop))
+    }
+
+    fn query(&mut self, query: Query, operands: &[Value]) -> Outcome<Value> {
+        let result = match (query, operands) {
+            (Query::This, _) => Ok(self.part.handle()),
+            (Query::CopyIndex, _) if let Some(copy) = self.copy => Ok(Value::Int(copy.into())),
+            (_, [Value::Part(handle), rest @ ..]) => {
+                self.tree.query(Part::from_handle(*handle), query, rest)
+            }
+            _ => Err(unavailable().into()),
+        };
+        self.outcome(result)
+    }
+
+    fn worked(&mut self, units: u64) {
+        self.work = units;
+    }
+}
+
+impl Tree<'_> {
+    pub fn eval(&mut self, part: Part, locals: &Locals, expr: &Expr) -> Step<Value> {
+        self.eval_for_copy(part, None, locals, expr)
+    }
+
+    /// Evaluates an argument of `child` or a variable attached to it.
+    pub fn eval_in_parent(&mut self, child: Part, expr: &Expr) -> Step<Value> {
+        let parent = self.batch(child).parent.map_or(child, |(parent, _)| parent);
+        self.eval_for_copy(parent, Some(child.copy), &[], expr)
+    }
+
+    fn eval_for_copy(&mut self, part: Part, copy: Option<u32>, locals: &Locals, expr: &Expr) -> Step<Value> {
+        let (program, allowed) = (self.family.program, self.family.limits);
+        let limits = Limits { work: allowed.work.min(self.fuel), ..*allowed };
+        let mut scope = Scope { tree: self, part, copy, stop: None, work: 0 };
+        let result = evaluate(program, &limits, &mut scope, locals, expr);
+        let Scope { stop, work, .. } = scope;
+        self.spend(1 + work)?;
+        result.map_err(|fault| match stop {
+            Some(stop) => stop,
+            None if work > limits.work => Stop::Limit(Box::new(diagnostic(*fault, expr.span))),
+            None => self.fault(part, diagnostic(*fault, expr.span)),
+        })
+    }
+
+    pub fn holds(&mut self, part: Part, locals: &Locals, condition: &Expr) -> Step<bool> {
+        Ok(self.eval(part, locals, condition)?.as_bool() == Some(true))
+    }
+
+    pub fn eval_int(&mut self, part: Part, locals: &Locals, expr: &Expr) -> Step<i64> {
+        Ok(self.eval(part, locals, expr)?.as_int().unwrap_or(0))
+    }
+
+    pub fn eval_list(&mut self, part: Part, locals: &Locals, expr: &Expr) -> Step<Arc<VecDeque<Value>>> {
+        match self.eval(part, locals, expr)? {
+            Value::List(items) => Ok(items),
+            _ => Ok(Arc::default()),
+        }
+    }
+
+    fn query(&mut self, part: Part, query: Query, operands: &[Value]) -> Result<Value, Refusal> {
+        self.spend(1)?;
+        Ok(match query {
+            Query::Member(name) => {
+                let slots = self.plan(part).values.named(name);
+                self.variable(part, name, slots)?.ok_or_else(|| lacking(name))?
+            }
+            Query::Child(name) => {
+                self.named_members(part, name)?.iter().next().ok_or_else(|| lacking(name))?.handle()
+            }
+            Query::Copy(name) => {
+                let index = operands.first().and_then(Value::as_int).unwrap_or(0);
+                self.named_members(part, name)?.at(name, index)?.handle()
+            }
+            Query::Copies(name) => {
+                let members = self.named_members(part, name)?;
+                self.spend(u64::from(members.count) / 4)?;
+                Value::list(members.iter().map(Part::handle))
+            }
+            Query::Count(name) => {
+                let slot = self.group(part, name)?.ok_or_else(|| lacking(name))?;
+                Value::Int(self.chosen_site(part, slot)?.map_or(0, |(_, count)| count as i64))
+            }
+            Query::Is { spec, alternative } => {
+                Value::Bool(self.alternative(part, spec)? == Some(alternative))
+            }
+            Query::Total(name) => {
+                let holders = self.family.plans.holders(self.family.program, name);
+                self.total(part, name, &holders)?
+            }
+            Query::PortCount(name) => {
+                let port = self.port(part, name)?.ok_or_else(|| lacking(name))?;
+                Value::Int(self.array_length(part, port)?.into())
+            }
+            _ => return Err(unavailable().into()),
+        })
+    }
+
+    /// What the parent attaches under this name, or else the one of `slots` that is present.
+    fn variable(&mut self, part: Part, name: Name, slots: impl Iterator<Item = SlotId>) -> Step<Option<Value>> {
+        let batch = self.batch(part);
+        let slot = match batch.site.attached(name) {
+            Some(position) => Some((batch.plan.slots.len() + position) as SlotId),
+            None => self.present(part, slots)?,
+        };
+        slot.map(|slot| self.force(part, slot)).transpose()
+    }
+
+    pub fn group(&mut self, part: Part, name: Name) -> Step<Option<SlotId>> {
+        self.present(part, self.plan(part).groups.named(name))
+    }
+
+    fn named_members(&mut self, part: Part, name: Name) -> Result<Members, Refusal> {
+        let slot = self.group(part, name)?.ok_or_else(|| lacking(name))?;
+        Ok(self.members(part, slot)?)
+    }
+
+    /// The name of what a `spec` has chosen, or with no `spec`, of the part's aspect.
+    fn alternative(&mut self, part: Part, spec: Option<Name>) -> Step<Option<Name>> {
+        let plan = self.plan(part);
+        if let Some(spec) = spec {
+            let Some(slot) = self.group(part, spec)? else { return Ok(None) };
+            return Ok(self.chosen_site(part, slot)?.and_then(|(site, _)| site.alternative));
+        }
+        if let Some(slot) = plan.aspect
+            && let Some(AspectId(chosen)) = self.aspect(part)?
+            && let Some(question) = plan.question(slot)
+            && let Offer::Alternatives(aspects) = &question.offer
+        {
+            return Ok(Some(aspects[chosen as usize].0.name));
+        }
+        Ok(None)
+    }
+
+    pub fn aspect(&mut self, part: Part) -> Step<Option<AspectId>> {
+        let slot = self.present(part, self.plan(part).aspect.into_iter())?;
+        slot.map(|slot| Ok(AspectId(self.position(part, slot)? as u32))).transpose()
+    }
+
+    pub fn port(&mut self, part: Part, name: Name) -> Step<Option<PortId>> {
+        let model = &self.family.program[self.batch(part).model.id];
+        for &port in self.plan(part).ports.get(&name).into_iter().flatten() {
+            if model[port].aspect.is_none() || model[port].aspect == self.aspect(part)? {
+                return Ok(Some(port));
+            }
+        }
+        Ok(None)
+    }
+
+    /// 1 for a port that is no array.
+    pub fn array_length(&mut self, part: Part, port: PortId) -> Step<u32> {
+        let slot = self.plan(part).lengths[port.0 as usize];
+        slot.map_or(Ok(1), |slot| Ok(self.position(part, slot)? as u32))
+    }
+
+    /// Leaves out the children that cannot hold `name`, so as not to depend on their decisions.
+    fn total(&mut self, part: Part, name: Name, holders: &[bool]) -> Result<Value, Refusal> {
+        self.spend(1)?;
+        let plan = self.plan(part);
+        if let Some(known) = self.totals.get(&(part, name)) {
+            return Ok(known.clone());
+        }
+        let own = self.variable(part, name, plan.attrs(name))?;
+        let mut sum = own.filter(|own| own.as_real().is_some()).unwrap_or(Value::Int(0));
+        for &slot in &plan.group_order {
+            let may_hold = plan.children(slot).sites().iter().any(|site| {
+                let below = |used: &crate::ir::ModelUse| holders[used.model.id.0 as usize];
+                site.attached(name).is_some() || site.model.as_ref().is_some_and(below)
+            });
+            if may_hold && self.is_present(part, slot)? {
+                for child in self.members(part, slot)?.iter() {
+                    sum = add(sum, with_stack(|| self.total(child, name, holders))?)?;
+                }
+            }
+        }
+        if !plan.group_order.is_empty() {
+            self.totals.insert((part, name), sum.clone());
+            self.note(Change::Total(part, name));
+        }
+        Ok(sum)
+    }
+}
+
+impl Members {
+    pub fn at(self, name: Name, index: i64) -> Outcome<Part> {
+        let copy = u32::try_from(index).ok().filter(|&copy| copy < self.count);
+        let copy = copy.ok_or_else(|| bad_index(name, index, self.count.into(), "copies"))?;
+        Ok(Part { batch: self.batch, copy })
+    }
+}

@@ -1,0 +1,193 @@
+//! Draws valid designs.
+//!
+//! Where they can be counted, each is as likely as the next. Elsewhere a draw that fails a
+//! condition is drawn again, and if that does not help it is mended one decision at a time.
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+use rand::{Rng, RngExt};
+
+use super::catalog::Catalog;
+use super::diagram::{Diagram, Fork, Set, SetId};
+use super::stop::described;
+use super::survey::Survey;
+use super::tree::{Family, Pins};
+use super::walk::Failure;
+use super::{Choice, Decision, Design, Options, Point, Space};
+use crate::diagnostic::Diagnostic;
+
+/// Draws that are thrown away before mending starts.
+const PLAIN_DRAWS: u32 = 50;
+
+/// Changes in a row that may bring no progress, for each decision, before starting afresh.
+const PATIENCE: usize = 40;
+
+impl Space {
+    /// A valid design.
+    pub fn sample(&self, rng: &mut (impl Rng + ?Sized)) -> Result<Design, Diagnostic> {
+        if let Some(error) = self.no_valid_design() {
+            return Err(error);
+        }
+        let guide = [self.census(), self.outline()].into_iter().find(|one| one.root.is_some());
+        let mut sampler = Sampler { family: self.family(), guide, fuel: self.fuel().saturating_mul(4) };
+        sampler.valid(rng).map_err(|failure| match failure {
+            Failure::Tired => Diagnostic::error("E0708", self.span(), "no valid design was found")
+                .help("the conditions leave few designs or none; narrow the domains, pin some decisions, or search longer with --max-work"),
+            other => other.into(),
+        })
+    }
+
+    /// The error for a family that is known to have no valid design.
+    pub(super) fn no_valid_design(&self) -> Option<Diagnostic> {
+        let census = self.census();
+        census.diagram.tally(census.root?).surely_invalid().then(|| self.none_is_valid(census))
+    }
+
+    pub(super) fn none_is_valid(&self, census: &Survey) -> Diagnostic {
+        let name = self.program()[self.root().id].header.name;
+        let pinned = if self.family().pins.is_empty() { "" } else { " with the values that are set" };
+        let mut error = Diagnostic::error("E0708", self.span(), format!("`{name}` has no valid design{pinned}"));
+        let never = census.records.iter().filter(|(_, record)| record.failed && !record.held);
+        let never = never.map(|(span, _)| *span).min();
+        if let Ok(Point { design, broken: Some(broken), .. }) = self.walk(&mut |one| one.domain.get(0)) {
+            if !design.is_empty() {
+                error.message += &format!("; for one, in the design {}", described(&design));
+            }
+            error.message += &format!(": {}", broken.message);
+            error.span = Some(broken.span);
+            error = error.label(broken.span, "this rules it out");
+        }
+        match never.filter(|span| error.span != Some(*span)) {
+            Some(span) => error.label(span, "this never holds"),
+            None => error,
+        }
+        .help("loosen a condition or a guard, or widen a domain")
+    }
+}
+
+pub(super) struct Sampler<'a> {
+    pub family: Family<'a>,
+    pub guide: Option<&'a Survey>,
+    pub fuel: u64,
+}
+
+/// A design with its distance from a valid one, and the decisions that could have gone otherwise.
+struct Attempt {
+    point: Point,
+    distance: f64,
+    asked: Vec<Decision>,
+}
+
+impl Sampler<'_> {
+    pub fn valid(&mut self, rng: &mut (impl Rng + ?Sized)) -> Result<Design, Failure> {
+        for draw in 0.. {
+            let mut attempt = self.attempt(&self.hints(rng), rng)?;
+            if draw >= PLAIN_DRAWS {
+                attempt = self.mend(attempt, rng)?;
+            }
+            match attempt.point {
+                Point { design, valid: true, .. } => return Ok(design),
+                Point { design, broken: Some(broken), .. } if attempt.asked.is_empty() => {
+                    return Err(Failure::Invalid(broken.diagnostic(&design)));
+                }
+                _ => {}
+            }
+        }
+        Err(Failure::Tired)
+    }
+
+    fn hints(&self, rng: &mut (impl Rng + ?Sized)) -> Pins {
+        let Some(Survey { catalog, diagram, root: Some(root), .. }) = self.guide else {
+            return Pins::default();
+        };
+        if diagram.has_gaps {
+            return Pins::default();
+        }
+        descend(catalog, diagram, *root, &mut |fork| {
+            if fork.arms.is_empty() {
+                return fork.options.random(rng);
+            }
+            let weights: Vec<_> = fork.arms.iter().map(|&arm| &diagram.tally(arm).valid).collect();
+            fork.options.get(weighted(&weights, rng.random()) as u64)
+        })
+    }
+
+    /// Follows `hints` where the domains allow.
+    fn attempt(&mut self, hints: &Pins, rng: &mut (impl Rng + ?Sized)) -> Result<Attempt, Failure> {
+        let mut asked = Vec::new();
+        let mut choose = |decision: &Decision| {
+            if decision.domain.len() != Some(1) {
+                asked.push(decision.clone());
+            }
+            let hint = hints.get(&decision.name).and_then(|hint| decision.domain.find(hint));
+            Some(hint.unwrap_or_else(|| decision.domain.random(rng)))
+        };
+        let (point, distance) = self.family.measure(&mut choose, &mut self.fuel)?;
+        Ok(Attempt { point, distance, asked })
+    }
+
+    /// Changes one decision at a time, and keeps each change that does no harm.
+    fn mend(&mut self, mut best: Attempt, rng: &mut (impl Rng + ?Sized)) -> Result<Attempt, Failure> {
+        let mut idle = 0;
+        while !best.point.valid && idle < PATIENCE * best.asked.len() {
+            let mut hints: Pins = best.point.design.iter().collect();
+            let decision = &best.asked[rng.random_range(0..best.asked.len())];
+            if let Some(hint) = hints.get_mut(&decision.name) {
+                *hint = nearby(&decision.domain, *hint, rng);
+            }
+            let next = self.attempt(&hints, rng)?;
+            idle = if next.distance < best.distance { 0 } else { idle + 1 };
+            if next.distance <= best.distance {
+                best = next;
+            }
+        }
+        Ok(best)
+    }
+}
+
+/// The choices along one way through the sets of `root`.
+pub(super) fn descend(catalog: &Catalog, diagram: &Diagram, root: SetId, choose: &mut dyn FnMut(&Fork) -> Choice) -> Pins {
+    let (mut choices, mut pending) = (Pins::default(), vec![root]);
+    while let Some(id) = pending.pop() {
+        match diagram.set(id) {
+            Set::Product(factors) => pending.extend(factors),
+            Set::Choice(fork) => {
+                let choice = choose(fork);
+                choices.insert(catalog.entry(fork.decision).decision.name, choice);
+                pending.extend(fork.options.position(&choice).and_then(|at| fork.arms.get(at as usize)));
+            }
+            Set::One(_) | Set::Empty => {}
+        }
+    }
+    choices
+}
+
+/// The position that `share`, from 0 up to 1, falls on when the weights are laid end to end.
+fn weighted(weights: &[&BigUint], share: f64) -> usize {
+    let excess = weights.iter().map(|weight| weight.bits()).max().unwrap_or(0).saturating_sub(64);
+    let weights: Vec<_> = weights.iter().map(|&weight| (weight >> excess).to_f64().unwrap_or(0.0)).collect();
+    let mut left = share * weights.iter().sum::<f64>();
+    let reached = |weight: &f64| {
+        left -= weight;
+        left < 0.0
+    };
+    let last = weights.iter().rposition(|&weight| weight > 0.0);
+    weights.iter().position(reached).or(last).unwrap_or(0)
+}
+
+/// Another value; in a long range, steps of every order of magnitude are equally likely.
+fn nearby(domain: &Options, from: Choice, rng: &mut (impl Rng + ?Sized)) -> Choice {
+    let (up, scale) = (rng.random::<bool>(), rng.random::<f64>());
+    match (domain.bounds(), domain.len().zip(domain.position(&from))) {
+        (Some((low, high)), _) => {
+            let step = (high - low) * libm::pow(1e-9, scale * scale);
+            let value = from.as_real().unwrap_or(low) + if up { step } else { -step };
+            Choice::Real(value.clamp(low, high))
+        }
+        (_, Some((len, at))) if domain.is_ordered() => {
+            let step = libm::pow(len as f64, scale) as u64;
+            domain.get(if up { at.saturating_add(step) } else { at.saturating_sub(step) })
+        }
+        _ => domain.random(rng),
+    }
+}

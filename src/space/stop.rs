@@ -1,0 +1,81 @@
+//! Why pruning cannot give a value.
+
+use super::Design;
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+
+/// The most decisions that a message lists for one design.
+const MOST_SHOWN: usize = 16;
+
+/// A position in a tree's list of the decisions that it has met.
+pub(super) type AskedId = u32;
+
+pub(super) type Step<T> = Result<T, Stop>;
+
+#[derive(Debug)]
+pub(super) enum Stop {
+    /// It depends on a decision that has no answer yet.
+    Open(AskedId),
+    /// It depends on a decision that has no value left, or whose answer is not in its domain.
+    Stuck(AskedId),
+    /// A mistake, unless a condition rules the design out.
+    Fault(Box<Diagnostic>),
+    /// The same, but going on elsewhere would only meet the limit again.
+    Limit(Box<Diagnostic>),
+    /// On its way out to the cell where the cycle began, where it becomes a fault.
+    Cycle(Box<Cycle>),
+    /// The work that was allowed is used up.
+    Tired,
+}
+
+#[derive(Debug)]
+pub(super) struct Cycle {
+    pub cell: usize,
+    /// The members passed so far, last first.
+    pub members: Vec<(String, Span)>,
+}
+
+impl Cycle {
+    pub fn diagnostic(mut self) -> Diagnostic {
+        self.members.reverse();
+        let (first, span) = self.members[0].clone();
+        let names: Vec<_> = self.members.iter().map(|(name, _)| name.as_str()).collect();
+        let circle = abridged(&names, " -> ");
+        let message = format!("`{first}` depends on itself: {circle} -> {first}");
+        let mut diagnostic = Diagnostic::error("E0703", span, message)
+            .help("work one of these out without the others");
+        let next = names.iter().cycle().skip(1);
+        for ((name, span), next) in self.members.iter().zip(next).take(MOST_SHOWN) {
+            diagnostic = diagnostic.label(*span, format!("`{name}` needs `{next}`"));
+        }
+        diagnostic
+    }
+}
+
+/// A design or a `for` that is too large; `advice` names the flag that raises the limit.
+pub(super) fn too_large(span: Span, message: String, advice: &str) -> Stop {
+    Stop::Limit(Box::new(Diagnostic::error("E0704", span, message).help(advice)))
+}
+
+/// `items` with `separator` between them; of many, only the first.
+pub(super) fn abridged(items: &[impl AsRef<str>], separator: &str) -> String {
+    let mut shown: Vec<_> = items.iter().take(MOST_SHOWN).map(AsRef::as_ref).collect();
+    let more = format!("and {} more", items.len() - shown.len());
+    if items.len() > shown.len() {
+        shown.push(&more);
+    }
+    shown.join(separator)
+}
+
+/// Names the design that shows a mistake, unless there is only one.
+pub(super) fn in_design(mut diagnostic: Diagnostic, design: &Design) -> Diagnostic {
+    if !design.is_empty() {
+        diagnostic.message += &format!(", in the design {}", described(design));
+    }
+    diagnostic
+}
+
+pub(super) fn described(design: &Design) -> String {
+    let pairs: Vec<_> = design.iter().map(|(name, choice)| format!("{name} = {choice}")).collect();
+    abridged(&pairs, ", ")
+}

@@ -1,0 +1,222 @@
+//! Goes through a whole family without listing its designs.
+//!
+//! Pruning runs with every decision left open, until each task has finished or waits for a
+//! decision. A decision that only its own task waits for is free: it multiplies the count. For
+//! the others, the tasks that wait for one decision form a *cluster*, which is tried with each
+//! value in turn, and split up again. Clusters are taken to be independent. When one turns out
+//! to need the decision of another, the two are joined and tried anew.
+
+use rustc_hash::FxHashMap;
+
+use super::catalog::Catalog;
+use super::clusters::Clusters;
+use super::diagram::{Coverage, Diagram, Fork, SetId};
+use super::pass::{Pass, Settled, Waiting};
+use super::plan::{Children, ItemKind, Scope};
+use super::stop::AskedId;
+use super::tasks::{Visitor, Work};
+use super::tree::{Family, Part, Tree};
+use super::{Choice, Decision, DecisionKind, Options, with_stack};
+use crate::source::Span;
+
+/// Where in a domain with too many values the few lie that are tried, beside those at its ends.
+const PROBES: [f64; 5] = [0.01, 0.1, 0.3, 0.5, 0.8];
+
+/// What a survey looks at, and how hard.
+#[derive(Clone, Copy)]
+pub(super) struct Brief {
+    pub scope: Scope,
+    pub fuel: u64,
+    /// A decision with more values is tried with only a few.
+    pub most_values: u64,
+    /// Tries every condition, also where another has failed.
+    pub thorough: bool,
+    /// Takes a `param`'s default as its only value.
+    pub defaults: bool,
+}
+
+impl Brief {
+    pub fn is_too_large(&self, options: &Options) -> bool {
+        options.len().is_none_or(|len| len > self.most_values)
+    }
+}
+
+/// How a condition has fared.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Record {
+    pub held: bool,
+    pub failed: bool,
+    /// It was passed over, or could not be worked out.
+    pub unknown: bool,
+    pub read_a_decision: bool,
+}
+
+pub(super) struct Survey {
+    pub catalog: Catalog,
+    pub diagram: Diagram,
+    /// `None` where the work ran out; the catalog then lacks some decisions.
+    pub root: Option<SetId>,
+    /// By the spans of the conditions.
+    pub records: FxHashMap<Span, Record>,
+    pub read_root_arguments: bool,
+}
+
+impl Survey {
+    pub fn new(family: Family, brief: Brief) -> Self {
+        let mut chooser = |decision: &Decision| {
+            decision.only_choice().or(decision.default.filter(|_| brief.defaults))
+        };
+        let mut tree = Tree::new(family, &mut chooser, brief.fuel);
+        let mut survey = Survey {
+            catalog: Catalog::default(),
+            diagram: Diagram::default(),
+            root: None,
+            records: FxHashMap::default(),
+            read_root_arguments: false,
+        };
+        let mut surveyor = Surveyor { survey: &mut survey, brief };
+        survey.root = surveyor.enter(&mut tree, Part::ROOT, brief.scope).ok();
+        survey.read_root_arguments = tree.read_root_arguments;
+        survey.catalog.finish();
+        survey
+    }
+
+    /// Whether every decision of every design is in the catalog.
+    pub fn is_complete(&self) -> bool {
+        self.root.is_some_and(|root| !self.diagram.tally(root).structures_unsure)
+    }
+}
+
+pub(super) enum Interrupt {
+    /// The decision belongs to a cluster further out.
+    Needs(AskedId),
+    Tired,
+}
+
+type Solved = Result<SetId, Interrupt>;
+
+struct Surveyor<'s> {
+    survey: &'s mut Survey,
+    brief: Brief,
+}
+
+impl Surveyor<'_> {
+    fn enter(&mut self, tree: &mut Tree, part: Part, scope: Scope) -> Solved {
+        let mut pass = Pass::new(self.survey, self.brief, scope);
+        pass.visit(tree, part, &[], Work::Enter);
+        let settled = pass.finish()?;
+        self.solve(tree, settled)
+    }
+
+    fn resume<'a>(&mut self, tree: &mut Tree<'a>, tasks: &[&Waiting<'a>], scope: Scope) -> Solved {
+        tree.spend(4 + tasks.len() as u64).map_err(|_| Interrupt::Tired)?;
+        let mut pass = Pass::new(self.survey, self.brief, scope);
+        for &task in tasks {
+            pass.resume(tree, task);
+        }
+        let settled = pass.finish()?;
+        self.solve(tree, settled)
+    }
+
+    fn solve<'a>(&mut self, tree: &mut Tree<'a>, settled: Settled<'a>) -> Solved {
+        let Settled { mut factors, waiting, scope } = settled;
+        if waiting.is_empty() {
+            return Ok(self.survey.diagram.product(factors));
+        }
+        let mut clusters = Clusters::new(&waiting).map_err(Interrupt::Needs)?;
+        while let Some(unsolved) = clusters.unsolved() {
+            for cluster in unsolved {
+                match with_stack(|| self.try_values(tree, cluster.pivot, &cluster.tasks, scope)) {
+                    Ok(set) => clusters.solved(&cluster, set),
+                    Err(Interrupt::Needs(other)) if clusters.join_later(&cluster, other) => {}
+                    Err(interrupt) => return Err(interrupt),
+                }
+            }
+        }
+        factors.extend(clusters.sets());
+        let product = self.survey.diagram.product(factors);
+        self.charged(tree, product)
+    }
+
+    /// Huge numbers take time and memory too.
+    fn charged(&self, tree: &mut Tree, set: SetId) -> Solved {
+        let words = self.survey.diagram.tally(set).points.bits() / 64;
+        tree.spend(2 + words).map(|()| set).map_err(|_| Interrupt::Tired)
+    }
+
+    /// The designs of a cluster; `tasks` lacks the task of the `pivot` itself.
+    fn try_values<'a>(&mut self, tree: &mut Tree<'a>, pivot: AskedId, tasks: &[&Waiting<'a>], scope: Scope) -> Solved {
+        let decision = self.survey.catalog.record(tree, pivot);
+        let Decision { kind, domain, .. } = tree.asked[pivot as usize].decision.clone();
+        let mut fork = Fork { decision, kind, options: domain, arms: Vec::new(), coverage: Coverage::Whole };
+        if tasks.is_empty() {
+            return Ok(self.survey.diagram.fork(fork));
+        }
+        if self.brief.is_too_large(&fork.options) {
+            let only_params = tasks.iter().all(|task| is_param(tree, task));
+            fork.coverage = if only_params { Coverage::SomeForParams } else { Coverage::Some };
+            fork.options = probes(&fork.options);
+        }
+        fork.arms = match self.by_copies(tree, pivot, tasks, &fork.options, scope)? {
+            Some(arms) => arms,
+            None => {
+                let arm = |choice| {
+                    self.assuming(tree, pivot, choice, |this, tree| this.resume(tree, tasks, scope))
+                };
+                fork.options.iter().map(arm).collect::<Result<_, _>>()?
+            }
+        };
+        let set = self.survey.diagram.fork(fork);
+        self.charged(tree, set)
+    }
+
+    fn assuming<'a, T>(&mut self, tree: &mut Tree<'a>, asked: AskedId, choice: Choice, work: impl FnOnce(&mut Self, &mut Tree<'a>) -> T) -> T {
+        let mark = tree.mark();
+        tree.assume(asked, choice);
+        let result = work(self, tree);
+        tree.undo(mark);
+        result
+    }
+
+    /// Where a count does nothing but make copies that never look at it, each copy is gone
+    /// through once, not once for each count.
+    fn by_copies<'a>(&mut self, tree: &mut Tree<'a>, count: AskedId, tasks: &[&Waiting<'a>], options: &Options, scope: Scope) -> Result<Option<Vec<SetId>>, Interrupt> {
+        let [task] = tasks else { return Ok(None) };
+        let Some(&ItemKind::Children(slot)) = task.item() else { return Ok(None) };
+        let asked = &tree.asked[count as usize];
+        let is_its_count = matches!(tree.plan(task.part).children(slot), Children::Copies { count, .. } if *count == asked.slot);
+        if asked.part != task.part || !is_its_count {
+            return Ok(None);
+        }
+        let counts = || options.iter().map(|choice| choice.as_real().unwrap_or(0.0) as usize);
+        let most = Choice::Int(counts().max().unwrap_or(0) as i64);
+        self.assuming(tree, count, most, |this, tree| {
+            let Ok(copies) = tree.members(task.part, slot) else { return Ok(None) };
+            tree.asked[count as usize].read = false;
+            let mut firsts = vec![this.survey.diagram.product(Vec::new())];
+            for copy in copies.iter() {
+                let set = this.enter(tree, copy, scope);
+                if tree.asked[count as usize].read {
+                    return Ok(None);
+                }
+                let longer = this.survey.diagram.product(vec![firsts[copy.copy as usize], set?]);
+                firsts.push(this.charged(tree, longer)?);
+            }
+            Ok(Some(counts().map(|count| firsts[count]).collect()))
+        })
+    }
+}
+
+/// Whether the task is that of a `param`.
+fn is_param(tree: &Tree, task: &Waiting) -> bool {
+    let Some(&ItemKind::Decide(slot)) = task.item() else { return false };
+    tree.plan(task.part).question(slot).is_some_and(|question| question.kind == DecisionKind::Param)
+}
+
+fn probes(options: &Options) -> Options {
+    let last = options.len().map_or(1, |len| len - 1);
+    let ends = [0, 1, 2, last.saturating_sub(1), last].map(|position| options.get(position));
+    let all = ends.into_iter().chain(PROBES.map(|share| options.at_share(share)));
+    Options::List(all.collect::<indexmap::IndexSet<_>>().into_iter().collect())
+}
+
