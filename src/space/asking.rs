@@ -120,7 +120,12 @@ impl<'a> Tree<'a> {
     }
 
     /// Names grow with the depth, so those of a deep recursion grow with its square.
-    fn decision_name(&mut self, part: Part, slot: SlotId, question: &Question) -> Step<crate::ir::Name> {
+    fn decision_name(
+        &mut self,
+        part: Part,
+        slot: SlotId,
+        question: &Question,
+    ) -> Step<crate::ir::Name> {
         if !question.is_decision() {
             return Ok(self.plan(part).slot(slot).name);
         }
@@ -140,7 +145,12 @@ impl<'a> Tree<'a> {
     }
 
     /// A default is only a convenience, so it holds nothing up when it cannot be worked out yet.
-    fn default_choice(&mut self, part: Part, question: &Question, ty: &Type) -> Step<Option<Choice>> {
+    fn default_choice(
+        &mut self,
+        part: Part,
+        question: &Question,
+        ty: &Type,
+    ) -> Step<Option<Choice>> {
         let Some(default) = &question.default else { return Ok(None) };
         match self.eval(part, &[], default) {
             Ok(value) => Ok(Some(choice_of(self.family.program, &value, ty))),
@@ -166,7 +176,11 @@ impl<'a> Tree<'a> {
         self.note(Change::Answer(id));
     }
 
-    fn allowed(&mut self, part: Part, all: &[(Header, Option<Expr>)]) -> Step<(Options, Vec<Value>)> {
+    fn allowed(
+        &mut self,
+        part: Part,
+        all: &[(Header, Option<Expr>)],
+    ) -> Step<(Options, Vec<Value>)> {
         let (mut choices, mut values) = (Vec::new(), Vec::new());
         for (position, (header, guard)) in all.iter().enumerate() {
             if guard.as_ref().map_or(Ok(true), |guard| self.holds(part, &[], guard))? {
@@ -200,7 +214,13 @@ impl<'a> Tree<'a> {
         Ok((Options::List(Arc::from(choices)), values))
     }
 
-    fn range(&mut self, part: Part, ends: [&Expr; 2], inclusive: bool, step: Option<&Expr>) -> Step<Options> {
+    fn range(
+        &mut self,
+        part: Part,
+        ends: [&Expr; 2],
+        inclusive: bool,
+        step: Option<&Expr>,
+    ) -> Step<Options> {
         let (start, end) = (self.eval(part, &[], ends[0])?, self.eval(part, &[], ends[1])?);
         let mut stride = None;
         if let Some(step) = step {

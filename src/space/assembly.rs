@@ -76,7 +76,9 @@ impl Assembly {
         };
         let all = tree.members(part, slot)?;
         let mut members = Vec::with_capacity(all.count as usize);
-        members.extend(all.iter().filter(|&one| !tree.batch(one).is_none()).map(|one| self.id(tree, one)));
+        members.extend(
+            all.iter().filter(|&one| !tree.batch(one).is_none()).map(|one| self.id(tree, one)),
+        );
         Ok(Group { name, kind, members })
     }
 
@@ -114,7 +116,11 @@ impl Assembly {
         let cells = std::mem::take(&mut tree.cells).into_iter();
         let values = cells.map(|cell| match cell {
             Cell::Done(value) => self.with_node_handles(&tree, value),
-            Cell::Asked(asked) if let Answer::Given(_, value) = &tree.asked[asked as usize].answer => value.clone(),
+            Cell::Asked(asked)
+                if let Answer::Given(_, value) = &tree.asked[asked as usize].answer =>
+            {
+                value.clone()
+            }
             _ => Value::Unit,
         });
         let values = values.collect();
@@ -141,7 +147,9 @@ impl Assembly {
     fn with_node_handles(&self, tree: &Tree, value: Value) -> Value {
         match value {
             Value::Part(handle) => match Part::from_handle(handle) {
-                part if tree.batch(part).is_none() => Value::Part(NONE_HANDLE | u64::from(part.batch)),
+                part if tree.batch(part).is_none() => {
+                    Value::Part(NONE_HANDLE | u64::from(part.batch))
+                }
                 part => Value::Part(self.id(tree, part).0.into()),
             },
             Value::List(items) if matches!(items.front(), Some(Value::Part(_))) => {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -64,7 +65,7 @@ impl fmt::Display for Choice {
 
 /// A value for each decision that is present, pinned ones too, in the listed order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Design(Vec<(Name, Choice)>);
+pub struct Design(Arc<[(Name, Choice)]>);
 
 impl Design {
     /// The value of the decision with this full name.

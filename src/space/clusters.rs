@@ -33,7 +33,8 @@ pub(super) struct Clusters<'w, 'a> {
 impl<'w, 'a> Clusters<'w, 'a> {
     /// Fails with a decision whose own task is not among these.
     pub fn new(waiting: &'w [Waiting<'a>]) -> Result<Self, AskedId> {
-        let mut owned: Vec<_> = waiting.iter().filter(|task| task.is_owner).map(|task| task.on).collect();
+        let mut owned: Vec<_> =
+            waiting.iter().filter(|task| task.is_owner).map(|task| task.on).collect();
         owned.sort_unstable();
         let seat = |(leader, asked)| Seat { asked, leader, readers: 0, wanted: 0, set: None };
         let seats = owned.into_iter().enumerate().map(seat).collect();

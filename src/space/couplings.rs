@@ -50,12 +50,19 @@ fn is_starred(endpoint: &Endpoint) -> bool {
 
 fn written(endpoint: &Endpoint) -> String {
     let star = |selector| if matches!(selector, &Selector::All) { "[*]" } else { "" };
-    let child = endpoint.child.as_ref().map(|child| format!("{}{}.", child.name, star(&child.copy)));
+    let child =
+        endpoint.child.as_ref().map(|child| format!("{}{}.", child.name, star(&child.copy)));
     format!("{}{}{}", child.unwrap_or_default(), endpoint.port, star(&endpoint.index))
 }
 
 impl Tree<'_> {
-    pub fn couple(&mut self, part: Part, locals: &Locals, coupling: &Coupling, wiring: &mut Wiring) -> Step<()> {
+    pub fn couple(
+        &mut self,
+        part: Part,
+        locals: &Locals,
+        coupling: &Coupling,
+        wiring: &mut Wiring,
+    ) -> Step<()> {
         let from = self.reach(part, locals, &coupling.from)?;
         if matches!(from, Reach::Absent) {
             return Ok(());
@@ -71,14 +78,22 @@ impl Tree<'_> {
                     }
                     self.link(part, [from, to], target, wiring)?;
                 }
-                (from, to) => wiring.standing.push(Standing { from: from.side(), to: to.side(), paired }),
+                (from, to) => {
+                    wiring.standing.push(Standing { from: from.side(), to: to.side(), paired })
+                }
             }
         }
         Ok(())
     }
 
     /// Each side has one plug, or as many as the other.
-    fn link(&mut self, part: Part, [from, to]: [&[Plug]; 2], target: &Endpoint, wiring: &mut Wiring) -> Step<()> {
+    fn link(
+        &mut self,
+        part: Part,
+        [from, to]: [&[Plug]; 2],
+        target: &Endpoint,
+        wiring: &mut Wiring,
+    ) -> Step<()> {
         let count = if from.len() == 1 { to.len() } else { from.len() };
         self.check_links(wiring.elsewhere + wiring.links.len() + count, target.span)?;
         let pairs = from.iter().cycle().zip(to.iter().cycle()).take(count);
@@ -104,7 +119,11 @@ impl Tree<'_> {
             return Ok(());
         }
         let message = format!("with this the model is over the limit of {limit} couplings");
-        Err(too_large(span, message, "if it is meant to be so large, raise the limit with --max-memory"))
+        Err(too_large(
+            span,
+            message,
+            "if it is meant to be so large, raise the limit with --max-memory",
+        ))
     }
 
     fn reach(&mut self, part: Part, locals: &Locals, endpoint: &Endpoint) -> Step<Reach> {
@@ -121,7 +140,11 @@ impl Tree<'_> {
         let is_dynamic = matches!(self.plan(part).children(slot), Children::Dynamic(_));
         if is_dynamic && matches!(child.copy, Selector::All) {
             let index = index.map(|index| u32::try_from(index).unwrap_or(u32::MAX));
-            return Ok(Reach::Changing(Side::Members { list: child.name, port: endpoint.port, index }));
+            return Ok(Reach::Changing(Side::Members {
+                list: child.name,
+                port: endpoint.port,
+                index,
+            }));
         }
         let members = self.members(part, slot)?;
         match self.pick(part, locals, child, members)? {
@@ -135,7 +158,13 @@ impl Tree<'_> {
     }
 
     /// The one member that `child` names, or `None` for all of them.
-    fn pick(&mut self, part: Part, locals: &Locals, child: &ChildPath, members: Members) -> Step<Option<Part>> {
+    fn pick(
+        &mut self,
+        part: Part,
+        locals: &Locals,
+        child: &ChildPath,
+        members: Members,
+    ) -> Step<Option<Part>> {
         let (index, span) = match &child.copy {
             Selector::All => return Ok(None),
             Selector::Single => (0, child.span),
@@ -145,7 +174,14 @@ impl Tree<'_> {
     }
 
     /// The ports that `endpoint` names on `count` copies from `first` on.
-    fn plugs(&mut self, part: Part, first: Part, count: u32, endpoint: &Endpoint, index: Option<i64>) -> Step<Reach> {
+    fn plugs(
+        &mut self,
+        part: Part,
+        first: Part,
+        count: u32,
+        endpoint: &Endpoint,
+        index: Option<i64>,
+    ) -> Step<Reach> {
         let model = &self.family.program[self.batch(first).model.id];
         let mut plugs = SmallVec::new();
         for copy in first.copy..first.copy + count {
@@ -159,7 +195,9 @@ impl Tree<'_> {
                     return Ok(Reach::Changing(Side::Resized { node, port }));
                 }
                 None => 0..length,
-                Some(index) if (0..length.into()).contains(&index) => index as u32..index as u32 + 1,
+                Some(index) if (0..length.into()).contains(&index) => {
+                    index as u32..index as u32 + 1
+                }
                 Some(index) => {
                     let fault = bad_index(endpoint.port, index, length.into(), "ports");
                     return Err(self.placed(part, *fault, endpoint.span));
@@ -174,7 +212,13 @@ impl Tree<'_> {
     }
 
     /// A child that the design lacks is passed over.
-    pub fn select(&mut self, part: Part, locals: &Locals, order: &[ChildPath], wiring: &mut Wiring) -> Step<()> {
+    pub fn select(
+        &mut self,
+        part: Part,
+        locals: &Locals,
+        order: &[ChildPath],
+        wiring: &mut Wiring,
+    ) -> Step<()> {
         let selected = wiring.select.get_or_insert_default();
         for child in order {
             let Some(slot) = self.group(part, child.name)? else { continue };

@@ -217,7 +217,7 @@ impl Options {
     }
 
     /// The value that lies `share` of the way from the first to the last.
-    pub(super) fn at_share(&self, share: f64) -> Choice {
+    pub fn at_share(&self, share: f64) -> Choice {
         match *self {
             Self::Continuous { low, high } => Choice::Real(between(low, high, share)),
             _ => self.get((share * (self.len().unwrap_or(1) - 1) as f64).round() as u64),

@@ -51,7 +51,12 @@ pub struct Space {
 
 impl Space {
     /// Later pins win.
-    pub fn new(program: Arc<Program>, limits: Limits, root: &ModelUse, pins: &[Pin]) -> Result<Space, Diagnostic> {
+    pub fn new(
+        program: Arc<Program>,
+        limits: Limits,
+        root: &ModelUse,
+        pins: &[Pin],
+    ) -> Result<Space, Diagnostic> {
         let plans = Arc::new(Plans::new(&program));
         let fuel = (limits.work / SURVEY_SHARE).max(LEAST_FUEL);
         let mut space = Self::unpinned(program, plans, limits, root, fuel);
@@ -60,7 +65,13 @@ impl Space {
         Ok(space)
     }
 
-    pub(super) fn unpinned(program: Arc<Program>, plans: Arc<Plans>, limits: Limits, root: &ModelUse, fuel: u64) -> Self {
+    pub(super) fn unpinned(
+        program: Arc<Program>,
+        plans: Arc<Plans>,
+        limits: Limits,
+        root: &ModelUse,
+        fuel: u64,
+    ) -> Self {
         Self {
             program,
             plans,
@@ -76,7 +87,11 @@ impl Space {
     }
 
     /// Gives back the pins that name no argument.
-    pub(super) fn set_arguments<'p>(&mut self, root: &ModelUse, pins: &'p [Pin]) -> Result<Vec<&'p Pin>, Diagnostic> {
+    pub(super) fn set_arguments<'p>(
+        &mut self,
+        root: &ModelUse,
+        pins: &'p [Pin],
+    ) -> Result<Vec<&'p Pin>, Diagnostic> {
         let (program, limits) = (&*self.program, &self.limits);
         let model = &program[root.model.id];
         for (position, argument) in model.arguments.iter().enumerate() {
@@ -88,7 +103,8 @@ impl Space {
                 (None, Some(Some(given))) => Some(constant(program, limits, given)?),
                 _ if argument.default.is_some() => None,
                 _ => {
-                    let message = format!("the argument `{name}` of `{}` has no value", model.header.name);
+                    let message =
+                        format!("the argument `{name}` of `{}` has no value", model.header.name);
                     return Err(Diagnostic::error("E0711", argument.header.span, message)
                         .help(format!("give it one with --set {name}=VALUE")));
                 }
@@ -108,7 +124,9 @@ impl Space {
                 *found = self.choices_of(pin)?;
             }
             self.pins = found.iter().flatten().copied().collect();
-            if found[unknown].is_empty() && (self.outline().is_complete() || self.pins.len() == known) {
+            if found[unknown].is_empty()
+                && (self.outline().is_complete() || self.pins.len() == known)
+            {
                 return Err(self.unknown(pins[unknown]));
             }
             self.outline.take();
@@ -143,9 +161,15 @@ impl Space {
     }
 
     /// Makes sure that the other pins leave room for this one.
-    fn check_pin(&self, pin: &Pin, choices: &[(Name, Choice)], may_be_absent: bool) -> Result<(), Diagnostic> {
+    fn check_pin(
+        &self,
+        pin: &Pin,
+        choices: &[(Name, Choice)],
+        may_be_absent: bool,
+    ) -> Result<(), Diagnostic> {
         let outline = self.outline();
-        let present: Vec<_> = choices.iter().filter_map(|(name, _)| outline.catalog.named(*name)).collect();
+        let present: Vec<_> =
+            choices.iter().filter_map(|(name, _)| outline.catalog.named(*name)).collect();
         if !outline.is_complete() {
             return Ok(());
         }
@@ -154,9 +178,13 @@ impl Space {
             return Err(pin.outside(&refused.decision, self.pins[&refused.decision.name], why));
         }
         if present.is_empty() && !may_be_absent {
-            let message = format!("`{}` is not part of any design with the other values that are set", choices[0].0);
-            return Err(Diagnostic::error("E0710", pin.span, message)
-                .help("leave it out, or choose the alternative or the number of copies that has it"));
+            let message = format!(
+                "`{}` is not part of any design with the other values that are set",
+                choices[0].0
+            );
+            return Err(Diagnostic::error("E0710", pin.span, message).help(
+                "leave it out, or choose the alternative or the number of copies that has it",
+            ));
         }
         Ok(())
     }
@@ -206,7 +234,13 @@ impl Space {
     }
 
     pub(super) fn brief(&self, scope: Scope) -> Brief {
-        Brief { scope, fuel: self.fuel, most_values: self.fuel / 32, thorough: false, defaults: false }
+        Brief {
+            scope,
+            fuel: self.fuel,
+            most_values: self.fuel / 32,
+            thorough: false,
+            defaults: false,
+        }
     }
 
     pub(super) fn outline(&self) -> &Survey {
@@ -216,7 +250,9 @@ impl Space {
     pub(super) fn census(&self) -> &Survey {
         match self.outline() {
             hopeless @ Survey { root: None, .. } => hopeless,
-            _ => self.census.get_or_init(|| Survey::new(self.family(), self.brief(Scope::Conditions))),
+            _ => self
+                .census
+                .get_or_init(|| Survey::new(self.family(), self.brief(Scope::Conditions))),
         }
     }
 
@@ -236,7 +272,9 @@ impl Space {
         let points = outline.root.map(|root| outline.diagram.tally(root));
         let valid = census.root.map(|root| census.diagram.tally(root));
         Counts {
-            structures: outline.root.and_then(|root| structures::count(&outline.diagram, root, self.fuel)),
+            structures: outline
+                .root
+                .and_then(|root| structures::count(&outline.diagram, root, self.fuel)),
             points: points.filter(|tally| !tally.points_unsure).map(|tally| tally.points.clone()),
             valid: valid.filter(|tally| !tally.valid_unsure).map(|tally| tally.valid.clone()),
         }
@@ -269,7 +307,8 @@ impl Space {
     }
 
     fn open_decisions(&self) -> Diagnostic {
-        let survey = Survey::new(self.family(), Brief { defaults: true, ..self.brief(Scope::Decisions) });
+        let survey =
+            Survey::new(self.family(), Brief { defaults: true, ..self.brief(Scope::Decisions) });
         let listed = survey.catalog.listed().into_iter().filter(|entry| entry.was_open);
         let open: Vec<_> = listed.map(|entry| &entry.decision).collect();
         let names: Vec<_> = open.iter().map(|decision| format!("`{}`", decision.name)).collect();
@@ -280,7 +319,8 @@ impl Space {
         let mut help = "choose a value for each that the design has:".to_owned();
         for decision in open.iter().take(MOST_OPEN) {
             let flag = format!("{}={}", decision.name, decision.domain.get(0));
-            let plain = flag.chars().all(|letter| letter.is_alphanumeric() || "._=-".contains(letter));
+            let plain =
+                flag.chars().all(|letter| letter.is_alphanumeric() || "._=-".contains(letter));
             let flag = if plain { flag.into() } else { shell_words::quote(&flag).into_owned() };
             help += &format!("\n  --set {flag}    ({})", decision.domain);
         }
@@ -296,7 +336,12 @@ impl Space {
 }
 
 /// Prunes a model without decisions, for `add` and `replace` during a run.
-pub fn instantiate(program: &Program, limits: &Limits, model: &ModelType, arguments: Vec<Option<Value>>) -> Outcome<Pruned> {
+pub fn instantiate(
+    program: &Program,
+    limits: &Limits,
+    model: &ModelType,
+    arguments: Vec<Option<Value>>,
+) -> Outcome<Pruned> {
     let (plans, pins) = (&Plans::new(program), &Pins::default());
     let family = Family { program, plans, limits, root: model, arguments: &arguments, pins };
     let pruned = family.prune(&mut Decision::only_choice, &mut { u64::MAX });

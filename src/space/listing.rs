@@ -74,7 +74,9 @@ impl Space {
                 tally.surely_invalid() || !tally.points_unsure
             })
         };
-        let found = [self.census(), self.outline()].into_iter().find_map(|survey| Some((survey, whole(survey)?)));
+        let found = [self.census(), self.outline()]
+            .into_iter()
+            .find_map(|survey| Some((survey, whole(survey)?)));
         found.ok_or_else(|| match self.decisions().iter().find(|one| one.domain.len().is_none()) {
             Some(continuous) => {
                 let name = continuous.name;

@@ -37,7 +37,9 @@ pub(super) fn behaviour(model: &Model) -> impl Iterator<Item = &Expr> {
 pub(super) fn uses(member: &Member) -> Vec<&ModelUse> {
     match member {
         Member::Child(child) => vec![&child.model],
-        Member::Spec(spec) => spec.alternatives.iter().filter_map(|one| one.model.as_ref()).collect(),
+        Member::Spec(spec) => {
+            spec.alternatives.iter().filter_map(|one| one.model.as_ref()).collect()
+        }
         _ => Vec::new(),
     }
 }

@@ -151,12 +151,20 @@ impl<'a> Visitor<'a> for Pass<'_, 'a> {
         let decision = self.survey.catalog.record(tree, id);
         if let Answer::Given(choice, _) = asked.answer {
             let (kind, options) = (asked.decision.kind, Options::one(choice));
-            let fork = Fork { decision, kind, options, arms: Vec::new(), coverage: Coverage::Whole };
+            let fork =
+                Fork { decision, kind, options, arms: Vec::new(), coverage: Coverage::Whole };
             self.settled.factors.push(self.survey.diagram.fork(fork));
         }
     }
 
-    fn checked(&mut self, _: &mut Tree<'a>, _: Part, _: &Locals, condition: &'a Condition, holds: bool) {
+    fn checked(
+        &mut self,
+        _: &mut Tree<'a>,
+        _: Part,
+        _: &Locals,
+        condition: &'a Condition,
+        holds: bool,
+    ) {
         let record = self.record(condition);
         record.held |= holds;
         record.failed |= !holds;

@@ -51,7 +51,12 @@ impl Pin {
     }
 
     /// Its value as one of type `ty`.
-    pub(super) fn value(&self, program: &Program, limits: &Limits, ty: &Type) -> Result<Value, Diagnostic> {
+    pub(super) fn value(
+        &self,
+        program: &Program,
+        limits: &Limits,
+        ty: &Type,
+    ) -> Result<Value, Diagnostic> {
         let wrong = |reason: String, help| {
             let message = format!("`{}` cannot be {}: {reason}", self.name, self.written(program));
             Diagnostic { help, ..Diagnostic::error("E0710", self.span, message) }
@@ -61,7 +66,8 @@ impl Pin {
             PinValue::Constant(expr) if fits(&expr.ty, ty) => expr,
             PinValue::Constant(_) => return Err(wrong("that is not of its type".to_owned(), None)),
             PinValue::Text(text) => {
-                read = check::constant(program, text, ty).map_err(|error| wrong(error.message, error.help))?;
+                read = check::constant(program, text, ty)
+                    .map_err(|error| wrong(error.message, error.help))?;
                 &read
             }
         };
@@ -72,20 +78,28 @@ impl Pin {
     fn written(&self, program: &Program) -> String {
         match &self.value {
             PinValue::Text(text) => format!("`{text}`"),
-            PinValue::Constant(expr) => match evaluate(program, &Limits::default(), &mut NoHost, &[], expr) {
-                Ok(value) => format!("`{}`", crate::interpret::show(program, &value, &expr.ty)),
-                Err(_) => "this".to_owned(),
-            },
+            PinValue::Constant(expr) => {
+                match evaluate(program, &Limits::default(), &mut NoHost, &[], expr) {
+                    Ok(value) => format!("`{}`", crate::interpret::show(program, &value, &expr.ty)),
+                    Err(_) => "this".to_owned(),
+                }
+            }
         }
     }
 
     /// Its value as a design would show it.
-    pub(super) fn choice(&self, program: &Program, limits: &Limits, decision: &Decision) -> Result<Choice, Diagnostic> {
+    pub(super) fn choice(
+        &self,
+        program: &Program,
+        limits: &Limits,
+        decision: &Decision,
+    ) -> Result<Choice, Diagnostic> {
         let text = match &self.value {
             PinValue::Text(text) => Some(text.as_str()),
             PinValue::Constant(_) => None,
         };
-        if let Some(exact) = text.and_then(|text| decision.domain.find(&Choice::Word(text.into()))) {
+        if let Some(exact) = text.and_then(|text| decision.domain.find(&Choice::Word(text.into())))
+        {
             return Ok(exact);
         }
         let word = text.map(|text| Choice::Word(text.trim_matches(['`', '"']).into()));
@@ -117,8 +131,10 @@ impl Pin {
         if found.iter().all(|entry| name_of(entry) == name_of(found[0])) {
             return Ok(found);
         }
-        let names: Vec<_> = found.iter().map(|entry| format!("`{}`", entry.decision.name)).collect();
-        let message = format!("`{}` is ambiguous: it may mean {}", self.name, abridged(&names, ", "));
+        let names: Vec<_> =
+            found.iter().map(|entry| format!("`{}`", entry.decision.name)).collect();
+        let message =
+            format!("`{}` is ambiguous: it may mean {}", self.name, abridged(&names, ", "));
         let help = "write more of the full name; `[*]` in place of an index means every copy";
         Err(Diagnostic::error("E0709", self.span, message).help(help))
     }
@@ -126,7 +142,8 @@ impl Pin {
     pub(super) fn unknown(&self, catalog: &Catalog, arguments: &[Field]) -> Diagnostic {
         let decisions = catalog.listed().into_iter().map(|entry| entry.decision.name);
         let names: Vec<_> = decisions.chain(arguments.iter().map(|one| one.header.name)).collect();
-        let message = format!("there is no decision and no argument of the root named `{}`", self.name);
+        let message =
+            format!("there is no decision and no argument of the root named `{}`", self.name);
         let help = match self.closest(&names) {
             Some(name) => format!("did you mean `{name}`?"),
             None if names.is_empty() => "the model has neither decisions nor arguments".to_owned(),
@@ -165,8 +182,13 @@ impl Pin {
 }
 
 /// The value of a constant expression.
-pub(super) fn constant(program: &Program, limits: &Limits, expr: &Expr) -> Result<Value, Diagnostic> {
-    evaluate(program, limits, &mut NoHost, &[], expr).map_err(|fault| queries::diagnostic(*fault, expr.span))
+pub(super) fn constant(
+    program: &Program,
+    limits: &Limits,
+    expr: &Expr,
+) -> Result<Value, Diagnostic> {
+    evaluate(program, limits, &mut NoHost, &[], expr)
+        .map_err(|fault| queries::diagnostic(*fault, expr.span))
 }
 
 fn is_tail(name: &str, tail: &str) -> bool {
@@ -177,7 +199,9 @@ fn is_tail(name: &str, tail: &str) -> bool {
 fn star_copies(name: &str, pattern: &str) -> String {
     let mut wanted = pattern.rsplit('.');
     let starred = |step: &str| match (wanted.next(), step.rfind('[')) {
-        (Some(wanted), Some(bracket)) if wanted.ends_with("[*]") => format!("{}[*]", &step[..bracket]),
+        (Some(wanted), Some(bracket)) if wanted.ends_with("[*]") => {
+            format!("{}[*]", &step[..bracket])
+        }
         _ => step.to_owned(),
     };
     let mut steps: Vec<_> = name.rsplit('.').map(starred).collect();

@@ -4,14 +4,14 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::{DecisionKind, with_stack};
 use super::members::{for_each_member, holders_of};
 use super::plan::{
     Children, Home, Item, ItemKind, Offer, Plan, Question, Scope, Site, Slot, SlotId, SlotKind,
 };
+use super::{DecisionKind, with_stack};
 use crate::ir::{
-    Child, Copies, Definition, Expr, ExprKind, Query, Header, Member, Model, ModelId, ModelKind, ModelUse, Name,
-    Pairing, PortId, Program, Spec, Type,
+    Child, Copies, Definition, Expr, ExprKind, Header, Member, Model, ModelId, ModelKind, ModelUse,
+    Name, Pairing, PortId, Program, Query, Spec, Type,
 };
 
 pub(super) struct Plans {
@@ -219,7 +219,9 @@ impl Planner<'_> {
     fn child(&mut self, child: &Child, home: Home, items: &mut Vec<Item>) -> Item {
         let mut site = site(&child.header, home, Some(&child.model), &child.attrs);
         let count = match &child.copies {
-            Copies::Single => return self.group(&child.header, home, Children::Single(site.into())),
+            Copies::Single => {
+                return self.group(&child.header, home, Children::Single(site.into()));
+            }
             Copies::Fixed(count) => self.slot(&child.header, home, SlotKind::Length(count.clone())),
             Copies::Decided(domain) => {
                 let offer = Offer::Values(domain.clone());
@@ -239,11 +241,14 @@ impl Planner<'_> {
 
     fn alike(&self, used: &ModelUse) -> Vec<bool> {
         let reads_index = |expr: &Expr| matches!(expr.kind, ExprKind::Query(Query::CopyIndex, _));
-        let reads_copy = |expr: &Expr| matches!(expr.kind, ExprKind::Query(..) | ExprKind::Argument(_));
+        let reads_copy =
+            |expr: &Expr| matches!(expr.kind, ExprKind::Query(..) | ExprKind::Argument(_));
         let arguments = self.program[used.model.id].arguments.iter().zip(&used.arguments);
         let differs = arguments.map(|(argument, given)| match given {
             Some(given) => given.any(&mut { reads_index }),
-            None => argument.default.as_ref().is_some_and(|default| default.any(&mut { reads_copy })),
+            None => {
+                argument.default.as_ref().is_some_and(|default| default.any(&mut { reads_copy }))
+            }
         });
         differs.map(|differs| !differs).collect()
     }

@@ -148,7 +148,8 @@ impl Row<'_> {
 
     fn attributes(self) -> Vec<(Name, Value)> {
         let attached = self.shared.site.attrs.iter().map(|attr| attr.header.name);
-        let own = self.shared.plan.slots.iter().filter(|slot| matches!(slot.kind, SlotKind::Attr(_)));
+        let own =
+            self.shared.plan.slots.iter().filter(|slot| matches!(slot.kind, SlotKind::Attr(_)));
         let names: indexmap::IndexSet<_> = attached.chain(own.map(|slot| slot.name)).collect();
         names.into_iter().filter_map(|name| Some((name, self.attribute(name)?))).collect()
     }
@@ -246,7 +247,8 @@ impl Pruned {
 
     /// The path from the root, which it leaves out: `login.sorter`, `splicer[2]`.
     pub fn path(&self, node: NodeId) -> String {
-        let ancestry: Vec<_> = std::iter::successors(Some(node), |&node| self.parent(node)).collect();
+        let ancestry: Vec<_> =
+            std::iter::successors(Some(node), |&node| self.parent(node)).collect();
         let mut path = String::new();
         for &node in ancestry.iter().rev().skip(1) {
             let (name, copy) = self.label(node);

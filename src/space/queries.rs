@@ -28,7 +28,8 @@ pub(super) fn add(a: Value, b: Value) -> Outcome<Value> {
 
 /// The fault of an index outside the `len` copies or ports called `name`.
 pub(super) fn bad_index(name: Name, index: i64, len: u64, what: &str) -> Box<Fault> {
-    let message = format!("index {index} is out of range: the number of {what} of `{name}` is {len}");
+    let message =
+        format!("index {index} is out of range: the number of {what} of `{name}` is {len}");
     Fault::new(message).help("indices count from 0")
 }
 
@@ -104,10 +105,6 @@ impl Host for Scope<'_, '_> {
         };
         self.outcome(result)
     }
-
-    fn worked(&mut self, units: u64) {
-        self.work = units;
-    }
 }
 
 impl Tree<'_> {
@@ -121,7 +118,13 @@ impl Tree<'_> {
         self.eval_for_copy(parent, Some(child.copy), &[], expr)
     }
 
-    fn eval_for_copy(&mut self, part: Part, copy: Option<u32>, locals: &Locals, expr: &Expr) -> Step<Value> {
+    fn eval_for_copy(
+        &mut self,
+        part: Part,
+        copy: Option<u32>,
+        locals: &Locals,
+        expr: &Expr,
+    ) -> Step<Value> {
         let (program, allowed) = (self.family.program, self.family.limits);
         let limits = Limits { work: allowed.work.min(self.fuel), ..*allowed };
         let mut scope = Scope { tree: self, part, copy, stop: None, work: 0 };
@@ -143,7 +146,12 @@ impl Tree<'_> {
         Ok(self.eval(part, locals, expr)?.as_int().unwrap_or(0))
     }
 
-    pub fn eval_list(&mut self, part: Part, locals: &Locals, expr: &Expr) -> Step<Arc<VecDeque<Value>>> {
+    pub fn eval_list(
+        &mut self,
+        part: Part,
+        locals: &Locals,
+        expr: &Expr,
+    ) -> Step<Arc<VecDeque<Value>>> {
         match self.eval(part, locals, expr)? {
             Value::List(items) => Ok(items),
             _ => Ok(Arc::default()),
@@ -189,7 +197,12 @@ impl Tree<'_> {
     }
 
     /// What the parent attaches under this name, or else the one of `slots` that is present.
-    fn variable(&mut self, part: Part, name: Name, slots: impl Iterator<Item = SlotId>) -> Step<Option<Value>> {
+    fn variable(
+        &mut self,
+        part: Part,
+        name: Name,
+        slots: impl Iterator<Item = SlotId>,
+    ) -> Step<Option<Value>> {
         let batch = self.batch(part);
         let slot = match batch.site.attached(name) {
             Some(position) => Some((batch.plan.slots.len() + position) as SlotId),

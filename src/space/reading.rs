@@ -18,12 +18,30 @@ pub fn evaluate_on(
     bound: Option<Bounds>,
     expr: &Expr,
 ) -> Outcome<Value> {
-    evaluate(program, limits, &mut Reader { program, pruned, this: NodeId(0), measures, bound }, &[], expr)
+    evaluate(
+        program,
+        limits,
+        &mut Reader { program, pruned, this: NodeId(0), measures, bound },
+        &[],
+        expr,
+    )
 }
 
 /// Evaluates an expression that stands among the members of the part `this`.
-pub fn evaluate_at(program: &Program, limits: &Limits, pruned: &Pruned, this: NodeId, expr: &Expr) -> Outcome<Value> {
-    evaluate(program, limits, &mut Reader { program, pruned, this, measures: &[], bound: None }, &[], expr)
+pub fn evaluate_at(
+    program: &Program,
+    limits: &Limits,
+    pruned: &Pruned,
+    this: NodeId,
+    expr: &Expr,
+) -> Outcome<Value> {
+    evaluate(
+        program,
+        limits,
+        &mut Reader { program, pruned, this, measures: &[], bound: None },
+        &[],
+        expr,
+    )
 }
 
 struct Reader<'a> {
@@ -47,26 +65,34 @@ impl Reader<'_> {
     fn of_part(&self, node: NodeId, query: Query, operands: &[Value]) -> Outcome<Value> {
         let (pruned, model) = (self.pruned, &self.program[self.pruned.model(node).id]);
         Ok(match query {
-            Query::Member(name) => pruned.member(self.program, node, name).ok_or_else(|| lacking(name))?,
+            Query::Member(name) => {
+                pruned.member(self.program, node, name).ok_or_else(|| lacking(name))?
+            }
             Query::Child(name) => match pruned.none(node, name) {
                 Some(none) => Value::Part(NONE_HANDLE | u64::from(none)),
-                None => handle(self.group(node, name)?.members.first().ok_or_else(|| lacking(name))?),
+                None => {
+                    handle(self.group(node, name)?.members.first().ok_or_else(|| lacking(name))?)
+                }
             },
             Query::Copy(name) => {
                 let members = &self.group(node, name)?.members;
                 let index = operands.first().and_then(Value::as_int).unwrap_or(0);
                 let member = usize::try_from(index).ok().and_then(|index| members.get(index));
-                handle(member.ok_or_else(|| bad_index(name, index, members.len() as u64, "copies"))?)
+                handle(
+                    member.ok_or_else(|| bad_index(name, index, members.len() as u64, "copies"))?,
+                )
             }
             Query::Copies(name) => Value::list(self.group(node, name)?.members.iter().map(handle)),
             Query::Count(name) => Value::Int(self.group(node, name)?.members.len() as i64),
             Query::Is { spec: Some(spec), alternative: wanted } => {
                 let kind = self.group(node, spec).map(|group| &group.kind);
-                Value::Bool(matches!(kind, Ok(GroupKind::Spec { alternative }) if *alternative == wanted))
+                Value::Bool(
+                    matches!(kind, Ok(GroupKind::Spec { alternative }) if *alternative == wanted),
+                )
             }
-            Query::Is { spec: None, alternative } => {
-                Value::Bool(pruned.aspect(node).is_some_and(|id| model[id].header.name == alternative))
-            }
+            Query::Is { spec: None, alternative } => Value::Bool(
+                pruned.aspect(node).is_some_and(|id| model[id].header.name == alternative),
+            ),
             Query::Total(name) => pruned.total(node, name)?,
             Query::PortCount(name) => {
                 let port = model.port(name, pruned.aspect(node)).ok_or_else(|| lacking(name))?;
@@ -102,10 +128,14 @@ impl Host for Reader<'_> {
     fn query(&mut self, query: Query, operands: &[Value]) -> Outcome<Value> {
         match (query, operands) {
             (Query::This, _) => Ok(handle(&self.this)),
-            (Query::Measure(position), _) => {
-                self.measures.get(position as usize).map(|&mean| Value::Real(mean)).ok_or_else(unavailable)
+            (Query::Measure(position), _) => self
+                .measures
+                .get(position as usize)
+                .map(|&mean| Value::Real(mean))
+                .ok_or_else(unavailable),
+            (_, [Value::Part(part), ..]) if part & NONE_HANDLE != 0 => {
+                self.of_none(*part as u32, query)
             }
-            (_, [Value::Part(part), ..]) if part & NONE_HANDLE != 0 => self.of_none(*part as u32, query),
             (_, [Value::Part(part), rest @ ..]) => self.of_part(NodeId(*part as u32), query, rest),
             _ => Err(unavailable()),
         }

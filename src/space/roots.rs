@@ -20,7 +20,8 @@ pub fn default_root(program: &Program) -> Result<ModelUse, Diagnostic> {
             .help("declare an `entity`, or name a model with --root")),
         _ => {
             let message = format!("any of these could be the root: {}", abridged(&names, ", "));
-            Err(Diagnostic::error("E0713", None, message).help(format!("choose one, as in --root {}", names[0])))
+            Err(Diagnostic::error("E0713", None, message)
+                .help(format!("choose one, as in --root {}", names[0])))
         }
     }
 }
@@ -69,7 +70,8 @@ pub(super) fn unused_models(program: &Program) -> Vec<ModelId> {
             });
         }
     }
-    let unused = models(program).filter(|(id, model)| !used[id.0 as usize] && model.origin == Origin::Root);
+    let unused =
+        models(program).filter(|(id, model)| !used[id.0 as usize] && model.origin == Origin::Root);
     unused.map(|(id, _)| id).collect()
 }
 
@@ -80,8 +82,11 @@ pub(super) fn root_use(program: &Program, id: ModelId) -> Result<ModelUse, Diagn
     for parameter in type_parameters {
         let Some(default) = &parameter.default else {
             let (model, name) = (header.name, parameter.name);
-            let message = format!("`{model}` cannot be the root, since its type `{name}` has no default");
-            let help = format!("name it in an experiment, as in `experiment trial for {model}<int> {{ }}`");
+            let message =
+                format!("`{model}` cannot be the root, since its type `{name}` has no default");
+            let help = format!(
+                "name it in an experiment, as in `experiment trial for {model}<int> {{ }}`"
+            );
             return Err(Diagnostic::error("E0713", header.span, message).help(help));
         };
         types.push(default.substitute(&types));

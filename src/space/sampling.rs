@@ -29,7 +29,8 @@ impl Space {
             return Err(error);
         }
         let guide = [self.census(), self.outline()].into_iter().find(|one| one.root.is_some());
-        let mut sampler = Sampler { family: self.family(), guide, fuel: self.fuel().saturating_mul(4) };
+        let mut sampler =
+            Sampler { family: self.family(), guide, fuel: self.fuel().saturating_mul(4) };
         sampler.valid(rng).map_err(|failure| match failure {
             Failure::Tired => Diagnostic::error("E0708", self.span(), "no valid design was found")
                 .help("the conditions leave few designs or none; narrow the domains, pin some decisions, or search longer with --max-work"),
@@ -45,11 +46,18 @@ impl Space {
 
     pub(super) fn none_is_valid(&self, census: &Survey) -> Diagnostic {
         let name = self.program()[self.root().id].header.name;
-        let pinned = if self.family().pins.is_empty() { "" } else { " with the values that are set" };
-        let mut error = Diagnostic::error("E0708", self.span(), format!("`{name}` has no valid design{pinned}"));
+        let pinned =
+            if self.family().pins.is_empty() { "" } else { " with the values that are set" };
+        let mut error = Diagnostic::error(
+            "E0708",
+            self.span(),
+            format!("`{name}` has no valid design{pinned}"),
+        );
         let never = census.records.iter().filter(|(_, record)| record.failed && !record.held);
         let never = never.map(|(span, _)| *span).min();
-        if let Ok(Point { design, broken: Some(broken), .. }) = self.walk(&mut |one| one.domain.get(0)) {
+        if let Ok(Point { design, broken: Some(broken), .. }) =
+            self.walk(&mut |one| one.domain.get(0))
+        {
             if !design.is_empty() {
                 error.message += &format!("; for one, in the design {}", described(&design));
             }
@@ -127,7 +135,11 @@ impl Sampler<'_> {
     }
 
     /// Changes one decision at a time, and keeps each change that does no harm.
-    fn mend(&mut self, mut best: Attempt, rng: &mut (impl Rng + ?Sized)) -> Result<Attempt, Failure> {
+    fn mend(
+        &mut self,
+        mut best: Attempt,
+        rng: &mut (impl Rng + ?Sized),
+    ) -> Result<Attempt, Failure> {
         let mut idle = 0;
         while !best.point.valid && idle < PATIENCE * best.asked.len() {
             let mut hints: Pins = best.point.design.iter().collect();
@@ -146,7 +158,12 @@ impl Sampler<'_> {
 }
 
 /// The choices along one way through the sets of `root`.
-pub(super) fn descend(catalog: &Catalog, diagram: &Diagram, root: SetId, choose: &mut dyn FnMut(&Fork) -> Choice) -> Pins {
+pub(super) fn descend(
+    catalog: &Catalog,
+    diagram: &Diagram,
+    root: SetId,
+    choose: &mut dyn FnMut(&Fork) -> Choice,
+) -> Pins {
     let (mut choices, mut pending) = (Pins::default(), vec![root]);
     while let Some(id) = pending.pop() {
         match diagram.set(id) {
@@ -154,7 +171,9 @@ pub(super) fn descend(catalog: &Catalog, diagram: &Diagram, root: SetId, choose:
             Set::Choice(fork) => {
                 let choice = choose(fork);
                 choices.insert(catalog.entry(fork.decision).decision.name, choice);
-                pending.extend(fork.options.position(&choice).and_then(|at| fork.arms.get(at as usize)));
+                pending.extend(
+                    fork.options.position(&choice).and_then(|at| fork.arms.get(at as usize)),
+                );
             }
             Set::One(_) | Set::Empty => {}
         }
@@ -165,7 +184,8 @@ pub(super) fn descend(catalog: &Catalog, diagram: &Diagram, root: SetId, choose:
 /// The position that `share`, from 0 up to 1, falls on when the weights are laid end to end.
 fn weighted(weights: &[&BigUint], share: f64) -> usize {
     let excess = weights.iter().map(|weight| weight.bits()).max().unwrap_or(0).saturating_sub(64);
-    let weights: Vec<_> = weights.iter().map(|&weight| (weight >> excess).to_f64().unwrap_or(0.0)).collect();
+    let weights: Vec<_> =
+        weights.iter().map(|&weight| (weight >> excess).to_f64().unwrap_or(0.0)).collect();
     let mut left = share * weights.iter().sum::<f64>();
     let reached = |weight: &f64| {
         left -= weight;

@@ -119,7 +119,11 @@ struct Zdd {
 
 impl Zdd {
     fn node(&mut self, choice: usize, without: Family, with: Family) -> Family {
-        if with == NOTHING { without } else { self.nodes.insert_full((choice, without, with)).0 as Family + 2 }
+        if with == NOTHING {
+            without
+        } else {
+            self.nodes.insert_full((choice, without, with)).0 as Family + 2
+        }
     }
 
     fn single(&mut self, decision: EntryId, choice: Choice) -> Family {

@@ -145,10 +145,17 @@ impl Surveyor<'_> {
     }
 
     /// The designs of a cluster; `tasks` lacks the task of the `pivot` itself.
-    fn try_values<'a>(&mut self, tree: &mut Tree<'a>, pivot: AskedId, tasks: &[&Waiting<'a>], scope: Scope) -> Solved {
+    fn try_values<'a>(
+        &mut self,
+        tree: &mut Tree<'a>,
+        pivot: AskedId,
+        tasks: &[&Waiting<'a>],
+        scope: Scope,
+    ) -> Solved {
         let decision = self.survey.catalog.record(tree, pivot);
         let Decision { kind, domain, .. } = tree.asked[pivot as usize].decision.clone();
-        let mut fork = Fork { decision, kind, options: domain, arms: Vec::new(), coverage: Coverage::Whole };
+        let mut fork =
+            Fork { decision, kind, options: domain, arms: Vec::new(), coverage: Coverage::Whole };
         if tasks.is_empty() {
             return Ok(self.survey.diagram.fork(fork));
         }
@@ -170,7 +177,13 @@ impl Surveyor<'_> {
         self.charged(tree, set)
     }
 
-    fn assuming<'a, T>(&mut self, tree: &mut Tree<'a>, asked: AskedId, choice: Choice, work: impl FnOnce(&mut Self, &mut Tree<'a>) -> T) -> T {
+    fn assuming<'a, T>(
+        &mut self,
+        tree: &mut Tree<'a>,
+        asked: AskedId,
+        choice: Choice,
+        work: impl FnOnce(&mut Self, &mut Tree<'a>) -> T,
+    ) -> T {
         let mark = tree.mark();
         tree.assume(asked, choice);
         let result = work(self, tree);
@@ -180,7 +193,14 @@ impl Surveyor<'_> {
 
     /// Where a count does nothing but make copies that never look at it, each copy is gone
     /// through once, not once for each count.
-    fn by_copies<'a>(&mut self, tree: &mut Tree<'a>, count: AskedId, tasks: &[&Waiting<'a>], options: &Options, scope: Scope) -> Result<Option<Vec<SetId>>, Interrupt> {
+    fn by_copies<'a>(
+        &mut self,
+        tree: &mut Tree<'a>,
+        count: AskedId,
+        tasks: &[&Waiting<'a>],
+        options: &Options,
+        scope: Scope,
+    ) -> Result<Option<Vec<SetId>>, Interrupt> {
         let [task] = tasks else { return Ok(None) };
         let Some(&ItemKind::Children(slot)) = task.item() else { return Ok(None) };
         let asked = &tree.asked[count as usize];
@@ -219,4 +239,3 @@ fn probes(options: &Options) -> Options {
     let all = ends.into_iter().chain(PROBES.map(|share| options.at_share(share)));
     Options::List(all.collect::<indexmap::IndexSet<_>>().into_iter().collect())
 }
-

@@ -46,13 +46,26 @@ pub(super) trait Visitor<'a> {
     /// A decision is present; it may or may not have an answer.
     fn decided(&mut self, tree: &mut Tree<'a>, asked: AskedId);
 
-    fn checked(&mut self, tree: &mut Tree<'a>, part: Part, locals: &Locals, condition: &'a Condition, holds: bool);
+    fn checked(
+        &mut self,
+        tree: &mut Tree<'a>,
+        part: Part,
+        locals: &Locals,
+        condition: &'a Condition,
+        holds: bool,
+    );
 
     fn wiring(&mut self) -> &mut Wiring;
 }
 
 impl<'a> Tree<'a> {
-    pub fn step(&mut self, part: Part, locals: &Locals, work: Work<'a>, visitor: &mut impl Visitor<'a>) -> Step<()> {
+    pub fn step(
+        &mut self,
+        part: Part,
+        locals: &Locals,
+        work: Work<'a>,
+        visitor: &mut impl Visitor<'a>,
+    ) -> Step<()> {
         self.spend(1)?;
         match work {
             Work::Enter => {
@@ -70,7 +83,13 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn visit_all(&mut self, part: Part, locals: &Locals, items: &'a [Item], visitor: &mut impl Visitor<'a>) {
+    fn visit_all(
+        &mut self,
+        part: Part,
+        locals: &Locals,
+        items: &'a [Item],
+        visitor: &mut impl Visitor<'a>,
+    ) {
         for item in items {
             if item.scope <= visitor.scope() {
                 visitor.visit(self, part, locals, Work::Item(item));
@@ -78,7 +97,13 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn item(&mut self, part: Part, locals: &Locals, item: &'a Item, visitor: &mut impl Visitor<'a>) -> Step<()> {
+    fn item(
+        &mut self,
+        part: Part,
+        locals: &Locals,
+        item: &'a Item,
+        visitor: &mut impl Visitor<'a>,
+    ) -> Step<()> {
         match &item.kind {
             ItemKind::Value(slot) => drop(self.force(part, *slot)?),
             ItemKind::Decide(slot) => {
@@ -121,7 +146,14 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    fn rounds(&mut self, part: Part, locals: &Locals, each: &Each, body: &'a [Item], visitor: &mut impl Visitor<'a>) -> Step<()> {
+    fn rounds(
+        &mut self,
+        part: Part,
+        locals: &Locals,
+        each: &Each,
+        body: &'a [Item],
+        visitor: &mut impl Visitor<'a>,
+    ) -> Step<()> {
         let (start, list, count, span) = match &each.over {
             Iterable::Range { start, end, inclusive } => {
                 let first = self.eval_int(part, locals, start)?;
@@ -151,10 +183,17 @@ impl<'a> Tree<'a> {
     }
 
     fn count_rounds(&mut self, count: u64, span: crate::source::Span) -> Result<(), Stop> {
-        let (rounds, limit) = (self.used.rounds.saturating_add(count), self.family.limits.work / ROUND_COST);
+        let (rounds, limit) =
+            (self.used.rounds.saturating_add(count), self.family.limits.work / ROUND_COST);
         if rounds > limit {
-            let message = format!("with {count} more, the `for`s of the entities are over the limit of {limit} rounds");
-            return Err(too_large(span, message, "if they are meant to be so long, raise the limit with --max-work"));
+            let message = format!(
+                "with {count} more, the `for`s of the entities are over the limit of {limit} rounds"
+            );
+            return Err(too_large(
+                span,
+                message,
+                "if they are meant to be so long, raise the limit with --max-work",
+            ));
         }
         self.used.rounds = rounds;
         self.spend(count)

@@ -271,7 +271,11 @@ impl<'a> Tree<'a> {
             return Ok(());
         }
         let message = format!("with {} the model is over the limit of {limit} parts", what());
-        Err(too_large(span, message, "if it is meant to be so large, raise the limit with --max-instances"))
+        Err(too_large(
+            span,
+            message,
+            "if it is meant to be so large, raise the limit with --max-instances",
+        ))
     }
 
     /// The declaration that a group's decision picks, and the number of its copies.
@@ -289,9 +293,10 @@ impl<'a> Tree<'a> {
         let Family { program, plans, limits, .. } = self.family;
         let outer = self.batch(parent);
         let (plan, model) = match &site.model {
-            Some(used) => {
-                (plans.of(program, used.model.id), used.model.substitute(&outer.model.type_arguments))
-            }
+            Some(used) => (
+                plans.of(program, used.model.id),
+                used.model.substitute(&outer.model.type_arguments),
+            ),
             None => (&plans.empty, outer.model.clone()),
         };
         let depth = outer.depth + 1;

@@ -1,7 +1,7 @@
 //! Goes once through one design: to find its decisions and conditions, or to prune it.
 
-use super::assembly::Assembly;
 use super::asking::Answer;
+use super::assembly::Assembly;
 use super::couplings::Wiring;
 use super::plan::Scope;
 use super::queries::Locals;
@@ -153,7 +153,14 @@ impl<'a> Visitor<'a> for Walker {
         }
     }
 
-    fn checked(&mut self, tree: &mut Tree<'a>, part: Part, locals: &Locals, condition: &'a Condition, holds: bool) {
+    fn checked(
+        &mut self,
+        tree: &mut Tree<'a>,
+        part: Part,
+        locals: &Locals,
+        condition: &'a Condition,
+        holds: bool,
+    ) {
         if holds {
             return;
         }
@@ -206,7 +213,11 @@ impl<'a> Family<'a> {
     }
 
     /// Also gives the distance from a valid design, and takes the work from `fuel`.
-    pub fn measure(self, chooser: &'a mut Chooser<'a>, fuel: &mut u64) -> Result<(Point, f64), Failure> {
+    pub fn measure(
+        self,
+        chooser: &'a mut Chooser<'a>,
+        fuel: &mut u64,
+    ) -> Result<(Point, f64), Failure> {
         let mut tree = Tree::new(self, chooser, *fuel);
         let mut walker = Walker { distance: Some(0.0), ..Walker::new(Scope::Conditions) };
         let point = walker.point(&mut tree);
@@ -215,13 +226,19 @@ impl<'a> Family<'a> {
     }
 
     /// Takes the work from `fuel`.
-    pub fn prune(self, chooser: &'a mut Chooser<'a>, fuel: &mut u64) -> Result<(Design, Pruned), Failure> {
+    pub fn prune(
+        self,
+        chooser: &'a mut Chooser<'a>,
+        fuel: &mut u64,
+    ) -> Result<(Design, Pruned), Failure> {
         let mut tree = Tree::new(self, chooser, *fuel);
         let mut walker = Walker::new(Scope::Everything);
         let point = walker.point(&mut tree);
         *fuel = tree.fuel;
         match point? {
-            Point { design, broken: Some(broken), .. } => Err(Failure::Invalid(broken.diagnostic(&design))),
+            Point { design, broken: Some(broken), .. } => {
+                Err(Failure::Invalid(broken.diagnostic(&design)))
+            }
             Point { design, .. } => Ok((design, walker.assembly.finish(tree))),
         }
     }
