@@ -66,7 +66,9 @@ impl<'a> Machine<'a> {
         for (local, value) in locals {
             *self.local(*local) = value.clone();
         }
-        self.body(expr)
+        let result = self.body(expr);
+        self.host.worked(self.work);
+        result
     }
 
     /// Evaluates the code that a `return` leaves.

@@ -55,6 +55,9 @@ pub trait Host {
     /// Visits the values that outlive an evaluation, so that they count towards the memory limit.
     /// It is called seldom.
     fn for_each_stored<'a>(&'a self, _visit: &mut dyn FnMut(&'a Value)) {}
+
+    /// Learns the work that an evaluation took, whether or not it succeeded.
+    fn worked(&mut self, _units: u64) {}
 }
 
 /// The host of constant expressions.
