@@ -1,4 +1,26 @@
 //! The IR as source text.
+//!
+//! A program first becomes an [`Outline`]: its declarations as data, with its code as text. Source,
+//! JSON and XML are all written from that, and the readers of JSON and XML build one.
+
+mod code;
+mod expr;
+mod items;
+mod members;
+mod net;
+pub mod outline;
+mod printer;
+mod query;
+mod render;
+mod study;
+mod text;
+mod values;
+
+pub use printer::{Printer, Symbol};
+pub use render::{Rendered, render};
+pub use text::{Text, read_json};
+
+use outline::Outline;
 
 use super::{Expr, Model, Program, Type};
 use crate::source::Sources;
@@ -11,17 +33,42 @@ pub struct Options<'a> {
     pub sources: Option<&'a Sources>,
 }
 
+impl<'a> Options<'a> {
+    /// For text that people will go on working in.
+    pub fn for_people(sources: &'a Sources) -> Self {
+        Self { docs: true, sources: Some(sources) }
+    }
+}
+
 /// Source that needs no other file, and checks again with the same meaning.
-pub fn program(_program: &Program, _options: Options) -> String {
-    String::new()
+pub fn program(program: &Program, options: Options) -> String {
+    render(&outline(program, options)).text
+}
+
+/// All that the root file declares, and what that needs of other files and of tables.
+pub fn outline(program: &Program, options: Options) -> Outline {
+    outline_from(program, options, &Symbol::of_root_file(program))
+}
+
+/// The experiments, the tests and `wanted`, with what they need.
+pub fn outline_from(program: &Program, options: Options, wanted: &[Symbol]) -> Outline {
+    let (studies, mut outline) = Printer::run(program, options, |printer| {
+        wanted.iter().for_each(|symbol| _ = printer.claim(*symbol));
+        printer.studies()
+    });
+    outline.declarations.extend(studies);
+    outline
 }
 
 /// An expression that stands in `model`, or outside any.
-pub fn expr(_program: &Program, _model: Option<&Model>, _expr: &Expr) -> String {
-    String::new()
+pub fn expr(program: &Program, model: Option<&Model>, expr: &Expr) -> String {
+    let mut printer = Printer::for_pieces(program, model);
+    let before = program.experiments.iter().filter(|it| it.header.span.start <= expr.span.start);
+    printer.measures = before.last().map_or(&[], |experiment| &experiment.measures);
+    printer.expr(expr)
 }
 
 /// A type that stands in `model`, or outside any.
-pub fn ty(_program: &Program, _model: Option<&Model>, _ty: &Type) -> String {
-    String::new()
+pub fn ty(program: &Program, model: Option<&Model>, ty: &Type) -> String {
+    Printer::for_pieces(program, model).ty(ty)
 }

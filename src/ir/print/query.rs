@@ -1,0 +1,177 @@
+//! Questions to the pruner and the simulator, and requests to the simulator.
+
+use super::expr::{Level, Printed, unconverted};
+use super::outline::ModelUse;
+use super::{Printer, Rendered};
+use crate::ir::{
+    Action, Expr, ExprKind, Header, Model, ModelType, Name, PortId, PortPattern, Query, Reading,
+    Selector, StatId, Value,
+};
+use crate::syntax::quote_name;
+
+/// The name of a port without `.back`, and whether that was there.
+pub(super) fn split_back(port: &str) -> (&str, bool) {
+    port.strip_suffix(".back").map_or((port, false), |forward| (forward, true))
+}
+
+/// `port[index].back`
+pub(super) fn port_path(port: &str, index: Option<String>) -> String {
+    let (name, back) = split_back(port);
+    let index = index.map(|index| format!("[{index}]")).unwrap_or_default();
+    format!("{}{index}{}", quote_name(name), if back { ".back" } else { "" })
+}
+
+impl<'a> Printer<'a> {
+    /// The name of something that the enclosing model declares.
+    pub(super) fn own(&self, find: impl FnOnce(&'a Model) -> &'a Header) -> String {
+        self.model.map_or("_".into(), |model| quote_name(&find(model).name))
+    }
+
+    fn own_port(&mut self, port: PortId, index: Option<&Expr>) -> String {
+        let name = self.model.map_or("_", |model| model[port].header.name.as_str());
+        port_path(name, index.map(|index| self.expr(index)))
+    }
+
+    fn own_stat(&self, stat: StatId) -> String {
+        self.own(|model| &model[stat].header)
+    }
+
+    /// `part.`, or nothing for the part whose code this is.
+    fn prefix(&mut self, part: &Expr) -> String {
+        match unconverted(part).kind {
+            ExprKind::Query(Query::This, _) => String::new(),
+            _ => self.operand(part, Level::Postfix) + ".",
+        }
+    }
+
+    fn path(&mut self, part: &Expr, name: Name) -> String {
+        self.prefix(part) + &quote_name(&name)
+    }
+
+    pub(super) fn query(&mut self, query: Query, operands: &[Expr]) -> Printed {
+        let text = match query {
+            Query::Now => self.word("now").into(),
+            Query::Elapsed => self.word("elapsed").into(),
+            Query::Remaining => self.word("remaining").into(),
+            Query::EndTime => self.word("end_time").into(),
+            Query::CopyIndex => self.word("index").into(),
+            Query::This => "this".into(),
+            Query::Measure(position) => {
+                self.measures.get(position as usize).map_or("_".into(), |it| quote_name(&it.header.name))
+            }
+            Query::Member(name) | Query::Child(name) | Query::Copies(name) => {
+                self.path(&operands[0], name)
+            }
+            Query::Copy(name) => format!("{}[{}]", self.path(&operands[0], name), self.expr(&operands[1])),
+            Query::Count(name) => self.path(&operands[0], name) + ".count",
+            Query::PortCount(name) => self.prefix(&operands[0]) + &port_path(&name, None) + ".count",
+            Query::Is { spec, alternative } => {
+                let decision = self.path(&operands[0], spec.unwrap_or_else(|| "aspect".into()));
+                return (Level::Comparison, format!("{decision} is {}", quote_name(&alternative)));
+            }
+            Query::Total(name) | Query::TotalOfVars(name) => {
+                format!("{}{}({})", self.prefix(&operands[0]), self.word("total"), quote_name(&name))
+            }
+            Query::Stat(name, reading) => {
+                self.path(&operands[0], name) + &self.reading(reading, &operands[1..])
+            }
+            Query::OwnStat(stat, reading) => self.own_stat(stat) + &self.reading(reading, operands),
+            Query::Bound { name, upper } => {
+                self.path(&operands[0], name) + if upper { ".upper" } else { ".lower" }
+            }
+            Query::Inbox(port) => self.own_port(port, operands.first()),
+            Query::Receivers(port) => self.own_port(port, operands.first()) + ".receivers",
+        };
+        (Level::Postfix, text)
+    }
+
+    fn reading(&mut self, reading: Reading, operands: &[Expr]) -> String {
+        let name = match reading {
+            Reading::Quantile => return format!(".quantile({})", self.exprs(operands)),
+            Reading::Count => "count",
+            Reading::Sum => "sum",
+            Reading::Mean => "mean",
+            Reading::Min => "min",
+            Reading::Max => "max",
+            Reading::Sd => "sd",
+            Reading::Last => "last",
+            Reading::Rate => "rate",
+        };
+        format!(".{name}")
+    }
+
+    /// Without the `;` of those that are statements.
+    pub(super) fn action(&mut self, action: &Action, operands: &[Expr]) -> String {
+        match action {
+            Action::Hold => format!("hold {}", self.exprs(operands)),
+            Action::HoldUntil => format!("hold until {}", self.exprs(operands)),
+            Action::Passivate => "passivate".into(),
+            Action::Stop => "stop".into(),
+            Action::Send(port) => {
+                let index = operands.first().filter(|_| operands.len() == 2);
+                format!("send {}{}", self.own_port(*port, index), self.message(operands.last()))
+            }
+            Action::SendToChild(port) => {
+                let child = self.prefix(&operands[0]);
+                let index = (operands.len() == 3).then(|| self.expr(&operands[1]));
+                format!("send {child}{}{}", port_path(port, index), self.message(operands.last()))
+            }
+            Action::Record(stat) => format!("{}.record({})", self.own_stat(*stat), self.exprs(operands)),
+            Action::SetLevel(stat) => format!("{}.set({})", self.own_stat(*stat), self.exprs(operands)),
+            Action::AddToLevel(stat) | Action::AddToCounter(stat) => {
+                format!("{}.add({})", self.own_stat(*stat), self.exprs(operands))
+            }
+            Action::RunInternal => format!("{}()", self.word("internal")),
+            Action::RunExternal => format!("{}()", self.word("external")),
+            Action::Add { list, model, given } => {
+                let arguments = self.given(model, given, operands).arguments;
+                let call = ModelUse { arguments, ..ModelUse::bare(list.to_string().into()) };
+                format!("add {}", Rendered::piece(|out| out.model_use(&call)))
+            }
+            Action::AddFrom { list } => {
+                format!("add {} from {}", quote_name(list), self.head(&operands[0], Level::Or))
+            }
+            Action::Remove => format!("remove {}", self.exprs(operands)),
+            Action::Save => format!("{}({})", self.word("save"), self.exprs(operands)),
+            Action::Replace { model, given } => {
+                let (child, model) = (self.expr(&operands[0]), self.given(model, given, &operands[1..]));
+                format!("replace {child} with {}", Rendered::piece(|out| out.model_use(&model)))
+            }
+            Action::Connect { from, to } => format!("connect {}", self.link(from, to, operands)),
+            Action::Disconnect { from, to } => format!("disconnect {}", self.link(from, to, operands)),
+            Action::Resize(port) => {
+                format!("resize {}, {}", self.own_port(*port, None), self.exprs(operands))
+            }
+        }
+    }
+
+    /// `(message)`, or nothing for a signal.
+    pub(super) fn message(&mut self, message: Option<&Expr>) -> String {
+        let message = message.filter(|it| !matches!(it.kind, ExprKind::Literal(Value::Unit)));
+        message.map(|message| format!("({})", self.expr(message))).unwrap_or_default()
+    }
+
+    fn given(&mut self, model: &ModelType, given: &[bool], operands: &[Expr]) -> ModelUse {
+        let mut operands = operands.iter();
+        let arguments: Vec<_> = given.iter().map(|given| given.then(|| operands.next())?).collect();
+        self.model_with(model, &arguments)
+    }
+
+    fn link(&mut self, from: &PortPattern, to: &PortPattern, operands: &[Expr]) -> String {
+        let split = 1 + usize::from(from.index == Selector::At(()));
+        format!("{} -> {}", self.side(from, &operands[..split]), self.side(to, &operands[split..]))
+    }
+
+    fn side(&mut self, pattern: &PortPattern, operands: &[Expr]) -> String {
+        let part = match operands[0].ty {
+            crate::ir::Type::List(_) => self.operand(&operands[0], Level::Postfix) + "[*].",
+            _ => self.prefix(&operands[0]),
+        };
+        let index = match pattern.index {
+            Selector::Single => None,
+            Selector::At(()) => Some(self.expr(&operands[1])),
+            Selector::All => Some("*".into()),
+        };
+        part + &port_path(&pattern.port, index)
+    }
+}

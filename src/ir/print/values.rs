@@ -1,0 +1,198 @@
+//! Types and values.
+
+use super::items::indent;
+use super::{Printer, Symbol};
+use crate::ir::{Arithmetic, Builtin, Callee, Dist, DistKind, Expr, ExprKind, ModelType, Type, Value};
+use crate::syntax::{self, ast, quote_name, quote_text};
+
+/// A longer list gets a line for each item.
+const MAX_LIST_WIDTH: usize = 100;
+
+impl Printer<'_> {
+    pub fn ty(&mut self, ty: &Type) -> String {
+        match ty {
+            Type::Bool => self.word("bool").into(),
+            Type::Int => self.word("int").into(),
+            Type::Real => self.word("real").into(),
+            Type::Text => self.word("text").into(),
+            Type::Dist => self.word("dist").into(),
+            Type::Enum(id) => self.refer(Symbol::Enum(*id)),
+            Type::Record(id, arguments) => self.refer(Symbol::Record(*id)) + &self.angled(arguments),
+            Type::List(item) => format!("{}<{}>", self.word("list"), self.ty(item)),
+            Type::Map(key, value) => {
+                format!("{}<{}, {}>", self.word("map"), self.ty(key), self.ty(value))
+            }
+            Type::Option(inner) => format!("{}<{}>", self.word("option"), self.ty(inner)),
+            Type::Function(parameters, result) => match **result {
+                Type::Unit => format!("fn({})", self.types(parameters)),
+                _ => format!("fn({}) -> {}", self.types(parameters), self.ty(result)),
+            },
+            Type::Parameter(position) => {
+                self.type_parameters.get(*position as usize).map_or("_".into(), |it| quote_name(&it.name))
+            }
+            Type::Part(Some(model)) => format!("{}<{}>", self.word("handle"), self.model_type(model)),
+            Type::Part(None) => self.word("handle").into(),
+            Type::Saved(model) => format!("{}<{}>", self.word("model"), self.model_type(model)),
+            Type::Unit | Type::Never | Type::Unknown => "_".into(),
+        }
+    }
+
+    pub(super) fn types(&mut self, types: &[Type]) -> String {
+        types.iter().map(|ty| self.ty(ty)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn angled(&mut self, types: &[Type]) -> String {
+        if types.is_empty() { String::new() } else { format!("<{}>", self.types(types)) }
+    }
+
+    pub(super) fn model_type(&mut self, model: &ModelType) -> String {
+        self.refer(Symbol::Model(model.id)) + &self.angled(&model.type_arguments)
+    }
+
+    /// The type to state where `value` is given a name, if the value alone does not show it.
+    pub(super) fn annotation(&mut self, value: &Expr) -> Option<String> {
+        (!shows_its_type(value) && is_writable(&value.ty)).then(|| self.ty(&value.ty))
+    }
+
+    /// `value`, exactly, in a place that expects a `ty`.
+    pub fn value(&mut self, value: &Value, ty: &Type) -> String {
+        let program = self.program;
+        match (value, ty) {
+            (Value::Bool(value), _) => value.to_string(),
+            (Value::Int(value), _) => value.to_string(),
+            (Value::Real(value), _) => self.real(*value),
+            (Value::Text(text), _) => quote_text(text),
+            (Value::Enum(variant), Type::Enum(id)) => {
+                let variant = quote_name(&program[*id].variants[*variant as usize].name);
+                format!("{}::{variant}", self.refer(Symbol::Enum(*id)))
+            }
+            (Value::Record(values), Type::Record(id, _)) => {
+                let fields = program[*id].fields.iter().zip(ty.fields(program)).zip(values.iter());
+                let fields = fields.map(|((field, ty), value)| {
+                    format!("{}: {}", quote_name(&field.header.name), self.value(value, &ty))
+                });
+                let fields = fields.collect::<Vec<_>>().join(", ");
+                format!("{} {{ {fields} }}", self.refer(Symbol::Record(*id)))
+            }
+            (Value::List(items), Type::List(ty)) => {
+                bracketed(items.iter().map(|item| self.value(item, ty)).collect())
+            }
+            (Value::Map(map), Type::Map(keys, values)) => {
+                let entries = map.iter().map(|(k, v)| (self.value(k, keys), self.value(v, values)));
+                map_literal(entries)
+            }
+            (Value::Option(Some(value)), Type::Option(ty)) => {
+                format!("{}({})", self.word("some"), self.value(value, ty))
+            }
+            (Value::Option(_), _) => self.word("none").into(),
+            (Value::Function(id), _) => self.refer(Symbol::Function(*id)),
+            (Value::Dist(dist), _) => self.dist(dist),
+            _ => "{}".into(),
+        }
+    }
+
+    /// The shortest decimal that reads back as the same bits.
+    fn real(&mut self, value: f64) -> String {
+        if value.is_finite() {
+            return format!("{value:?}");
+        }
+        let inf = self.word("inf");
+        match value {
+            f64::INFINITY => inf.into(),
+            f64::NEG_INFINITY => format!("-{inf}"),
+            _ => format!("({inf} - {inf})"),
+        }
+    }
+
+    fn dist(&mut self, dist: &Dist) -> String {
+        let mut list = |values: &[f64]| bracketed(values.iter().map(|it| self.real(*it)).collect());
+        let (name, arguments) = match dist {
+            Dist::Constant(value) => return self.real(*value),
+            Dist::Table { values, weights: None } => ("empirical", vec![list(values)]),
+            Dist::Table { values, weights: Some(weights) } => {
+                ("discrete", vec![list(values), list(weights)])
+            }
+            Dist::Standard(kind, parameters) => {
+                let (name, names) = kind.signature();
+                let parameter = |position: usize| match (kind, position) {
+                    (DistKind::UniformInt, _) | (DistKind::Erlang, 0) => {
+                        (parameters[position] as i64).to_string()
+                    }
+                    _ => self.real(parameters[position]),
+                };
+                (name, (0..names.len()).map(parameter).collect())
+            }
+        };
+        format!("{}({})", self.word(name), arguments.join(", "))
+    }
+
+    /// The way in which the user wrote a number, if it has a unit, an exponent or grouped digits.
+    pub(super) fn spelling(&self, literal: &Expr, value: &Value) -> Option<String> {
+        let written = self.options.sources?.slice(literal.span);
+        let is_special = |c: char| c == '_' || c.is_ascii_alphabetic();
+        if !written.starts_with(|c: char| c.is_ascii_digit()) || !written.contains(is_special) {
+            return None;
+        }
+        let same = match (syntax::parse_expr(written, literal.span.file).ok()?.kind, value) {
+            (ast::ExprKind::Int(read), Value::Int(value)) => read == *value,
+            (ast::ExprKind::Real(read), Value::Real(value)) => read == *value,
+            _ => false,
+        };
+        same.then(|| written.to_owned())
+    }
+}
+
+pub(super) fn bracketed(items: Vec<String>) -> String {
+    let is_long = items.iter().map(|item| item.len() + 2).sum::<usize>() > MAX_LIST_WIDTH;
+    if is_long && items.iter().any(|item| item.ends_with('}')) {
+        format!("[\n{}]", indent(&(items.join(",\n") + ",")))
+    } else {
+        format!("[{}]", items.join(", "))
+    }
+}
+
+pub(super) fn map_literal(entries: impl Iterator<Item = (String, String)>) -> String {
+    let entries: Vec<_> = entries.map(|(key, value)| format!("{key}: {value}")).collect();
+    if entries.is_empty() { "[:]".into() } else { bracketed(entries) }
+}
+
+/// Whether the language has a way to write `ty`.
+pub(super) fn is_writable(ty: &Type) -> bool {
+    match ty {
+        Type::Unit | Type::Never | Type::Unknown | Type::Part(None) => false,
+        Type::List(inner) | Type::Option(inner) => is_writable(inner),
+        Type::Map(key, value) => is_writable(key) && is_writable(value),
+        Type::Record(_, arguments) => arguments.iter().all(is_writable),
+        _ => true,
+    }
+}
+
+/// Whether the printed `expr` has its type wherever it stands. Conversions are never printed, and
+/// an empty list or a generic call may take its type from the context.
+pub(super) fn shows_its_type(expr: &Expr) -> bool {
+    let shows = |expr: &Expr| expr.ty != Type::Never && shows_its_type(expr);
+    match &expr.kind {
+        ExprKind::Widen(_) => false,
+        ExprKind::Literal(_) => {
+            matches!(expr.ty, Type::Bool | Type::Int | Type::Real | Type::Text | Type::Enum(_))
+        }
+        ExprKind::List(items) => !items.is_empty() && items.iter().all(shows),
+        ExprKind::Map(entries) => {
+            !entries.is_empty() && entries.iter().all(|(key, value)| shows(key) && shows(value))
+        }
+        ExprKind::Record(_) => matches!(&expr.ty, Type::Record(_, arguments) if arguments.is_empty()),
+        ExprKind::Call(Callee::Function(_, types), _) => types.is_empty(),
+        ExprKind::Builtin(Builtin::Arithmetic(Arithmetic::Divide), _) => true,
+        ExprKind::Builtin(Builtin::Arithmetic(_) | Builtin::Min | Builtin::Max, operands) => {
+            operands.iter().any(shows)
+        }
+        ExprKind::Builtin(Builtin::Some | Builtin::Negate | Builtin::Abs | Builtin::Pick, operands) => {
+            operands.first().is_some_and(shows)
+        }
+        ExprKind::Block(all) => all.last().is_some_and(shows),
+        ExprKind::If { then, otherwise, .. } => shows(then) && otherwise.as_deref().is_some_and(shows),
+        ExprKind::Match(_, arms) => arms.iter().all(|arm| shows(&arm.body)),
+        ExprKind::Comprehension { item, .. } => shows(item),
+        _ => true,
+    }
+}
