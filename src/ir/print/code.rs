@@ -19,7 +19,9 @@ fn is_command(expr: &Expr) -> bool {
         K::Action(action, _) => {
             !matches!(**action, Action::Add { .. } | Action::AddFrom { .. } | Action::Save)
         }
-        K::Let { .. } | K::Assign { .. } | K::Assert { .. } | K::While { .. } | K::For { .. } => true,
+        K::Let { .. } | K::Assign { .. } | K::Assert { .. } | K::While { .. } | K::For { .. } => {
+            true
+        }
         K::Break | K::Continue | K::Return(_) => true,
         _ => false,
     }
@@ -113,7 +115,9 @@ impl Printer<'_> {
             ExprKind::Action(action, operands) if **action == Action::Save => {
                 return (Level::Postfix, self.action(action, operands));
             }
-            ExprKind::Action(action, operands) if !is_command(expr) => self.action(action, operands),
+            ExprKind::Action(action, operands) if !is_command(expr) => {
+                self.action(action, operands)
+            }
             _ => self.block(expr),
         };
         (Level::Loose, text)
@@ -140,7 +144,11 @@ impl Printer<'_> {
         let arm = |arm: &Arm| {
             let pattern = self.pattern(&arm.pattern, &subject.ty);
             let guard = arm.guard.as_ref().map(|guard| format!(" if {}", self.expr(guard)));
-            format!("{pattern}{} => {},\n", guard.unwrap_or_default(), guard_start(self.expr(&arm.body)))
+            format!(
+                "{pattern}{} => {},\n",
+                guard.unwrap_or_default(),
+                guard_start(self.expr(&arm.body))
+            )
         };
         format!("match {head} {{\n{}}}", indent(&arms.iter().map(arm).collect::<String>()))
     }
@@ -149,7 +157,9 @@ impl Printer<'_> {
         match (pattern, ty) {
             (Pattern::Bind(local), _) => self.declare(local.name),
             (Pattern::Equal(value), _) => self.value(value, ty),
-            (Pattern::Some(inner), Type::Option(ty)) => format!("some({})", self.pattern(inner, ty)),
+            (Pattern::Some(inner), Type::Option(ty)) => {
+                format!("some({})", self.pattern(inner, ty))
+            }
             (Pattern::Either(all), _) => {
                 all.iter().map(|one| self.pattern(one, ty)).collect::<Vec<_>>().join(" | ")
             }

@@ -88,7 +88,8 @@ impl Printer<'_> {
         let text = match &expr.kind {
             K::Widen(inner) => return self.printed(inner),
             K::Literal(value) => {
-                let text = self.spelling(expr, value).unwrap_or_else(|| self.value(value, &expr.ty));
+                let text =
+                    self.spelling(expr, value).unwrap_or_else(|| self.value(value, &expr.ty));
                 return (if text.starts_with('-') { Level::Prefix } else { Level::Postfix }, text);
             }
             K::Const(id) => self.refer(Symbol::Const(*id)),
@@ -100,17 +101,23 @@ impl Printer<'_> {
                 let name = self.program[id].fields[*position as usize].header.name;
                 format!("{}.{}", self.operand(record, Level::Postfix), quote_name(&name))
             }
-            K::Index(base, key) => format!("{}[{}]", self.operand(base, Level::Postfix), self.expr(key)),
+            K::Index(base, key) => {
+                format!("{}[{}]", self.operand(base, Level::Postfix), self.expr(key))
+            }
             K::Record(fields) => self.record(&expr.ty, fields),
             K::List(items) => bracketed(items.iter().map(|item| self.expr(item)).collect()),
-            K::Map(entries) => map_literal(entries.iter().map(|(k, v)| (self.expr(k), self.expr(v)))),
+            K::Map(entries) => {
+                map_literal(entries.iter().map(|(k, v)| (self.expr(k), self.expr(v))))
+            }
             K::Or(a, b) => return self.binary(a, "||", b, Level::Or),
             K::And(a, b) => return self.binary(a, "&&", b, Level::And),
             K::Builtin(builtin, operands) => return self.builtin(*builtin, operands),
             K::Query(query, operands) => return self.query(*query, operands),
             K::Call(callee, arguments) => self.call(callee, arguments),
             K::Mutate { place, mutation, operands } => self.mutation(place, *mutation, operands),
-            K::Comprehension { reducer, item, clauses } => self.comprehension(*reducer, item, clauses),
+            K::Comprehension { reducer, item, clauses } => {
+                self.comprehension(*reducer, item, clauses)
+            }
             _ => return self.control(expr),
         };
         (Level::Postfix, text)
@@ -146,7 +153,9 @@ impl Printer<'_> {
                 let [x, start, end] = [0, 1, 2].map(|i| self.operand(&operands[i], Level::Sum));
                 return (Level::Comparison, format!("{x} in {start}{}{end}", dots(inclusive)));
             }
-            B::Negate => return (Level::Prefix, format!("-{}", self.operand(first, Level::Prefix))),
+            B::Negate => {
+                return (Level::Prefix, format!("-{}", self.operand(first, Level::Prefix)));
+            }
             B::Not => return (Level::Prefix, format!("!{}", self.operand(first, Level::Prefix))),
             B::DistMean => return (Level::Postfix, self.operand(first, Level::Postfix) + ".mean"),
             B::Len => return self.method(first, "len", &[]),

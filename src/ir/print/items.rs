@@ -55,7 +55,8 @@ impl<'a> Printer<'a> {
     pub(super) fn documented(&self, header: &Header, text: &str) -> String {
         let doc = self.doc(header);
         let lines = doc.iter().flat_map(|doc| doc.split('\n'));
-        lines.map(|line| format!("/// {line}").trim_end().to_owned() + "\n").collect::<String>() + text
+        lines.map(|line| format!("/// {line}").trim_end().to_owned() + "\n").collect::<String>()
+            + text
     }
 
     pub(super) fn text(&mut self, expr: &Expr) -> Text {
@@ -67,7 +68,8 @@ impl<'a> Printer<'a> {
     }
 
     fn enumeration(&mut self, declared: &Enum, name: &str) -> String {
-        let variants = declared.variants.iter().map(|it| self.documented(it, &quote_name(&it.name)));
+        let variants =
+            declared.variants.iter().map(|it| self.documented(it, &quote_name(&it.name)));
         let variants: Vec<_> = variants.collect();
         if variants.iter().any(|variant| variant.contains('\n')) {
             format!("enum {name} {{\n{}}}", indent(&(variants.join(",\n") + ",")))

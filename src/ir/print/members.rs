@@ -19,7 +19,8 @@ pub(super) fn member_names(model: &Model) -> FxHashSet<Name> {
         .chain(model.stats.iter().map(|it| it.header.name))
         .chain(model.methods.iter().map(|it| it.function.header.name))
         .collect();
-    let mut pending: Vec<_> = model.aspects.iter().flat_map(|it| &it.members).chain(&model.members).collect();
+    let mut pending: Vec<_> =
+        model.aspects.iter().flat_map(|it| &it.members).chain(&model.members).collect();
     while let Some(member) = pending.pop() {
         match member {
             Member::Param(Param { header, .. })
@@ -83,9 +84,12 @@ impl<'a> Printer<'a> {
 
     /// What belongs to an aspect that the model does not list is left out.
     fn body(&mut self, model: &'a Model) -> Vec<Line> {
-        let listed = |home: Option<AspectId>| home.is_none_or(|it| (it.0 as usize) < model.aspects.len());
-        let mut homes = Homes { aspects: vec![Default::default(); model.aspects.len()], first: Vec::new() };
-        let ports = model.ports.iter().enumerate().filter(|(_, port)| port.pairing != Pairing::Back);
+        let listed =
+            |home: Option<AspectId>| home.is_none_or(|it| (it.0 as usize) < model.aspects.len());
+        let mut homes =
+            Homes { aspects: vec![Default::default(); model.aspects.len()], first: Vec::new() };
+        let ports =
+            model.ports.iter().enumerate().filter(|(_, port)| port.pairing != Pairing::Back);
         let ports = ports.filter(|(_, port)| listed(port.aspect));
         homes.place(ports.map(|(id, port)| (port.aspect, self.port(model, PortId(id as u32)))));
         let vars = model.vars.iter().filter(|var| listed(var.aspect));
@@ -97,7 +101,9 @@ impl<'a> Printer<'a> {
         let marker = model.members.iter().position(|member| matches!(member, Member::Aspects));
         let (before, after) = model.members.split_at(marker.unwrap_or(model.members.len()));
         lines.extend(self.members(before));
-        for (id, (aspect, (mut inside, after))) in model.aspects.iter().zip(homes.aspects).enumerate() {
+        for (id, (aspect, (mut inside, after))) in
+            model.aspects.iter().zip(homes.aspects).enumerate()
+        {
             inside.extend(self.members(&aspect.members));
             inside.extend(self.behaviour(model, Some(AspectId(id as u32))));
             lines.push(Line::Aspect(Box::new(out::Aspect {
@@ -115,7 +121,8 @@ impl<'a> Printer<'a> {
 
     fn port(&mut self, model: &Model, id: PortId) -> Line {
         let port = &model[id];
-        let mut carried = |port: &Port| is_writable(&port.ty).then(|| Text::from(self.ty(&port.ty)));
+        let mut carried =
+            |port: &Port| is_writable(&port.ty).then(|| Text::from(self.ty(&port.ty)));
         let (ty, back) = (carried(port), model.back_port(id).map(|back| carried(&model[back])));
         let line = Box::new(out::Port {
             name: name_of(&port.header),
@@ -129,8 +136,10 @@ impl<'a> Printer<'a> {
 
     fn var(&mut self, var: &Var) -> Line {
         let word = if var.changeable { "var" } else { "let" };
-        let ty = if is_writable(&var.ty) { format!(": {}", self.ty(&var.ty)) } else { String::new() };
-        let text = format!("{word} {}{ty} = {};", quote_name(&var.header.name), self.expr(&var.initial));
+        let ty =
+            if is_writable(&var.ty) { format!(": {}", self.ty(&var.ty)) } else { String::new() };
+        let text =
+            format!("{word} {}{ty} = {};", quote_name(&var.header.name), self.expr(&var.initial));
         self.source(&var.header, &text)
     }
 
@@ -178,7 +187,12 @@ impl<'a> Printer<'a> {
             HandledPort::Own(port) => port_path(&model[port].header.name, index),
             HandledPort::Child { child, copy, port } => {
                 let copy = copy.map(|local| format!("[{}]", self.declare(local.name)));
-                format!("{}{}.{}", quote_name(&child), copy.unwrap_or_default(), port_path(&port, index))
+                format!(
+                    "{}{}.{}",
+                    quote_name(&child),
+                    copy.unwrap_or_default(),
+                    port_path(&port, index)
+                )
             }
         };
         let message = handler.message.map(|local| format!("({})", self.declare(local.name)));
@@ -218,7 +232,8 @@ impl<'a> Printer<'a> {
             }
             Member::Spec(spec) => Line::Spec(Box::new(self.spec(spec))),
             Member::Dynamic { header, model } => {
-                let text = format!("dynamic {}: {};", quote_name(&header.name), self.model_type(model));
+                let text =
+                    format!("dynamic {}: {};", quote_name(&header.name), self.model_type(model));
                 self.source(header, &text)
             }
             Member::Coupling(coupling) => Line::Coupling(Box::new(out::Coupling {
@@ -253,7 +268,12 @@ impl<'a> Printer<'a> {
         out::Spec { name: name_of(&spec.header), doc: self.doc(&spec.header), alternatives }
     }
 
-    fn child(&mut self, header: &Header, model: Option<&ModelUse>, attrs: &[Definition]) -> out::Child {
+    fn child(
+        &mut self,
+        header: &Header,
+        model: Option<&ModelUse>,
+        attrs: &[Definition],
+    ) -> out::Child {
         out::Child {
             name: name_of(header),
             doc: self.doc(header),
@@ -286,26 +306,36 @@ impl<'a> Printer<'a> {
         match domain {
             Domain::Whole => None,
             Domain::List(list) => Some(out::Domain::List(bound(list))),
-            Domain::Range { start, end, inclusive, step } => Some(out::Domain::Range(Box::new(out::Range {
-                min: bound(start),
-                max: bound(end),
-                exclusive: !inclusive,
-                step: step.as_deref().map(bound),
-            }))),
+            Domain::Range { start, end, inclusive, step } => {
+                Some(out::Domain::Range(Box::new(out::Range {
+                    min: bound(start),
+                    max: bound(end),
+                    exclusive: !inclusive,
+                    step: step.as_deref().map(bound),
+                })))
+            }
         }
     }
 
     pub fn model_use(&mut self, model: &ModelUse) -> out::ModelUse {
-        self.model_with(&model.model, &model.arguments.iter().map(Option::as_ref).collect::<Vec<_>>())
+        self.model_with(
+            &model.model,
+            &model.arguments.iter().map(Option::as_ref).collect::<Vec<_>>(),
+        )
     }
 
     /// Arguments go by name, except that a leading `rate = rate` is shortened to `rate`.
-    pub(super) fn model_with(&mut self, model: &ModelType, values: &[Option<&Expr>]) -> out::ModelUse {
+    pub(super) fn model_with(
+        &mut self,
+        model: &ModelType,
+        values: &[Option<&Expr>],
+    ) -> out::ModelUse {
         let declared = &self.program[model.id];
         let mut arguments = Vec::<out::Argument>::new();
         for (position, (field, value)) in declared.arguments.iter().zip(values).enumerate() {
             let Some(value) = value.map(|value| self.text(value)) else { continue };
-            let in_place = arguments.len() == position && arguments.iter().all(|it| it.name.is_none());
+            let in_place =
+                arguments.len() == position && arguments.iter().all(|it| it.name.is_none());
             let is_short = in_place && *value == quote_name(&field.header.name);
             let name = (!is_short).then(|| field.header.name.to_string().into());
             arguments.push(out::Argument { name, value });
@@ -352,5 +382,6 @@ fn is_inferred(model: &Model, types: &[Type], values: &[Option<&Expr>]) -> bool 
     let agrees = |(field, value): (&Field, &Option<&Expr>)| {
         field.ty.substitute(types) == field.ty || value.is_none_or(shows_its_type)
     };
-    model.type_parameters.iter().zip(types).all(is_default) && model.arguments.iter().zip(values).all(agrees)
+    model.type_parameters.iter().zip(types).all(is_default)
+        && model.arguments.iter().zip(values).all(agrees)
 }

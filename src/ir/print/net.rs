@@ -11,7 +11,8 @@ impl Printer<'_> {
         let mut lines = Vec::new();
         for place in &net.places {
             let tokens = self.optional(&place.tokens).map(|tokens| format!(" = {tokens}"));
-            let text = format!("place {}{};", quote_name(&place.header.name), tokens.unwrap_or_default());
+            let text =
+                format!("place {}{};", quote_name(&place.header.name), tokens.unwrap_or_default());
             lines.push(self.source(&place.header, &text));
         }
         for transition in &net.transitions {
@@ -22,8 +23,10 @@ impl Printer<'_> {
     }
 
     fn transition(&mut self, net: &Net, transition: &Transition) -> String {
-        let (inputs, outputs) = (self.arcs(net, &transition.inputs), self.arcs(net, &transition.outputs));
-        let mut text = format!("transition {}: {inputs} -> {outputs}", quote_name(&transition.header.name));
+        let (inputs, outputs) =
+            (self.arcs(net, &transition.inputs), self.arcs(net, &transition.outputs));
+        let mut text =
+            format!("transition {}: {inputs} -> {outputs}", quote_name(&transition.header.name));
         for (position, arc) in transition.inhibitors.iter().enumerate() {
             let weight = self.optional(&arc.weight).map_or("1".into(), |weight| weight.text);
             let word = if position == 0 { " unless" } else { "," };
@@ -32,7 +35,8 @@ impl Printer<'_> {
         match &transition.timing {
             Timing::Immediate { weight, priority } => {
                 let given = [("weight", weight), ("priority", priority)].into_iter();
-                let given = given.filter_map(|(name, it)| Some(format!("{name} = {}", self.optional(it)?)));
+                let given =
+                    given.filter_map(|(name, it)| Some(format!("{name} = {}", self.optional(it)?)));
                 match given.collect::<Vec<_>>().join(", ").as_str() {
                     "" => text + " immediate;",
                     given => format!("{text} immediate({given});"),
@@ -55,11 +59,14 @@ impl Printer<'_> {
             let (open, close) = if is_bare { ("", "") } else { ("(", ")") };
             format!("{open}{}{close} * {}", self.expr(weight), place_name(net, arc))
         };
-        if arcs.is_empty() { "none".into() } else { arcs.iter().map(arc).collect::<Vec<_>>().join(" + ") }
+        if arcs.is_empty() {
+            "none".into()
+        } else {
+            arcs.iter().map(arc).collect::<Vec<_>>().join(" + ")
+        }
     }
 }
 
 fn place_name(net: &Net, arc: &NetArc) -> String {
     quote_name(&net.places[arc.place as usize].header.name)
 }
-

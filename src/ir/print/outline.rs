@@ -10,13 +10,13 @@ use super::Text;
 /// Lines of source text.
 pub type Code = Vec<Text>;
 
-/// Declares types that refuse unknown keys, and leave out what is empty.
+/// Declares types that refuse unknown keys. The fields after `?` are left out where they are empty.
 macro_rules! stored {
     ($(
         $(#[$doc:meta])*
         struct $name:ident {
             $($(#[$meta:meta])* $field:ident: $ty:ty,)*
-            $(optional { $($(#[$optional_meta:meta])* $optional:ident: $optional_ty:ty,)* })?
+            $(? { $($(#[$optional_meta:meta])* $optional:ident: $optional_ty:ty,)* })?
         }
     )*) => {$(
         $(#[$doc])*
@@ -100,7 +100,7 @@ stored! {
     struct Model {
         kind: ModelKind,
         name: Text,
-        optional {
+        ? {
             doc: Option<String>,
             /// `T = Job, U`
             type_parameters: Option<Text>,
@@ -113,7 +113,7 @@ stored! {
         name: Text,
         #[serde(rename = "type")]
         ty: Text,
-        optional {
+        ? {
             doc: Option<String>,
             default: Option<Text>,
         }
@@ -121,7 +121,7 @@ stored! {
 
     struct Port {
         name: Text,
-        optional {
+        ? {
             doc: Option<String>,
             length: Option<Text>,
             #[serde(rename = "type")]
@@ -135,7 +135,7 @@ stored! {
         name: Text,
         #[serde(rename = "type")]
         ty: Text,
-        optional {
+        ? {
             doc: Option<String>,
             domain: Option<Domain>,
             default: Option<Text>,
@@ -145,7 +145,7 @@ stored! {
     struct Range {
         min: Text,
         max: Text,
-        optional {
+        ? {
             /// `min..max` instead of `min..=max`.
             exclusive: bool,
             step: Option<Text>,
@@ -155,7 +155,7 @@ stored! {
     struct Definition {
         name: Text,
         value: Text,
-        optional {
+        ? {
             doc: Option<String>,
             #[serde(rename = "type")]
             ty: Option<Text>,
@@ -165,7 +165,7 @@ stored! {
     /// A child, or an alternative of a specialisation.
     struct Child {
         name: Text,
-        optional {
+        ? {
             doc: Option<String>,
             copies: Option<Domain>,
             /// `None` for the alternative `none`.
@@ -177,7 +177,7 @@ stored! {
 
     struct ModelUse {
         name: Text,
-        optional {
+        ? {
             /// `int, Job`
             type_arguments: Option<Text>,
             arguments: Vec<Argument>,
@@ -186,7 +186,7 @@ stored! {
 
     struct Argument {
         value: Text,
-        optional {
+        ? {
             /// `None` where it goes by position.
             name: Option<Text>,
         }
@@ -195,14 +195,14 @@ stored! {
     struct Spec {
         name: Text,
         alternatives: Vec<Child>,
-        optional {
+        ? {
             doc: Option<String>,
         }
     }
 
     struct Aspect {
         name: Text,
-        optional {
+        ? {
             doc: Option<String>,
             when: Option<Text>,
             members: Vec<Member>,
@@ -217,7 +217,7 @@ stored! {
     /// `child[copy].port[index].back`; a `copy` or an `index` may be `*`.
     struct End {
         port: Text,
-        optional {
+        ? {
             child: Option<Text>,
             copy: Option<Text>,
             index: Option<Text>,
@@ -227,7 +227,7 @@ stored! {
 
     struct Condition {
         condition: Text,
-        optional {
+        ? {
             message: Option<String>,
         }
     }
@@ -235,7 +235,7 @@ stored! {
     struct Branches {
         condition: Text,
         then: Vec<Member>,
-        optional {
+        ? {
             #[serde(rename = "else")]
             otherwise: Vec<Member>,
         }
@@ -250,7 +250,7 @@ stored! {
     struct Experiment {
         name: Text,
         root: ModelUse,
-        optional {
+        ? {
             doc: Option<String>,
             until: Option<Text>,
             warmup: Option<Text>,
@@ -274,7 +274,7 @@ stored! {
 
     struct Measure {
         name: Text,
-        optional {
+        ? {
             doc: Option<String>,
             value: Option<Text>,
         }
@@ -282,7 +282,7 @@ stored! {
 
     struct Search {
         method: Text,
-        optional {
+        ? {
             settings: Vec<Argument>,
         }
     }

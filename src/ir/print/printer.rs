@@ -76,7 +76,8 @@ impl<'a> Printer<'a> {
     ) -> (T, Outline) {
         let mut blocked = FxHashSet::default();
         loop {
-            let mut printer = Self { options, blocked, renames: true, ..Self::for_pieces(program, None) };
+            let mut printer =
+                Self { options, blocked, renames: true, ..Self::for_pieces(program, None) };
             let written = write(&mut printer);
             let declarations = printer.declare_claimed();
             if printer.taken.is_disjoint(&printer.blocked) {

@@ -56,21 +56,31 @@ impl<'a> Printer<'a> {
             Query::EndTime => self.word("end_time").into(),
             Query::CopyIndex => self.word("index").into(),
             Query::This => "this".into(),
-            Query::Measure(position) => {
-                self.measures.get(position as usize).map_or("_".into(), |it| quote_name(&it.header.name))
-            }
+            Query::Measure(position) => self
+                .measures
+                .get(position as usize)
+                .map_or("_".into(), |it| quote_name(&it.header.name)),
             Query::Member(name) | Query::Child(name) | Query::Copies(name) => {
                 self.path(&operands[0], name)
             }
-            Query::Copy(name) => format!("{}[{}]", self.path(&operands[0], name), self.expr(&operands[1])),
+            Query::Copy(name) => {
+                format!("{}[{}]", self.path(&operands[0], name), self.expr(&operands[1]))
+            }
             Query::Count(name) => self.path(&operands[0], name) + ".count",
-            Query::PortCount(name) => self.prefix(&operands[0]) + &port_path(&name, None) + ".count",
+            Query::PortCount(name) => {
+                self.prefix(&operands[0]) + &port_path(&name, None) + ".count"
+            }
             Query::Is { spec, alternative } => {
                 let decision = self.path(&operands[0], spec.unwrap_or_else(|| "aspect".into()));
                 return (Level::Comparison, format!("{decision} is {}", quote_name(&alternative)));
             }
             Query::Total(name) | Query::TotalOfVars(name) => {
-                format!("{}{}({})", self.prefix(&operands[0]), self.word("total"), quote_name(&name))
+                format!(
+                    "{}{}({})",
+                    self.prefix(&operands[0]),
+                    self.word("total"),
+                    quote_name(&name)
+                )
             }
             Query::Stat(name, reading) => {
                 self.path(&operands[0], name) + &self.reading(reading, &operands[1..])
@@ -116,8 +126,12 @@ impl<'a> Printer<'a> {
                 let index = (operands.len() == 3).then(|| self.expr(&operands[1]));
                 format!("send {child}{}{}", port_path(port, index), self.message(operands.last()))
             }
-            Action::Record(stat) => format!("{}.record({})", self.own_stat(*stat), self.exprs(operands)),
-            Action::SetLevel(stat) => format!("{}.set({})", self.own_stat(*stat), self.exprs(operands)),
+            Action::Record(stat) => {
+                format!("{}.record({})", self.own_stat(*stat), self.exprs(operands))
+            }
+            Action::SetLevel(stat) => {
+                format!("{}.set({})", self.own_stat(*stat), self.exprs(operands))
+            }
             Action::AddToLevel(stat) | Action::AddToCounter(stat) => {
                 format!("{}.add({})", self.own_stat(*stat), self.exprs(operands))
             }
@@ -134,11 +148,14 @@ impl<'a> Printer<'a> {
             Action::Remove => format!("remove {}", self.exprs(operands)),
             Action::Save => format!("{}({})", self.word("save"), self.exprs(operands)),
             Action::Replace { model, given } => {
-                let (child, model) = (self.expr(&operands[0]), self.given(model, given, &operands[1..]));
+                let (child, model) =
+                    (self.expr(&operands[0]), self.given(model, given, &operands[1..]));
                 format!("replace {child} with {}", Rendered::piece(|out| out.model_use(&model)))
             }
             Action::Connect { from, to } => format!("connect {}", self.link(from, to, operands)),
-            Action::Disconnect { from, to } => format!("disconnect {}", self.link(from, to, operands)),
+            Action::Disconnect { from, to } => {
+                format!("disconnect {}", self.link(from, to, operands))
+            }
             Action::Resize(port) => {
                 format!("resize {}, {}", self.own_port(*port, None), self.exprs(operands))
             }

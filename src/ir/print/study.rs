@@ -34,12 +34,17 @@ impl<'a> Printer<'a> {
         let measures = experiment.measures.iter().map(measure).collect();
         let objective = |it: &crate::ir::Objective| {
             let value = self.text(&it.value);
-            if it.maximize { out::Objective::Maximize(value) } else { out::Objective::Minimize(value) }
+            if it.maximize {
+                out::Objective::Maximize(value)
+            } else {
+                out::Objective::Minimize(value)
+            }
         };
         let objectives = experiment.objectives.iter().map(objective).collect();
         let search = experiment.search.as_ref().map(|search| {
             let settings = self.settings(&search.settings).into_iter();
-            let settings = settings.map(|it| out::Argument { name: Some(it.name), value: it.value });
+            let settings =
+                settings.map(|it| out::Argument { name: Some(it.name), value: it.value });
             out::Search { method: name_of(&search.method), settings: settings.collect() }
         });
         Declaration::Experiment(Box::new(out::Experiment {
@@ -93,13 +98,18 @@ impl<'a> Printer<'a> {
             let condition = self.condition(condition);
             body += &Rendered::piece(|out| out.condition("expect ", &condition));
         }
-        let (title, root) = (quote_text(&test.header.name), Rendered::piece(|out| out.model_use(&root)));
+        let (title, root) =
+            (quote_text(&test.header.name), Rendered::piece(|out| out.model_use(&root)));
         let text = format!("test {title} for {root} {{\n{}}}", indent(&body));
         Declaration::Source(code(&self.documented(&test.header, &text)))
     }
 
     fn timed(&mut self, word: &str, timed: &TimedMessage) -> String {
         let port = port_path(&timed.port, timed.index.as_ref().map(|index| self.expr(index)));
-        format!("at {} {word} {port}{};\n", self.expr(&timed.time), self.message(timed.message.as_ref()))
+        format!(
+            "at {} {word} {port}{};\n",
+            self.expr(&timed.time),
+            self.message(timed.message.as_ref())
+        )
     }
 }

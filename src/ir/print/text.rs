@@ -91,7 +91,8 @@ thread_local! {
 
 /// Reads JSON so that each [`Text`] in it knows its place in `file`. The caller bounds the depth.
 pub fn read_json<T: DeserializeOwned>(json: &str, file: FileId) -> serde_json::Result<T> {
-    let strings = StringTracker { json: json.as_bytes(), file, next: 0, open: None, escaped: false };
+    let strings =
+        StringTracker { json: json.as_bytes(), file, next: 0, open: None, escaped: false };
     let mut reader = serde_json::Deserializer::from_reader(strings);
     reader.disable_recursion_limit();
     let value = T::deserialize(&mut reader).and_then(|value| reader.end().map(|()| value));

@@ -2,7 +2,9 @@
 
 use super::items::indent;
 use super::{Printer, Symbol};
-use crate::ir::{Arithmetic, Builtin, Callee, Dist, DistKind, Expr, ExprKind, ModelType, Type, Value};
+use crate::ir::{
+    Arithmetic, Builtin, Callee, Dist, DistKind, Expr, ExprKind, ModelType, Type, Value,
+};
 use crate::syntax::{self, ast, quote_name, quote_text};
 
 /// A longer list gets a line for each item.
@@ -17,7 +19,9 @@ impl Printer<'_> {
             Type::Text => self.word("text").into(),
             Type::Dist => self.word("dist").into(),
             Type::Enum(id) => self.refer(Symbol::Enum(*id)),
-            Type::Record(id, arguments) => self.refer(Symbol::Record(*id)) + &self.angled(arguments),
+            Type::Record(id, arguments) => {
+                self.refer(Symbol::Record(*id)) + &self.angled(arguments)
+            }
             Type::List(item) => format!("{}<{}>", self.word("list"), self.ty(item)),
             Type::Map(key, value) => {
                 format!("{}<{}, {}>", self.word("map"), self.ty(key), self.ty(value))
@@ -27,10 +31,13 @@ impl Printer<'_> {
                 Type::Unit => format!("fn({})", self.types(parameters)),
                 _ => format!("fn({}) -> {}", self.types(parameters), self.ty(result)),
             },
-            Type::Parameter(position) => {
-                self.type_parameters.get(*position as usize).map_or("_".into(), |it| quote_name(&it.name))
+            Type::Parameter(position) => self
+                .type_parameters
+                .get(*position as usize)
+                .map_or("_".into(), |it| quote_name(&it.name)),
+            Type::Part(Some(model)) => {
+                format!("{}<{}>", self.word("handle"), self.model_type(model))
             }
-            Type::Part(Some(model)) => format!("{}<{}>", self.word("handle"), self.model_type(model)),
             Type::Part(None) => self.word("handle").into(),
             Type::Saved(model) => format!("{}<{}>", self.word("model"), self.model_type(model)),
             Type::Unit | Type::Never | Type::Unknown => "_".into(),
@@ -180,17 +187,22 @@ pub(super) fn shows_its_type(expr: &Expr) -> bool {
         ExprKind::Map(entries) => {
             !entries.is_empty() && entries.iter().all(|(key, value)| shows(key) && shows(value))
         }
-        ExprKind::Record(_) => matches!(&expr.ty, Type::Record(_, arguments) if arguments.is_empty()),
+        ExprKind::Record(_) => {
+            matches!(&expr.ty, Type::Record(_, arguments) if arguments.is_empty())
+        }
         ExprKind::Call(Callee::Function(_, types), _) => types.is_empty(),
         ExprKind::Builtin(Builtin::Arithmetic(Arithmetic::Divide), _) => true,
         ExprKind::Builtin(Builtin::Arithmetic(_) | Builtin::Min | Builtin::Max, operands) => {
             operands.iter().any(shows)
         }
-        ExprKind::Builtin(Builtin::Some | Builtin::Negate | Builtin::Abs | Builtin::Pick, operands) => {
-            operands.first().is_some_and(shows)
-        }
+        ExprKind::Builtin(
+            Builtin::Some | Builtin::Negate | Builtin::Abs | Builtin::Pick,
+            operands,
+        ) => operands.first().is_some_and(shows),
         ExprKind::Block(all) => all.last().is_some_and(shows),
-        ExprKind::If { then, otherwise, .. } => shows(then) && otherwise.as_deref().is_some_and(shows),
+        ExprKind::If { then, otherwise, .. } => {
+            shows(then) && otherwise.as_deref().is_some_and(shows)
+        }
         ExprKind::Match(_, arms) => arms.iter().all(|arm| shows(&arm.body)),
         ExprKind::Comprehension { item, .. } => shows(item),
         _ => true,
