@@ -1,0 +1,14 @@
+//! Python and MATLAB expressions: read, given types and written in our language, never run.
+
+mod calls;
+mod parse;
+mod tokens;
+mod translate;
+mod typed;
+
+pub use parse::{Operator, Term, parse};
+pub use translate::{Known, Translator};
+pub use typed::{Sort, Typed};
+
+/// Why an expression has no translation, as the end of a sentence about it.
+pub type Reason = String;

@@ -1,0 +1,215 @@
+//! Names in source. The tools keep variables, nodes and ports apart, and we do not.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::wiring::{Port, Ports, Wiring, needs_relay};
+use crate::diagnostic::Diagnostic;
+use crate::interchange::foreign::code::{Term, parse};
+use crate::interchange::foreign::tree::{AttributeValue, Kind, NodeId, Ses, Tree};
+use crate::source::Span;
+use crate::syntax::quote_name;
+
+/// Generated code relies on the built-in meaning of these.
+const BUILT_IN: [&str; 2] = ["aspect", "index"];
+
+/// The names that are taken, each with the last number that was added to it.
+#[derive(Clone, Debug, Default)]
+pub struct Scope(FxHashMap<String, u32>);
+
+impl Scope {
+    fn is_free(&self, name: &str) -> bool {
+        !self.0.contains_key(name) && !BUILT_IN.contains(&name)
+    }
+
+    /// Takes `wanted`, with a number added if need be. It is not yet quoted.
+    fn unique(&mut self, wanted: &str) -> String {
+        let mut name = wanted.to_owned();
+        while !self.is_free(&name) {
+            let number = self.0.entry(wanted.to_owned()).or_insert(1);
+            *number += 1;
+            name = format!("{wanted}_{number}");
+        }
+        self.0.insert(name.clone(), 1);
+        name
+    }
+
+    /// A name of our own making, as it is written in source.
+    pub fn invent(&mut self, wanted: &str) -> String {
+        quote_name(&self.unique(wanted))
+    }
+
+    /// A name from the file, as it is written in source.
+    pub fn claim(&mut self, wanted: &str, span: Span, warnings: &mut Vec<Diagnostic>) -> String {
+        let name = self.unique(wanted);
+        if name != wanted {
+            let message = format!("`{wanted}` is called `{name}`, because its name is taken");
+            warnings.push(Diagnostic::warning("W0955", span, message).help(
+                "the SES variables and an entity's ports, parts and attributes need distinct names",
+            ));
+        }
+        quote_name(&name)
+    }
+}
+
+pub struct Names<'a> {
+    /// What each node is called in the entity that declares it.
+    pub members: Vec<String>,
+    /// For each entity with a model of its own, the names that are taken in that model.
+    pub scopes: FxHashMap<NodeId, Scope>,
+    /// For a coupling that needs a relay, by its aspect and its position there.
+    pub relays: FxHashMap<(NodeId, usize), String>,
+    ports: FxHashMap<Port<'a>, String>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(
+        tree: &Tree,
+        wiring: &Wiring<'a>,
+        externs: impl Iterator<Item = &'a Ports<'a>> + Clone,
+        variables: &Scope,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let models: Vec<&Ports> = externs.map(|ports| &*ports).chain(&wiring.ports).collect();
+        let mut names = Self {
+            members: vec![String::new(); tree.ids().len()],
+            scopes: FxHashMap::default(),
+            relays: FxHashMap::default(),
+            ports: port_names(&models, variables),
+        };
+        for entity in tree.ids().filter(|&id| shape(tree, id) == Some(Shape::Entity)) {
+            let mut scope = variables.clone();
+            scope.0.extend(wiring.ports[entity].keys().map(|port| (names.ports[port].clone(), 1)));
+            for specialisation in tree.specialisations(entity) {
+                names.claim(tree, specialisation, &mut scope, warnings);
+            }
+            let (shared, mut aspects) = (scope.clone(), Scope::default());
+            for aspect in tree.aspects(entity) {
+                names.claim(tree, aspect, &mut aspects, warnings);
+                scope.0.extend(names.parts(tree, wiring, aspect, shared.clone(), warnings).0);
+            }
+            names.scopes.insert(entity, scope);
+        }
+        for specialisation in tree.ids().filter(|&id| tree[id].kind == Kind::Specialisation) {
+            let mut scope = Scope::default();
+            for &alternative in &tree[specialisation].children {
+                names.claim(tree, alternative, &mut scope, warnings);
+            }
+        }
+        names
+    }
+
+    pub fn port(&self, port: Port) -> String {
+        quote_name(&self.ports[&port])
+    }
+
+    fn claim(
+        &mut self,
+        tree: &Tree,
+        id: NodeId,
+        scope: &mut Scope,
+        warnings: &mut Vec<Diagnostic>,
+    ) {
+        self.members[id] = scope.claim(&tree[id].name, tree[id].span, warnings);
+    }
+
+    fn parts(
+        &mut self,
+        tree: &Tree,
+        wiring: &Wiring,
+        aspect: NodeId,
+        mut scope: Scope,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Scope {
+        for &child in tree[aspect].children.iter().filter(|&&child| !tree.is_none(child)) {
+            let Some(Shape::Choice(specialisation)) = shape(tree, child) else {
+                self.claim(tree, child, &mut scope, warnings);
+                continue;
+            };
+            // Either node's name will do, and an SES variable often has that of the entity.
+            let named_for = if scope.is_free(&tree[child].name) { child } else { specialisation };
+            self.claim(tree, named_for, &mut scope, warnings);
+            self.members[child] = self.members[named_for].clone();
+            self.members[specialisation] = self.members[named_for].clone();
+        }
+        for (position, wire) in wiring.wires[aspect].iter().enumerate() {
+            if wire.as_ref().is_ok_and(needs_relay) {
+                self.relays.insert((aspect, position), scope.invent("relay"));
+            }
+        }
+        scope
+    }
+}
+
+/// A port has one name throughout, so that the alternatives for a part agree on it. Numbers
+/// become `in1` and `out1`; a name that is taken gets `_in` or `_out`.
+fn port_names<'a>(models: &[&Ports<'a>], variables: &Scope) -> FxHashMap<Port<'a>, String> {
+    let all = || models.iter().flat_map(|ports| ports.keys().map(move |port| (*port, *ports)));
+    let two_way: FxHashSet<_> = all()
+        .filter(|(port, ports)| ports.contains_key(&Port { is_input: !port.is_input, ..*port }))
+        .map(|(port, _)| port.name)
+        .collect();
+    let is_number = |name: &str| name.bytes().all(|byte| byte.is_ascii_digit());
+    let stays = |name| !is_number(name) && !two_way.contains(name) && variables.is_free(name);
+    let mut scope = variables.clone();
+    scope.0.extend(all().filter(|(port, _)| stays(port.name)).map(|(it, _)| (it.name.into(), 1)));
+    let mut names = FxHashMap::default();
+    for (port @ Port { name, is_input }, _) in all() {
+        let direction = if is_input { "in" } else { "out" };
+        names.entry(port).or_insert_with(|| match name {
+            _ if stays(name) => name.to_owned(),
+            _ if is_number(name) => scope.unique(&format!("{direction}{name}")),
+            _ => scope.unique(&format!("{name}_{direction}")),
+        });
+    }
+    names
+}
+
+/// What an entity node becomes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Entity,
+    Extern,
+    /// Nothing but this specialisation, which stands in the parent as a `spec`.
+    Choice(NodeId),
+    Absent,
+}
+
+/// `None` for the other kinds of node.
+pub fn shape(tree: &Tree, id: NodeId) -> Option<Shape> {
+    let node = &tree[id];
+    let is_part = node.parent.is_some_and(|parent| tree[parent].kind == Kind::Aspect);
+    Some(match (node.children.len(), tree.specialisations(id).next()) {
+        _ if node.kind != Kind::Entity => return None,
+        _ if tree.is_none(id) => Shape::Absent,
+        _ if holds_own_attributes(tree, id) => Shape::Entity,
+        (0, _) => Shape::Extern,
+        (1, Some(specialisation)) if is_part => Shape::Choice(specialisation),
+        _ => Shape::Entity,
+    })
+}
+
+/// Other entities get their attributes from the line that declares them as a part.
+pub fn holds_own_attributes(tree: &Tree, entity: NodeId) -> bool {
+    let mut values = tree[entity].attributes.iter().map(|attribute| &attribute.value);
+    tree[entity].parent.is_none() || values.any(|it| matches!(it, AttributeValue::Ranged { .. }))
+}
+
+/// The name for an entity's model. A leaf is named for its block in the tool's model base, so
+/// that one `atomic` can replace it wherever it is used.
+pub fn model_name(ses: &Ses, entity: NodeId) -> String {
+    let node = &ses.tree[entity];
+    let link = node.attributes.iter().find(|it| it.name == "mb" && node.children.is_empty());
+    let path = link.and_then(|attribute| match &attribute.value {
+        AttributeValue::Code(code) | AttributeValue::CodeOrText(code) => {
+            match parse(code, ses.dialect) {
+                Ok(Term::Text(path)) => Some(path),
+                _ => None,
+            }
+        }
+        _ => None,
+    });
+    let block = path.as_deref().and_then(|path| path.rsplit('/').next());
+    let name = block.filter(|block| quote_name(block) == *block).unwrap_or(&node.name);
+    let mut letters = name.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}

@@ -1,0 +1,253 @@
+//! SES variables and semantic conditions: the root's parameters, arguments and `require`s.
+
+use rustc_hash::FxHashMap;
+
+use super::body::Body;
+use super::names::Scope;
+use crate::interchange::foreign::code::{
+    Known, Operator, Reason, Sort, Term, Translator, Typed, parse,
+};
+use crate::interchange::foreign::tree::{Code, Dialect, Number, Ses, Variable};
+
+/// What the SES variables have become.
+#[derive(Default)]
+pub struct Variables {
+    pub known: Known,
+    /// Their names, which no member may have, since any entity may need them as arguments.
+    pub scope: Scope,
+    /// The greatest value of each parameter that is a whole number, by its name in source.
+    pub greatest: FxHashMap<String, i64>,
+    /// Whether each of `known` is an argument, and so may be read by later arguments.
+    is_argument: Vec<bool>,
+}
+
+/// The parts of the root that come from the SES variables.
+#[derive(Default)]
+pub struct Declarations {
+    pub arguments: Body,
+    pub parameters: Body,
+    pub conditions: Body,
+}
+
+/// The values that a membership condition allows.
+struct Domain {
+    text: String,
+    sort: Sort,
+    values: Values,
+}
+
+enum Values {
+    Range(i64, i64),
+    Listed(Vec<Term>),
+}
+
+pub fn declare(ses: &Ses) -> (Variables, Declarations) {
+    let (mut variables, mut root) = (Variables::default(), Declarations::default());
+    let mut conditions: Vec<(&Code, Result<Vec<Term>, Reason>)> = (ses.globals.conditions.iter())
+        .map(|code| (code, parse(&code.text, ses.dialect).map(conjuncts)))
+        .collect();
+    for variable in &ses.globals.variables {
+        if variables.known.contains_key(&variable.name) {
+            let what = format!("a second SES variable `{}`", variable.name);
+            let Code { text, span } = &variable.value;
+            root.parameters.set_aside(*span, &what, text, "the first one counts");
+            continue;
+        }
+        let mut terms = conditions.iter_mut().filter_map(|(_, terms)| terms.as_mut().ok());
+        match terms.find_map(|terms| take_domain(terms, &variable.name, ses.dialect)) {
+            Some(domain) => {
+                variables.parameter(variable, domain, ses.dialect, &mut root.parameters)
+            }
+            None => variables.argument(variable, ses.dialect, &mut root),
+        }
+    }
+    for (code, terms) in conditions {
+        variables.require(code, terms, ses.dialect, &mut root.conditions);
+    }
+    (variables, root)
+}
+
+fn conjuncts(term: Term) -> Vec<Term> {
+    match term {
+        Term::Binary(Operator::And, left, right) => [conjuncts(*left), conjuncts(*right)].concat(),
+        term => vec![term],
+    }
+}
+
+/// Takes the first of `terms` that says which values the variable `name` may have.
+fn take_domain(terms: &mut Vec<Term>, name: &str, dialect: Dialect) -> Option<Domain> {
+    let domain_in = |term: &Term| {
+        let (item, values) = match term {
+            Term::Binary(Operator::In, item, values) => (&**item, &**values),
+            Term::Call(called, operands) if called == "ismember" && operands.len() == 2 => {
+                (&operands[0], &operands[1])
+            }
+            _ => return None,
+        };
+        matches!(item, Term::Name(item) if item == name).then(|| Domain::of(values, dialect))?
+    };
+    let (at, domain) =
+        terms.iter().enumerate().find_map(|(at, term)| Some((at, domain_in(term)?)))?;
+    terms.remove(at);
+    Some(domain)
+}
+
+fn as_real(term: &Term) -> Option<f64> {
+    match *term {
+        Term::Number(Number::Int(value)) => Some(value as f64),
+        Term::Number(Number::Real(value)) => Some(value),
+        Term::Bool(value) => Some(f64::from(value)),
+        _ => None,
+    }
+}
+
+/// As the dialects compare: `1`, `1.0` and true are the same.
+fn is_same(a: &Term, b: &Term) -> bool {
+    a == b || as_real(a).is_some_and(|a| Some(a) == as_real(b))
+}
+
+impl Domain {
+    fn of(term: &Term, dialect: Dialect) -> Option<Self> {
+        if let Some((Term::Number(Number::Int(first)), Term::Number(Number::Int(last)))) =
+            term.as_range()
+        {
+            let (text, values) = (format!("{first}..={last}"), Values::Range(first, last));
+            return (first <= last).then_some(Self { text, sort: Sort::Int, values });
+        }
+        let mut values: Vec<Term> = Vec::new();
+        for item in term.as_items()? {
+            if as_real(&item).is_none() && !matches!(item, Term::Text(_)) {
+                return None;
+            }
+            if !values.iter().any(|value| is_same(value, &item)) {
+                values.push(item);
+            }
+        }
+        let list =
+            Translator::new(dialect, &Known::new()).term(&Term::List(values.clone())).ok()?;
+        let sort = list.sort.item().ok()?.clone();
+        (!values.is_empty()).then_some(Self {
+            text: list.text,
+            sort,
+            values: Values::Listed(values),
+        })
+    }
+
+    /// The member that equals `value`, as it is written in the domain.
+    fn find(&self, value: &Term) -> Option<Term> {
+        match &self.values {
+            Values::Listed(values) => values.iter().find(|it| is_same(it, value)).cloned(),
+            &Values::Range(first, last) => {
+                let whole = as_real(value).filter(|value| value.fract() == 0.0)? as i64;
+                (first..=last).contains(&whole).then_some(Term::Number(Number::Int(whole)))
+            }
+        }
+    }
+
+    fn greatest(&self) -> Option<i64> {
+        match &self.values {
+            Values::Range(_, last) => Some(*last),
+            Values::Listed(values) => values.iter().filter_map(as_real).map(|it| it as i64).max(),
+        }
+    }
+}
+
+impl Variables {
+    fn add(
+        &mut self,
+        variable: &Variable,
+        sort: Sort,
+        is_argument: bool,
+        body: &mut Body,
+    ) -> String {
+        let name = self.scope.claim(&variable.name, variable.value.span, &mut body.warnings);
+        self.known.insert(variable.name.clone(), Typed::atom(&name, sort));
+        self.is_argument.push(is_argument);
+        body.doc(variable.value.span, &variable.comment);
+        name
+    }
+
+    fn parameter(
+        &mut self,
+        variable: &Variable,
+        domain: Domain,
+        dialect: Dialect,
+        body: &mut Body,
+    ) {
+        let Variable { name, value, .. } = variable;
+        let nothing = Known::new();
+        let mut translator = Translator::new(dialect, &nothing);
+        let default = parse(&value.text, dialect).and_then(|term| {
+            translator.term(&term)?;
+            domain.find(&term).map(|member| translator.term(&member)).transpose()
+        });
+        let default = match default {
+            _ if value.text.is_empty() => String::new(),
+            Ok(Some(default)) => format!(" = {}", default.text),
+            Ok(None) => body.default_outside(value.span, name, &value.text, &domain.text),
+            Err(reason) => {
+                let what = format!("the value of `{name}`");
+                body.untranslated(&what, value, &reason, "the parameter has no default");
+                String::new()
+            }
+        };
+        let name = self.add(variable, domain.sort.clone(), false, body);
+        body.line(
+            value.span,
+            format!("param {name}: {} in {}{default};", domain.sort, domain.text),
+        );
+        self.greatest.extend(domain.greatest().map(|greatest| (name, greatest)));
+    }
+
+    /// A value that follows from a decision cannot be an argument, and becomes a `let`.
+    fn argument(&mut self, variable: &Variable, dialect: Dialect, root: &mut Declarations) {
+        let span = variable.value.span;
+        let mut translator = Translator::new(dialect, &self.known);
+        match translator.text(&variable.value.text) {
+            Ok(value) if translator.used.iter().all(|&used| self.is_argument[used]) => {
+                let name = self.add(variable, value.sort.clone(), true, &mut root.arguments);
+                root.arguments.line(span, format!("{name}: {} = {},", value.sort, value.text));
+            }
+            Ok(value) => {
+                let name = self.add(variable, value.sort, false, &mut root.parameters);
+                root.parameters.line(span, format!("let {name} = {};", value.text));
+            }
+            Err(reason) => {
+                let what = format!("the SES variable `{}`", variable.name);
+                let consequence = "whatever reads it is not translated either";
+                root.parameters.untranslated(&what, &variable.value, &reason, consequence);
+            }
+        }
+    }
+
+    fn require(
+        &self,
+        code: &Code,
+        terms: Result<Vec<Term>, Reason>,
+        dialect: Dialect,
+        body: &mut Body,
+    ) {
+        let mut translator = Translator::new(dialect, &self.known);
+        let (terms, mut failure) =
+            terms.map_or_else(|why| (Vec::new(), Some(why)), |it| (it, None));
+        let mut all = Typed::truth(true);
+        for term in &terms {
+            match translator.condition(term) {
+                Ok(condition) => all = all.and(condition),
+                Err(reason) => failure = failure.or(Some(reason)),
+            }
+        }
+        if let Some(reason) = &failure {
+            let consequence = "designs that break it count as valid";
+            body.untranslated("a semantic condition", code, reason, consequence);
+        }
+        if all.as_truth() != Some(true) {
+            body.line(code.span, format!("require {};", all.text));
+        } else if failure.is_none() && !terms.is_empty() {
+            body.comment(
+                code.span,
+                &format!("Holds for every value of these types: {}", code.text),
+            );
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The XML that SESToPy exports.
+
+use super::{code, damaged, listed, name, only_root, optional, unknown, variable};
+use crate::diagnostic::Diagnostic;
+use crate::interchange::foreign::tree::{
+    Attribute, AttributeValue, Constraint, Coupling, Dialect, Function, Globals, Kind, Node, Rule,
+    Ses, Terminal, Tree,
+};
+use crate::interchange::xml::Element;
+
+pub fn read(root: Element) -> Result<Ses, Diagnostic> {
+    let mut globals = Globals::default();
+    let mut roots = Vec::new();
+    for section in root.children() {
+        match section.name() {
+            "globals" => section.children().try_for_each(|group| global(group, &mut globals))?,
+            "tree" => roots.extend(section.children().map(|node| (node, node.span()))),
+            _ => globals.unknown.push(unknown(section)),
+        }
+    }
+    let tree = Tree::grow(only_root(roots.into_iter(), root.span())?, node)?;
+    Ok(Ses { dialect: Dialect::Python, tree, globals })
+}
+
+fn global(group: Element, globals: &mut Globals) -> Result<(), Diagnostic> {
+    match group.name() {
+        "sespes" => globals.comment = optional(group, "comment"),
+        "sesvars" | "semcons" | "selcons" | "sesfcns" => {
+            group.children().try_for_each(|element| entry(element, globals))?;
+        }
+        _ => globals.unknown.push(unknown(group)),
+    }
+    Ok(())
+}
+
+fn entry(element: Element, globals: &mut Globals) -> Result<(), Diagnostic> {
+    match element.name() {
+        "sesvar" => globals.variables.push(variable(element)?),
+        "semcon" => globals.conditions.extend(code(element, "value")),
+        "selcon" => globals.constraints.push(Constraint {
+            source: optional(element, "startnode"),
+            sinks: listed(&optional(element, "stopnode")),
+            comment: optional(element, "comment"),
+            span: element.span(),
+        }),
+        "sesfcn" => globals.functions.push(Function {
+            name: optional(element, "fcnname"),
+            body: function_body(element).unwrap_or_else(|| optional(element, "fcn")),
+            span: element.span(),
+        }),
+        _ => globals.unknown.push(unknown(element)),
+    }
+    Ok(())
+}
+
+/// SESToPy writes line breaks and tabs into the attribute as they are, and an XML parser makes
+/// spaces of them.
+fn function_body(element: Element) -> Option<String> {
+    let written = &element.node.document().input_text()[element.located("fcn")?.1.range()];
+    quick_xml::escape::unescape(written).ok().map(Into::into)
+}
+
+fn node(element: Element) -> Result<(Node, Vec<Element>), Diagnostic> {
+    let kind = match element.required("type")? {
+        ("entity", _) => Kind::Entity,
+        ("aspect", _) => Kind::Aspect,
+        ("multiaspect", _) => Kind::MultiAspect,
+        ("specialization", _) => Kind::Specialisation,
+        (other, span) => {
+            return Err(damaged(span, format!("a node cannot be of type `{other}`"))
+                .help("make it an entity, an aspect, a multi-aspect or a specialization"));
+        }
+    };
+    let (name, comment) = (name(element)?, optional(element, "comment"));
+    let span = element.span();
+    let mut node = Node { key: name.clone(), name, kind, comment, span, ..Node::default() };
+    let mut children = Vec::new();
+    for part in element.children() {
+        match (part.name(), kind) {
+            ("node", _) => children.push(part),
+            ("attr", Kind::Entity) => node.attributes.push(attribute(part)?),
+            ("specr", Kind::Specialisation) => {
+                node.rules.extend(rule(part, optional(part, "fornode")));
+            }
+            (_, Kind::Entity | Kind::Specialisation) => node.unknown.push(unknown(part)),
+            ("aspr", _) => node.rules.extend(rule(part, node.name.clone())),
+            ("prio", _) => node.priority = code(part, "value"),
+            ("numr", Kind::MultiAspect) => node.copies = code(part, "value"),
+            ("cplg", _) => {
+                node.coupling_functions.extend(code(part, "cplgfcn"));
+                node.couplings.extend(coupling(part));
+            }
+            _ => node.unknown.push(unknown(part)),
+        }
+    }
+    Ok((node, children))
+}
+
+fn attribute(element: Element) -> Result<Attribute, Diagnostic> {
+    let value =
+        AttributeValue::of_sestopy(optional(element, "value"), &optional(element, "varfun"));
+    let comment = optional(element, "comment");
+    Ok(Attribute { name: name(element)?, value, comment, span: element.span() })
+}
+
+fn rule(element: Element, selects: String) -> Option<Rule> {
+    let condition = code(element, "condition")?;
+    Some(Rule { selects, condition, comment: optional(element, "comment") })
+}
+
+fn coupling(element: Element) -> Option<Coupling> {
+    let terminal = |side: &str| Terminal {
+        node: optional(element, &format!("{side}node")),
+        port: optional(element, &format!("{side}port")),
+        port_type: optional(element, &format!("{side}type")),
+    };
+    Coupling::given(
+        terminal("source"),
+        terminal("sink"),
+        optional(element, "comment"),
+        element.span(),
+    )
+}
