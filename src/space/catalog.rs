@@ -4,18 +4,16 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::asking::Answer;
-use super::plan::SlotId;
 use super::stop::AskedId;
 use super::tree::Tree;
 use super::{Choice, Decision, Design, Options};
-use crate::ir::{ModelId, Name};
+use crate::ir::Name;
 
 pub(super) type EntryId = u32;
 
 pub(super) struct Entry {
     /// With every value that it had anywhere.
     pub decision: Decision,
-    pub declaration: (ModelId, SlotId),
     rank: Vec<u32>,
     /// The first answer that it got without the survey's help.
     pub answered: Option<Choice>,
@@ -38,7 +36,6 @@ impl Catalog {
         let id = slot.index();
         let entry = slot.or_insert_with(|| Entry {
             decision: asked.decision.clone(),
-            declaration: (tree.batch(asked.part).model.id, asked.slot),
             rank: tree.rank(asked.part, asked.slot),
             answered: None,
             was_open: false,

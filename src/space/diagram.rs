@@ -1,12 +1,12 @@
 //! All the designs of a family, as a graph of choices and products in which equal parts are shared.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 use rustc_hash::FxBuildHasher;
 
 use super::catalog::EntryId;
-use super::{DecisionKind, Options};
+use super::{Choice, DecisionKind, Options};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct SetId(u32);
@@ -27,10 +27,10 @@ pub(super) enum Set {
 pub(super) enum Verdict {
     Valid,
     Broken,
-    /// It breaks no condition, but cannot be pruned.
-    Faulty,
+    /// It breaks no condition, but cannot be pruned; with the survey's number for the fault.
+    Faulty(usize),
     /// The same because of a limit, so that what lies beyond is not known.
-    CutShort,
+    CutShort(usize),
     /// A condition on a decision with too many values to try.
     Unchecked,
 }
@@ -142,10 +142,10 @@ impl Diagram {
             &Set::One(verdict) => Tally {
                 points: BigUint::one(),
                 valid: u32::from(verdict != Verdict::Broken).into(),
-                points_unsure: verdict == Verdict::CutShort,
-                structures_unsure: verdict == Verdict::CutShort,
-                valid_unsure: matches!(verdict, Verdict::CutShort | Verdict::Unchecked),
-                faulty: matches!(verdict, Verdict::Faulty | Verdict::CutShort),
+                points_unsure: matches!(verdict, Verdict::CutShort(_)),
+                structures_unsure: matches!(verdict, Verdict::CutShort(_)),
+                valid_unsure: matches!(verdict, Verdict::CutShort(_) | Verdict::Unchecked),
+                faulty: matches!(verdict, Verdict::Faulty(_) | Verdict::CutShort(_)),
                 structural: false,
             },
             Set::Product(factors) => self.count_product(factors),
@@ -189,20 +189,53 @@ impl Diagram {
         tally
     }
 
-    /// The sets that some valid design of `root` passes through.
-    pub fn valid_sets(&self, root: SetId) -> Vec<&Set> {
-        let mut seen = vec![false; self.sets.len()];
-        let (mut pending, mut found) = (vec![root], Vec::new());
-        while let Some(id) = pending.pop() {
-            if !self.has_valid(id) || std::mem::replace(&mut seen[id.0 as usize], true) {
+    /// The sets that some valid design of `root` passes through, each with one that leads to it.
+    pub fn valid_sets(&self, root: SetId) -> IndexMap<SetId, SetId, FxBuildHasher> {
+        let mut found = IndexMap::default();
+        let mut pending = vec![(root, root)];
+        while let Some((id, parent)) = pending.pop() {
+            if !self.has_valid(id) || found.contains_key(&id) {
                 continue;
             }
-            found.push(self.set(id));
+            found.insert(id, parent);
             if let Set::Product(inner) | Set::Choice(Fork { arms: inner, .. }) = self.set(id) {
-                pending.extend(inner);
+                pending.extend(inner.iter().rev().map(|&inner| (inner, id)));
             }
         }
         found
+    }
+
+    /// The choices along one way through the sets of `root`.
+    pub fn descend(
+        &self,
+        root: SetId,
+        choose: &mut dyn FnMut(SetId, &Fork) -> Choice,
+    ) -> Vec<(EntryId, Choice)> {
+        let (mut choices, mut pending) = (Vec::new(), vec![root]);
+        while let Some(id) = pending.pop() {
+            match self.set(id) {
+                Set::Product(factors) => pending.extend(factors),
+                Set::Choice(fork) => {
+                    let choice = choose(id, fork);
+                    choices.push((fork.decision, choice));
+                    let position = fork.options.position(&choice);
+                    pending.extend(position.and_then(|at| fork.arms.get(at as usize)));
+                }
+                Set::One(_) | Set::Empty => {}
+            }
+        }
+        choices
+    }
+
+    /// The options of a fork that lead to a valid design; none for a continuous range.
+    pub fn valid_options<'a>(&'a self, fork: &'a Fork) -> impl Iterator<Item = Choice> + 'a {
+        let is_valid =
+            |position: usize| fork.arms.get(position).is_none_or(|&arm| self.has_valid(arm));
+        fork.options
+            .iter()
+            .enumerate()
+            .filter(move |(at, _)| is_valid(*at))
+            .map(|(_, choice)| choice)
     }
 }
 

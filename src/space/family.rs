@@ -60,7 +60,7 @@ impl Space {
         let plans = Arc::new(Plans::new(&program));
         let fuel = (limits.work / SURVEY_SHARE).max(LEAST_FUEL);
         let mut space = Self::unpinned(program, plans, limits, root, fuel);
-        let pins = space.set_arguments(root, pins)?;
+        let pins = space.set_arguments(root, pins, &limits)?;
         space.pin(&pins)?;
         Ok(space)
     }
@@ -91,8 +91,9 @@ impl Space {
         &mut self,
         root: &ModelUse,
         pins: &'p [Pin],
+        limits: &Limits,
     ) -> Result<Vec<&'p Pin>, Diagnostic> {
-        let (program, limits) = (&*self.program, &self.limits);
+        let program = &*self.program;
         let model = &program[root.model.id];
         for (position, argument) in model.arguments.iter().enumerate() {
             let name = argument.header.name;
@@ -147,9 +148,7 @@ impl Space {
             let decision = &entry.decision;
             let choice = pin.choice(&self.program, &self.limits, decision)?;
             match decision.domain.find(&choice) {
-                None if outline.is_complete() && !outline.diagram.has_gaps => {
-                    Err(pin.outside(decision, choice, ""))
-                }
+                None if outline.is_whole() => Err(pin.outside(decision, choice, "")),
                 found => Ok((decision.name, found.unwrap_or(choice))),
             }
         });
@@ -349,9 +348,4 @@ pub fn instantiate(
         let Diagnostic { message, span, help, .. } = failure.into();
         Box::new(Fault { message, span, help })
     })
-}
-
-/// The checks over the whole family.
-pub fn audit(_program: &Arc<Program>, _limits: Limits) -> Vec<Diagnostic> {
-    Vec::new()
 }

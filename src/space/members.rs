@@ -33,6 +33,14 @@ pub(super) fn behaviour(model: &Model) -> impl Iterator<Item = &Expr> {
     model.blocks.iter().map(|block| &block.body).chain(methods)
 }
 
+/// Visits `code` and every expression inside it.
+pub(super) fn for_each_expr(code: &Expr, visit: &mut dyn FnMut(&Expr)) {
+    code.any(&mut |expr| {
+        visit(expr);
+        false
+    });
+}
+
 /// The models that a member may put into a design.
 pub(super) fn uses(member: &Member) -> Vec<&ModelUse> {
     match member {

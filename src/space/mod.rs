@@ -5,6 +5,7 @@
 
 mod asking;
 mod assembly;
+mod audit;
 mod catalog;
 mod choice;
 mod clusters;
@@ -31,6 +32,7 @@ mod tasks;
 mod tree;
 mod walk;
 
+pub use audit::audit;
 pub use choice::*;
 pub use decision::*;
 pub use family::*;

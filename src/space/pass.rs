@@ -15,7 +15,11 @@ use super::survey::{Brief, Interrupt, Record, Survey};
 use super::tasks::{Visitor, Work};
 use super::tree::{Part, Tree};
 use super::{Options, with_stack};
+use crate::diagnostic::Diagnostic;
 use crate::ir::{Condition, Local, Value};
+
+/// The work of wording and keeping a fault.
+const FAULT_COST: u64 = 40;
 
 /// A task that waits for a decision.
 #[derive(Clone)]
@@ -88,7 +92,12 @@ impl<'s, 'a> Pass<'s, 'a> {
         }
     }
 
-    fn stopped(&mut self, tree: &Tree, stop: Stop, task: Waiting<'a>) {
+    fn number(&mut self, tree: &mut Tree, fault: Diagnostic) -> usize {
+        self.tired |= tree.spend(FAULT_COST).is_err();
+        self.survey.faults.insert_full((fault.span, fault.message.clone()), fault).0
+    }
+
+    fn stopped(&mut self, tree: &mut Tree, stop: Stop, task: Waiting<'a>) {
         let condition = match task.work {
             Work::Item(Item { kind: ItemKind::Require(condition), .. }) => Some(condition),
             _ => None,
@@ -114,10 +123,11 @@ impl<'s, 'a> Pass<'s, 'a> {
                 return self.settled.factors.push(self.survey.diagram.add(Set::Empty));
             }
             Stop::Stuck(_) => Verdict::Broken,
-            Stop::Fault(_) | Stop::Cycle(_) => Verdict::Faulty,
-            Stop::Limit(_) => {
+            Stop::Fault(fault) => Verdict::Faulty(self.number(tree, *fault)),
+            Stop::Cycle(cycle) => Verdict::Faulty(self.number(tree, cycle.diagnostic())),
+            Stop::Limit(fault) => {
                 self.cut_short = true;
-                Verdict::CutShort
+                Verdict::CutShort(self.number(tree, *fault))
             }
         };
         if let Some(condition) = condition {

@@ -1,6 +1,6 @@
 //! Finds the model that a command starts from.
 
-use super::members::{all_members, behaviour, uses};
+use super::members::{all_members, behaviour, for_each_expr, uses};
 use super::stop::abridged;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::ir::{
@@ -60,13 +60,12 @@ pub(super) fn unused_models(program: &Program) -> Vec<ModelId> {
             }
         }
         for code in behaviour(model) {
-            code.any(&mut |expr| {
+            for_each_expr(code, &mut |expr| {
                 if let ExprKind::Action(action, _) = &expr.kind
                     && let Action::Replace { model, .. } = &**action
                 {
                     mark(model);
                 }
-                false
             });
         }
     }

@@ -7,8 +7,6 @@ use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 use rand::{Rng, RngExt};
 
-use super::catalog::Catalog;
-use super::diagram::{Diagram, Fork, Set, SetId};
 use super::stop::described;
 use super::survey::Survey;
 use super::tree::{Family, Pins};
@@ -25,8 +23,8 @@ const PATIENCE: usize = 40;
 impl Space {
     /// A valid design.
     pub fn sample(&self, rng: &mut (impl Rng + ?Sized)) -> Result<Design, Diagnostic> {
-        if let Some(error) = self.no_valid_design() {
-            return Err(error);
+        if self.census().has_no_valid_design() {
+            return Err(self.none_is_valid());
         }
         let guide = [self.census(), self.outline()].into_iter().find(|one| one.root.is_some());
         let mut sampler =
@@ -39,12 +37,7 @@ impl Space {
     }
 
     /// The error for a family that is known to have no valid design.
-    pub(super) fn no_valid_design(&self) -> Option<Diagnostic> {
-        let census = self.census();
-        census.diagram.tally(census.root?).surely_invalid().then(|| self.none_is_valid(census))
-    }
-
-    pub(super) fn none_is_valid(&self, census: &Survey) -> Diagnostic {
+    pub(super) fn none_is_valid(&self) -> Diagnostic {
         let name = self.program()[self.root().id].header.name;
         let pinned =
             if self.family().pins.is_empty() { "" } else { " with the values that are set" };
@@ -53,30 +46,24 @@ impl Space {
             self.span(),
             format!("`{name}` has no valid design{pinned}"),
         );
-        let never = census.records.iter().filter(|(_, record)| record.failed && !record.held);
-        let never = never.map(|(span, _)| *span).min();
         if let Ok(Point { design, broken: Some(broken), .. }) =
             self.walk(&mut |one| one.domain.get(0))
         {
-            if !design.is_empty() {
-                error.message += &format!("; for one, in the design {}", described(&design));
-            }
-            error.message += &format!(": {}", broken.message);
+            error.message += &match described(&design) {
+                design if design.is_empty() => format!(": {}", broken.message),
+                design => format!("; with {design}, for one: {}", broken.message),
+            };
             error.span = Some(broken.span);
             error = error.label(broken.span, "this rules it out");
         }
-        match never.filter(|span| error.span != Some(*span)) {
-            Some(span) => error.label(span, "this never holds"),
-            None => error,
-        }
-        .help("loosen a condition or a guard, or widen a domain")
+        error.help("loosen a condition or a guard, or widen a domain")
     }
 }
 
-pub(super) struct Sampler<'a> {
-    pub family: Family<'a>,
-    pub guide: Option<&'a Survey>,
-    pub fuel: u64,
+struct Sampler<'a> {
+    family: Family<'a>,
+    guide: Option<&'a Survey>,
+    fuel: u64,
 }
 
 /// A design with its distance from a valid one, and the decisions that could have gone otherwise.
@@ -87,7 +74,7 @@ struct Attempt {
 }
 
 impl Sampler<'_> {
-    pub fn valid(&mut self, rng: &mut (impl Rng + ?Sized)) -> Result<Design, Failure> {
+    fn valid(&mut self, rng: &mut (impl Rng + ?Sized)) -> Result<Design, Failure> {
         for draw in 0.. {
             let mut attempt = self.attempt(&self.hints(rng), rng)?;
             if draw >= PLAIN_DRAWS {
@@ -111,13 +98,14 @@ impl Sampler<'_> {
         if diagram.has_gaps {
             return Pins::default();
         }
-        descend(catalog, diagram, *root, &mut |fork| {
+        let choices = diagram.descend(*root, &mut |_, fork| {
             if fork.arms.is_empty() {
                 return fork.options.random(rng);
             }
             let weights: Vec<_> = fork.arms.iter().map(|&arm| &diagram.tally(arm).valid).collect();
             fork.options.get(weighted(&weights, rng.random()) as u64)
-        })
+        });
+        catalog.design(&choices).iter().collect()
     }
 
     /// Follows `hints` where the domains allow.
@@ -155,30 +143,6 @@ impl Sampler<'_> {
         }
         Ok(best)
     }
-}
-
-/// The choices along one way through the sets of `root`.
-pub(super) fn descend(
-    catalog: &Catalog,
-    diagram: &Diagram,
-    root: SetId,
-    choose: &mut dyn FnMut(&Fork) -> Choice,
-) -> Pins {
-    let (mut choices, mut pending) = (Pins::default(), vec![root]);
-    while let Some(id) = pending.pop() {
-        match diagram.set(id) {
-            Set::Product(factors) => pending.extend(factors),
-            Set::Choice(fork) => {
-                let choice = choose(fork);
-                choices.insert(catalog.entry(fork.decision).decision.name, choice);
-                pending.extend(
-                    fork.options.position(&choice).and_then(|at| fork.arms.get(at as usize)),
-                );
-            }
-            Set::One(_) | Set::Empty => {}
-        }
-    }
-    choices
 }
 
 /// The position that `share`, from 0 up to 1, falls on when the weights are laid end to end.

@@ -38,6 +38,9 @@ pub(super) struct Cycle {
 impl Cycle {
     pub fn diagnostic(mut self) -> Diagnostic {
         self.members.reverse();
+        // The same cycle reads the same wherever it was entered.
+        let earliest = (0..self.members.len()).min_by_key(|&at| self.members[at].1);
+        self.members.rotate_left(earliest.unwrap_or(0));
         let (first, span) = self.members[0].clone();
         let names: Vec<_> = self.members.iter().map(|(name, _)| name.as_str()).collect();
         let circle = abridged(&names, " -> ");

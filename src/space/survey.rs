@@ -6,6 +6,7 @@
 //! value in turn, and split up again. Clusters are taken to be independent. When one turns out
 //! to need the decision of another, the two are joined and tried anew.
 
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::catalog::Catalog;
@@ -17,6 +18,7 @@ use super::stop::AskedId;
 use super::tasks::{Visitor, Work};
 use super::tree::{Family, Part, Tree};
 use super::{Choice, Decision, DecisionKind, Options, with_stack};
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
 /// Where in a domain with too many values the few lie that are tried, beside those at its ends.
@@ -51,6 +53,15 @@ pub(super) struct Record {
     pub read_a_decision: bool,
 }
 
+impl Record {
+    pub fn merge(&mut self, other: Record) {
+        self.held |= other.held;
+        self.failed |= other.failed;
+        self.unknown |= other.unknown;
+        self.read_a_decision |= other.read_a_decision;
+    }
+}
+
 pub(super) struct Survey {
     pub catalog: Catalog,
     pub diagram: Diagram,
@@ -58,6 +69,8 @@ pub(super) struct Survey {
     pub root: Option<SetId>,
     /// By the spans of the conditions.
     pub records: FxHashMap<Span, Record>,
+    /// By their places and messages.
+    pub faults: IndexMap<(Option<Span>, String), Diagnostic>,
     pub read_root_arguments: bool,
 }
 
@@ -72,6 +85,7 @@ impl Survey {
             diagram: Diagram::default(),
             root: None,
             records: FxHashMap::default(),
+            faults: IndexMap::new(),
             read_root_arguments: false,
         };
         let mut surveyor = Surveyor { survey: &mut survey, brief };
@@ -84,6 +98,15 @@ impl Survey {
     /// Whether every decision of every design is in the catalog.
     pub fn is_complete(&self) -> bool {
         self.root.is_some_and(|root| !self.diagram.tally(root).structures_unsure)
+    }
+
+    /// Whether every value of every decision is, too.
+    pub fn is_whole(&self) -> bool {
+        self.is_complete() && !self.diagram.has_gaps
+    }
+
+    pub fn has_no_valid_design(&self) -> bool {
+        self.root.is_some_and(|root| self.diagram.tally(root).surely_invalid())
     }
 }
 
@@ -237,5 +260,5 @@ fn probes(options: &Options) -> Options {
     let last = options.len().map_or(1, |len| len - 1);
     let ends = [0, 1, 2, last.saturating_sub(1), last].map(|position| options.get(position));
     let all = ends.into_iter().chain(PROBES.map(|share| options.at_share(share)));
-    Options::List(all.collect::<indexmap::IndexSet<_>>().into_iter().collect())
+    Options::List(all.collect::<IndexSet<_>>().into_iter().collect())
 }

@@ -1,0 +1,105 @@
+//! The ports that a model's text names.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use crate::ir::{
+    Action, AspectId, BlockKind, Direction, Expr, ExprKind, HandledPort, Member, Model, Name, Port,
+};
+use crate::space::members::{behaviour, for_each_expr, for_each_member};
+
+/// Whose port is meant.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Owner {
+    Itself,
+    Child(Name),
+    /// Code names a part by a handle, which may be anyone's.
+    Anyone,
+}
+
+/// The ports that a model's couplings and blocks name.
+#[derive(Default)]
+pub struct Mentions(FxHashSet<(Owner, Name)>);
+
+impl Mentions {
+    /// Of the members outside the aspects, and of those in the aspects that pass `counts`.
+    fn new(model: &Model, counts: impl Fn(AspectId) -> bool) -> Self {
+        let mut mentions = Self::default();
+        let aspects = (0..).map(AspectId).zip(&model.aspects).filter(|(id, _)| counts(*id));
+        for members in aspects.map(|(_, aspect)| &aspect.members).chain([&model.members]) {
+            for_each_member(members, &mut |member| {
+                let Member::Coupling(coupling) = member else { return };
+                for end in coupling.to.iter().chain([&coupling.from]) {
+                    mentions.add(
+                        end.child.as_ref().map_or(Owner::Itself, |child| Owner::Child(child.name)),
+                        end.port,
+                    );
+                }
+            });
+        }
+        for block in model.blocks.iter().filter(|block| block.aspect.is_none_or(&counts)) {
+            match &block.kind {
+                BlockKind::On(handler) => match handler.port {
+                    HandledPort::Own(port) => mentions.add(Owner::Itself, model[port].header.name),
+                    HandledPort::Child { child, port, .. } => {
+                        mentions.add(Owner::Child(child), port)
+                    }
+                },
+                // It runs for a message on any input.
+                BlockKind::External | BlockKind::Confluent => {
+                    let inputs = model.ports.iter().filter(|port| port.direction == Direction::In);
+                    inputs.for_each(|port| mentions.add(Owner::Itself, port.header.name));
+                }
+                _ => {}
+            }
+        }
+        for code in behaviour(model) {
+            for_each_expr(code, &mut |expr| mentions.add_action(model, expr));
+        }
+        mentions
+    }
+
+    fn add_action(&mut self, model: &Model, expr: &Expr) {
+        let ExprKind::Action(action, _) = &expr.kind else { return };
+        match **action {
+            Action::Send(port) => self.add(Owner::Itself, model[port].header.name),
+            Action::SendToChild(port) => self.add(Owner::Anyone, port),
+            Action::Connect { from, to } => {
+                self.add(Owner::Anyone, from.port);
+                self.add(Owner::Anyone, to.port);
+            }
+            _ => {}
+        }
+    }
+
+    fn add(&mut self, owner: Owner, port: Name) {
+        self.0.insert((owner, port.strip_suffix(".back").map_or(port, Name::from)));
+    }
+
+    pub fn has(&self, owner: Owner, port: &Port) -> bool {
+        [owner, Owner::Anyone].iter().any(|&owner| self.0.contains(&(owner, port.header.name)))
+    }
+}
+
+/// What a model mentions anywhere, and what with one aspect chosen.
+#[derive(Clone)]
+pub struct Written {
+    pub anywhere: Rc<Mentions>,
+    pub here: Rc<Mentions>,
+}
+
+impl Written {
+    pub fn new(model: &Model, aspect: Option<AspectId>) -> Self {
+        Self {
+            anywhere: Rc::new(Mentions::new(model, |_| true)),
+            here: Rc::new(Mentions::new(model, |id| Some(id) == aspect)),
+        }
+    }
+
+    /// The ports that are never named; all, if this aspect names none of them.
+    pub fn loose<'p>(&self, owner: Owner, ports: &[&'p Port]) -> Vec<&'p Port> {
+        let cut_off = !ports.iter().any(|port| self.here.has(owner, port));
+        ports.iter().copied().filter(|port| cut_off || !self.anywhere.has(owner, port)).collect()
+    }
+}
