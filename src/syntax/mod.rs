@@ -26,6 +26,12 @@ use crate::source::{FileId, Span};
 /// bracket, each operator of a chain and each `else if` is a level.
 pub const MAX_DEPTH: usize = 256;
 
+/// The most words and signs in a file, which bounds the memory: about a million lines.
+const MAX_TOKENS: usize = 8_000_000;
+
+/// After this many syntax errors no more are looked for.
+const MAX_MISTAKES: usize = 100;
+
 /// Enough stack for [`MAX_DEPTH`] levels of the grammar, even without optimisation.
 const STACK_BYTES: usize = 16 << 20;
 
@@ -40,22 +46,26 @@ pub struct Parsed {
 pub fn parse(text: &str, file: FileId) -> Parsed {
     let comments = match survey(text, file) {
         Ok(comments) => comments,
-        Err(span) => return Parsed::refused(too_deep(span)),
+        Err(refusal) => return Parsed::refused(refusal),
     };
     let mut parsed = with_stack(|| match lower::lower(text, file, &comments, None) {
         Ok(parsed) => parsed,
         Err(mismatch) if mismatch.too_deep => {
             Parsed::refused(too_deep(Span::new(file, mismatch.offset..mismatch.offset)))
         }
-        Err(_) => recover::parse(text, file, &comments),
+        Err(mismatch) => recover::parse(text, file, &comments, mismatch.offset),
     });
     parsed.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    if let Some(next) = parsed.diagnostics.get(MAX_MISTAKES) {
+        let last = too_many_mistakes(next.span);
+        parsed.diagnostics.splice(MAX_MISTAKES.., [last]);
+    }
     parsed
 }
 
 /// Parses a text that is one expression, such as the value of a flag.
 pub fn parse_expr(text: &str, file: FileId) -> Result<ast::Expr, Diagnostic> {
-    survey(text, file).map_err(too_deep)?;
+    survey(text, file)?;
     with_stack(|| lower::lone_expr(text, file))
 }
 
@@ -72,20 +82,38 @@ fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(STACK_BYTES, STACK_BYTES, work)
 }
 
-/// Finds the comments, or else the first bracket that lies too deep to be parsed.
-fn survey(text: &str, file: FileId) -> Result<Vec<Span>, Span> {
+/// Finds the comments, and refuses a text that is too long or too deep to be parsed.
+fn survey(text: &str, file: FileId) -> Result<Vec<Span>, Diagnostic> {
     let mut comments = Vec::new();
     let mut depth = 0_usize;
-    for token in tokens(text) {
+    for (count, token) in tokens(text).enumerate() {
+        let span = Span::new(file, token.range());
         match token.text {
-            "(" | "[" | "{" if depth == MAX_DEPTH => return Err(Span::new(file, token.range())),
+            _ if count == MAX_TOKENS => {
+                let message = format!(
+                    "the file has more than {} million words and signs",
+                    MAX_TOKENS / 1_000_000
+                );
+                return Err(Diagnostic::error("E0116", span, message).help(
+                    "read long lists from a `data` table, and write copies as a multi-aspect",
+                ));
+            }
+            "(" | "[" | "{" if depth == MAX_DEPTH => return Err(too_deep(span)),
             "(" | "[" | "{" => depth += 1,
             ")" | "]" | "}" => depth = depth.saturating_sub(1),
-            _ if token.kind == TokenKind::Comment => comments.push(Span::new(file, token.range())),
+            _ if token.kind == TokenKind::Comment => comments.push(span),
             _ => {}
         }
     }
     Ok(comments)
+}
+
+fn too_many_mistakes(span: Option<Span>) -> Diagnostic {
+    Diagnostic::error(
+        "E0115",
+        span,
+        format!("only the first {MAX_MISTAKES} syntax errors are shown"),
+    )
 }
 
 fn too_deep(span: Span) -> Diagnostic {

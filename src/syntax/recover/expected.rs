@@ -56,6 +56,20 @@ impl Recovery<'_> {
             (_, "%") | ("%", _) => {
                 "`%` gives a remainder; write a share as a plain number, such as `0.5`"
             }
+            ("for", "(") => "write `for i in 0..n { .. }` or `for x in list { .. }`",
+            (_, ",") if self.text(failure.at.wrapping_sub(2)) == "{" => {
+                "a list stands in square brackets: `[1, 2]`"
+            }
+            (_, ",") if expects(Rule::PLUS) => "places are joined with `+`",
+            (_, "to") => "a range is written `1..=8`",
+            (_, ";") if self.text(failure.at.wrapping_sub(2)) == "use" => {
+                "say what to take from the file: `use parts::Oven;` or `use parts::*;`"
+            }
+            (_, "struct" | "record" | "class") if expects(Rule::item) => {
+                "a record is declared as `type Job = { id: int };`"
+            }
+            _ if expects(Rule::arcs) => "a side with no places is written `none`",
+            _ if failure.expected == [Rule::COLON] => "give its type, as in `count: int`",
             (_, "?") => "write `if condition { a } else { b }`",
             (_, "->") if expects(Rule::COMMA) => {
                 "a coupling has one `->`; write a chain as several couplings"

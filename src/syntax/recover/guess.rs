@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::edit::{Edit, Reason};
 use super::place::Place;
-use super::{Failure, PLACEHOLDER, Recovery};
+use super::{Failure, MAX_EFFORT, PLACEHOLDER, Recovery};
 use crate::syntax::{TokenKind, tokens};
 
 /// How far before the mismatch a mistake is looked for, in tokens.
@@ -37,7 +37,10 @@ impl Recovery<'_> {
             || trial.try_all(trial.brackets(), true, &mut best)
             || trial.try_all(trial.misspellings().chain(trial.habits()), false, &mut best);
         if !is_mended {
-            if let Some(misplaced) = self.misplaced(place, statement_end) {
+            let is_explained = best.as_ref().is_some_and(|(edit, reached)| {
+                matches!(edit.reason, Reason::Told(_)) && *reached >= statement_end
+            });
+            if !is_explained && let Some(misplaced) = self.misplaced(place, statement_end) {
                 return Some(misplaced);
             }
             _ = trial.try_all(trial.insertions(), true, &mut best)
@@ -73,6 +76,11 @@ impl Trial<'_> {
 
     /// The piece at which the parse fails after `edit`; `usize::MAX` if it passes the whole trial.
     fn reach(&self, edit: &Edit) -> usize {
+        let effort = &self.recovery.effort;
+        effort.set(effort.get() + self.place.context.len() + self.end - self.place.start);
+        if effort.get() > MAX_EFFORT {
+            return 0;
+        }
         let texts =
             |range: Range<usize>| self.recovery.pieces[range].iter().map(|piece| &*piece.text);
         let new: Vec<&str> = tokens(&edit.text).map(|token| token.text).collect();
@@ -115,19 +123,27 @@ impl Trial<'_> {
 
     fn semicolons(&self) -> impl Iterator<Item = Edit> {
         let (recovery, failed) = (self.recovery, self.failed);
-        let lacks_brace = recovery.surplus(recovery.item_by_layout(self.place), "{", "}") < 0;
+
         let ends = self.line_ends().chain((recovery.text(failed) == "}").then_some(failed));
-        let is_indented = move |at: usize| {
-            recovery
-                .pieces
-                .get(at)
-                .is_some_and(|next| next.indent > recovery.pieces[self.place.start].indent)
-        };
+
         let stray = (recovery.text(failed) == ";"
             && matches!(recovery.text(failed.wrapping_sub(1)), ";" | "}"))
         .then(|| Edit::new(failed..failed + 1, "", Reason::Extra));
-        ends.map(move |at| Edit::insert(at, if lacks_brace && is_indented(at) { "{" } else { ";" }))
+        ends.map(move |at| Edit::insert(at, if self.lacks_opener(at) { "{" } else { ";" }))
             .chain(stray)
+    }
+
+    /// Whether the lines from `at` on are indented under the statement, down to a closing brace.
+    fn lacks_opener(&self, at: usize) -> bool {
+        let pieces = &self.recovery.pieces;
+        let Some(first) = pieces.get(self.place.start) else { return false };
+        let length =
+            pieces[at..].iter().position(|piece| piece.starts_line && piece.indent <= first.indent);
+        length.is_some_and(|length| {
+            length > 0
+                && pieces[at + length].text == "}"
+                && pieces[at + length].indent == first.indent
+        })
     }
 
     /// Brackets of the kinds that are out of balance.
@@ -163,7 +179,7 @@ impl Trial<'_> {
     }
 
     fn insertions(&self) -> impl Iterator<Item = Edit> {
-        const TOKENS: [&str; 17] = [
+        const TOKENS: [&str; 18] = [
             PLACEHOLDER,
             ",",
             ":",
@@ -176,6 +192,7 @@ impl Trial<'_> {
             ">",
             "<",
             "+",
+            "*",
             "in",
             "for",
             "if",

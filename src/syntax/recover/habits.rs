@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::Recovery;
 use super::edit::{Edit, Reason};
 use super::guess::Trial;
 use super::place::{List, Place};
+use super::{PLACEHOLDER, Piece, Recovery};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::syntax::tree::Rule;
 use crate::syntax::unit::Unit;
@@ -41,7 +41,9 @@ impl Trial<'_> {
         let numbers = self.positions(2).filter_map(|at| self.number(at));
         numbers.chain(positions.filter(|&at| at < self.recovery.pieces.len()).flat_map(move |at| {
             let spellings = SPELLINGS.iter().filter_map(move |(written, meant)| {
-                Some(self.replacement(self.written(at, written)?, meant))
+                let range =
+                    self.written(at, written).filter(|_| self.is_likely(at, written, meant))?;
+                Some(self.replacement(range, meant))
             });
             let notations =
                 NOTATIONS.iter().filter_map(move |&(written, parses, message, help)| {
@@ -51,9 +53,43 @@ impl Trial<'_> {
                             .help(help);
                     Some(Edit::new(range, parses, Reason::Told(Box::new(error))).doubtful())
                 });
-            let others = [self.reserved_word(at), self.percent_comment(at)];
+            let others =
+                [self.reserved_word(at), self.percent_comment(at), self.assigned_setting(at)];
             others.into_iter().flatten().chain(notations).chain(spellings)
         }))
+    }
+
+    /// Rules out replacements that parse only by chance: `var n: int;` and `in {1, 2}`.
+    fn is_likely(&self, at: usize, written: &str, meant: &str) -> bool {
+        let recovery = self.recovery;
+        match (written, meant) {
+            (":", "=") => {
+                at == self.failed || !recovery.pieces.get(at + 1).is_some_and(Piece::is_name)
+            }
+            (",", ";") => recovery.follows_break(at + 1) || recovery.text(at + 1) == "}",
+            _ => true,
+        }
+    }
+
+    /// `seed = 1;`
+    fn assigned_setting(&self, at: usize) -> Option<Edit> {
+        let (word, sign) = (self.recovery.text(self.place.start), self.recovery.text(at));
+        let follows_word = self.place.list == List::Settings
+            && at == self.place.start + 1
+            && List::Settings.words().contains(&word);
+        (follows_word && matches!(sign, "=" | ":")).then(|| {
+            let span = self.recovery.span_before(at).to(self.recovery.span_at(at + 1).before());
+            let error = Diagnostic::error(
+                "E0108",
+                self.recovery.span_at(at),
+                format!("`{word}` takes its value without `{sign}`"),
+            );
+            Edit::new(
+                at..at + 1,
+                "",
+                Reason::Told(Box::new(error.fix(format!("Remove `{sign}`"), span, " "))),
+            )
+        })
     }
 
     /// The pieces from `at` on, if they are the tokens of `written`.
@@ -205,6 +241,6 @@ impl Recovery<'_> {
         let error = Diagnostic::error("E0102", span, "a record in a condition needs parentheses")
             .help("without them, its `{` is taken for the start of the block")
             .fix("Add parentheses", span, format!("({})", &self.source[span.range()]));
-        Some(Edit::new(name..closer + 1, super::PLACEHOLDER, Reason::Told(Box::new(error))))
+        Some(Edit::new(name..closer + 1, PLACEHOLDER, Reason::Told(Box::new(error))))
     }
 }

@@ -2,19 +2,17 @@
 
 use std::borrow::Cow;
 
-use super::{MAX_MISTAKES, PLACEHOLDER, Piece, Recovery};
+use super::{PLACEHOLDER, Piece, Recovery};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 use crate::syntax::lexer::FOREIGN_QUOTES;
-use crate::syntax::{Token, TokenKind, quote_text, tokens};
+use crate::syntax::{MAX_MISTAKES, Token, TokenKind, quote_text, tokens};
 
 const TAB_WIDTH: u32 = 4;
 
 impl<'a> Recovery<'a> {
     pub(super) fn new(source: &'a str, file: FileId) -> Self {
-        let (gaps, diagnostics, reported, is_cut_short) = Default::default();
-        let mut recovery =
-            Self { source, file, pieces: Vec::new(), gaps, diagnostics, reported, is_cut_short };
+        let mut recovery = Self { source, file, ..Self::default() };
         let (mut line, mut indent, mut previous_end) = (0, indentation(source), 0);
         for token in tokens(source).filter(|token| token.kind != TokenKind::Comment) {
             let between = &source[previous_end..token.start];

@@ -19,6 +19,7 @@ pub use edit::missing;
 pub use mended::Mended;
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::ops::Range;
 
 use self::mended::Rendered;
@@ -26,15 +27,19 @@ use self::place::Place;
 use super::ast::Name;
 use super::lower::lower;
 use super::tree::{Rule, for_each_item};
-use super::{Parsed, TokenKind, too_deep};
+use super::{MAX_MISTAKES, Parsed, TokenKind, tokens, too_deep, too_many_mistakes};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
 /// Stands in mended text for a name, a value or a type that is missing. No file holds a NUL.
 pub const PLACEHOLDER: &str = "`\0`";
 
-/// After this many mistakes the rest of the file is left out, which bounds the work.
-const MAX_MISTAKES: usize = 100;
+/// A text with more tokens gets only its first error: mending it would take too long.
+const MAX_PIECES: usize = 1_000_000;
+
+/// The tokens that may be parsed in trying edits. Only very long statements use them up, and from
+/// then on a statement with a mistake is simply left out.
+const MAX_EFFORT: usize = 2_000_000;
 
 /// A token, written by the user or by an edit.
 #[derive(Clone, Debug)]
@@ -66,6 +71,7 @@ struct Failure {
     too_deep: bool,
 }
 
+#[derive(Default)]
 struct Recovery<'a> {
     source: &'a str,
     file: FileId,
@@ -77,10 +83,15 @@ struct Recovery<'a> {
     reported: Vec<(u32, bool)>,
     /// A comment that never ends has hidden the rest of the file.
     is_cut_short: bool,
+    /// The tokens parsed so far in trying edits.
+    effort: Cell<usize>,
 }
 
-/// Parses a text that has syntax errors.
-pub fn parse(source: &str, file: FileId, comments: &[Span]) -> Parsed {
+/// Parses a text that stops following the grammar at the offset `mismatch`.
+pub fn parse(source: &str, file: FileId, comments: &[Span], mismatch: usize) -> Parsed {
+    if tokens(source).nth(MAX_PIECES).is_some() {
+        return Parsed::refused(unmended(Span::new(file, mismatch..mismatch)));
+    }
     let mut recovery = Recovery::new(source, file);
     if let Err(refusal) = recovery.mend_all() {
         return Parsed::refused(refusal);
@@ -88,6 +99,7 @@ pub fn parse(source: &str, file: FileId, comments: &[Span]) -> Parsed {
     let mended = Mended::new(&recovery.pieces, &mut recovery.gaps);
     match lower(source, file, comments, Some(&mended)) {
         Ok(mut parsed) => {
+            parsed.diagnostics.truncate(MAX_MISTAKES + 1);
             // What is wrong with a guess is not the user's mistake.
             parsed
                 .diagnostics
@@ -97,12 +109,15 @@ pub fn parse(source: &str, file: FileId, comments: &[Span]) -> Parsed {
         }
         Err(mismatch) => {
             let span = Span::new(file, mended.original(mismatch.offset..mismatch.offset));
-            let mut parsed =
-                Parsed::refused(Diagnostic::error("E0101", span, "this cannot stand here"));
+            let mut parsed = Parsed::refused(unmended(span));
             parsed.diagnostics.append(&mut recovery.diagnostics);
             parsed
         }
     }
+}
+
+fn unmended(span: Span) -> Diagnostic {
+    Diagnostic::error("E0101", span, "this cannot stand here, or something is missing before it")
 }
 
 /// The words of the language that can start a declaration or a statement at the end of `text`;
@@ -144,10 +159,7 @@ impl Recovery<'_> {
 
     fn give_up(&mut self, sound: usize) {
         let start = Place::at(&self.pieces, sound).item_start;
-        let span = self.span_at(sound);
-        let message =
-            format!("there are {MAX_MISTAKES} or more syntax errors; the rest were not looked for");
-        self.diagnostics.push(Diagnostic::error("E0115", span, message));
+        self.diagnostics.push(too_many_mistakes(Some(self.span_at(self.pieces.len()))));
         self.gaps.push((self.span_at(start), None));
         self.pieces.truncate(start);
     }

@@ -77,6 +77,12 @@ atomc A {
 }
 
 #[test]
+fn a_missing_opener_and_a_missing_closer_do_not_cancel() {
+    let text = "atomic A {\n    init\n        hold 1;\n    }\n    internal {\n        hold 2;\n\n    output { send x; }\n}\n";
+    assert_eq!(report(text), [(2, "missing `{`".to_owned()), (7, "missing `}`".to_owned())]);
+}
+
+#[test]
 fn what_cannot_be_mended_keeps_its_name_and_spares_its_neighbours() {
     let parsed = parsed("entity A {\n    var x: what is this 1 2;\n    b: B;\n}\nconst C ? ? ?;");
     let [model, constant] = &parsed.file.items[..] else { panic!("{parsed:?}") };
@@ -115,7 +121,7 @@ fn any_damage_gives_errors_inside_the_file_and_no_rule_names() {
                 !words.contains(['_', '\0']) && diagnostic.code != "E0115",
                 "{diagnostic:?}\n{text}"
             );
-            assert_ne!(words, "this cannot stand here", "{diagnostic:?}\n{text}");
+            assert!(!words.starts_with("this cannot stand here"), "{diagnostic:?}\n{text}");
         }
     }
 }
