@@ -6,6 +6,9 @@ mod code;
 mod lower;
 mod read;
 mod tree;
+mod write;
+
+pub use write::write_sestopy_xml;
 
 use super::Imported;
 use super::xml::Element;
