@@ -31,6 +31,11 @@ impl Exit {
         Self::Failed
     }
 
+    /// The outcome of several steps, none of which stopped the others.
+    pub fn gravest(steps: impl IntoIterator<Item = Done>) -> Done {
+        steps.into_iter().filter_map(Result::err).max_by_key(|exit| *exit as u8).map_or(Ok(()), Err)
+    }
+
     /// Reports flags that make no sense, the way clap does.
     pub fn usage(message: impl std::fmt::Display) -> Self {
         output::note(format_args!("error: {message}\n\nFor more information, try '--help'."));

@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::experiment::Selection;
 use crate::ir::{Limits, Program};
 use crate::project::{self, Bundle, LoadOptions, Loaded};
-use crate::source::{Disk, Sources};
+use crate::source::{Disk, FileId, Sources};
 use crate::space::Space;
 
 /// One file, and how to read it.
@@ -72,6 +72,8 @@ pub struct Shared {
 /// A file that has passed the checks.
 pub struct Project {
     pub sources: Arc<Sources>,
+    /// The source that was checked: for an imported file, its translation.
+    pub root: FileId,
     pub program: Arc<Program>,
     pub limits: Limits,
     pub bundle: Bundle,
@@ -127,9 +129,10 @@ impl Shared {
 
 impl Project {
     pub fn new(loaded: Loaded, limits: Limits) -> Done<Self> {
-        let Loaded { sources, program, bundle, .. } = loaded;
+        let Loaded { sources, root, program, bundle, .. } = loaded;
         Ok(Self {
             sources: Arc::new(sources),
+            root,
             program: program.ok_or(Exit::Failed)?,
             limits,
             bundle,

@@ -9,15 +9,26 @@ mod exit;
 mod explain;
 mod fmt;
 mod input;
+mod json;
 mod lsp;
 mod new;
 mod optimize;
 mod output;
+mod progress;
 mod prune;
+mod ranking;
 mod report;
 mod run;
+mod simulation;
 mod space;
+mod spreadsheet;
+mod statistics;
+mod stored;
+mod summary;
+mod table;
 mod test;
+mod trace;
+mod worker;
 
 use std::process::ExitCode;
 
@@ -25,8 +36,7 @@ use clap::{Parser, Subcommand};
 
 use exit::{Done, Exit};
 
-/// Address space only: pages are taken as deeply nested models need them.
-const STACK_BYTES: usize = 256 << 20;
+use crate::experiment::STACK_BYTES;
 
 /// Describe a family of plants in one file, simulate its members, and find the best.
 #[derive(Parser)]
@@ -55,6 +65,9 @@ enum Command {
     Explain(explain::Args),
     Lsp(lsp::Args),
     Completions(completions::Args),
+    /// Simulate for a cluster; `--cluster` starts this on the workers
+    #[command(hide = true)]
+    Worker,
 }
 
 impl Command {
@@ -75,6 +88,7 @@ impl Command {
             Self::Explain(args) => explain::run(args),
             Self::Lsp(args) => lsp::run(args),
             Self::Completions(args) => completions::run(args),
+            Self::Worker => worker::run(),
         }
     }
 }

@@ -45,46 +45,69 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
-    pub(super) fn failed(design: &Design, failure: Failure) -> Self {
+    fn blank(design: &Design) -> Self {
         Self {
             design: design.clone(),
-            status: Status::Failed,
+            status: Status::Ok,
             measures: Vec::new(),
             objectives: Vec::new(),
             by_replication: Vec::new(),
             slack: Vec::new(),
-            failure: Some(failure),
+            failure: None,
             transitions: 0,
         }
     }
 
-    pub(super) fn new(plan: &Plan, design: &Design, pruned: &Pruned, samples: &Samples) -> Self {
+    /// Fails only if the design cannot be pruned.
+    pub(super) fn new(plan: &Plan, design: &Design, samples: &Samples) -> Result<Self, Diagnostic> {
         let rows = samples.values.chunks_exact(plan.measures.len().max(1));
         let column = |measure| Interval::of(rows.clone().map(|row| row[measure]));
-        let measures: Vec<_> = (0..plan.measures.len()).map(column).collect();
-        let means: Vec<_> = measures.iter().map(|measure| measure.mean).collect();
+        let measured = Self {
+            measures: (0..plan.measures.len()).map(column).collect(),
+            transitions: samples.transitions,
+            ..Self::blank(design)
+        };
+        if plan.objectives.is_empty() && plan.conditions.is_empty() {
+            return Ok(measured);
+        }
+        let pruned = &plan.space.prune(design)?;
+        let means: Vec<_> = measured.measures.iter().map(|measure| measure.mean).collect();
         let alone = |measures| Judge { plan, pruned, measures }.lenient();
-        let transitions = samples.transitions;
-        match plan.judge(pruned, &means) {
+        Ok(match plan.judge(pruned, &means) {
             Ok(Verdict { objectives, slack }) => Self {
-                design: design.clone(),
                 status: if slack.iter().any(|s| *s < 0.0) {
                     Status::Infeasible
                 } else {
                     Status::Ok
                 },
-                measures,
                 objectives,
                 by_replication: rows.map(alone).collect(),
                 slack,
-                failure: None,
-                transitions,
+                ..measured
             },
-            Err(diagnostic) => {
-                let failure = Failure::in_model(diagnostic, &plan.sources);
-                Self { measures, transitions, ..Self::failed(design, failure) }
+            Err(diagnostic) => measured.with_failure(Failure::in_model(diagnostic, &plan.sources)),
+        })
+    }
+
+    /// Each objective, with an interval as wide as its values in single replications give.
+    pub fn objective_intervals(&self) -> Vec<Interval> {
+        let interval = |(position, &mean): (usize, &f64)| {
+            let alone = Interval::of(self.by_replication.iter().map(|row| row[position]));
+            Interval {
+                mean,
+                ci95: alone.half_width().map(|half| [mean - half, mean + half]),
+                ..alone
             }
-        }
+        };
+        self.objectives.iter().enumerate().map(interval).collect()
+    }
+
+    pub(super) fn failed(design: &Design, failure: Failure) -> Self {
+        Self::blank(design).with_failure(failure)
+    }
+
+    fn with_failure(self, failure: Failure) -> Self {
+        Self { status: Status::Failed, failure: Some(failure), ..self }
     }
 }
 

@@ -18,17 +18,20 @@ pub trait Evaluator {
         designs: &[&Design],
         replications: Range<u64>,
         monitor: &Monitor,
-        finished: &mut dyn FnMut(usize, Observed) -> Result<(), Stop>,
+        finished: Finished,
     ) -> Result<(), Stop>;
 }
+
+pub type Finished<'a> = &'a mut dyn FnMut(usize, Observed) -> Result<(), Stop>;
 
 /// All the replications of a design, or the first of them that failed.
 pub type Observed = Result<Samples, Failure>;
 
 /// The measures of one or more replications.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Samples {
     /// Every measure of the first replication, then every measure of the second, and so on.
+    #[serde(with = "any_reals")]
     pub values: Vec<f64>,
     pub transitions: u64,
 }
@@ -37,6 +40,33 @@ impl Samples {
     pub(super) fn append(&mut self, mut later: Samples) {
         self.values.append(&mut later.values);
         self.transitions += later.transitions;
+    }
+}
+
+/// JSON has no NaN and no infinity, so those are written as texts.
+mod any_reals {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Real {
+        Finite(f64),
+        Other(String),
+    }
+
+    pub fn serialize<S: Serializer>(values: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
+        let real =
+            |&x: &f64| if x.is_finite() { Real::Finite(x) } else { Real::Other(x.to_string()) };
+        serializer.collect_seq(values.iter().map(real))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<f64>, D::Error> {
+        let value = |real| match real {
+            Real::Finite(value) => Ok(value),
+            Real::Other(text) => text.parse().map_err(D::Error::custom),
+        };
+        Vec::deserialize(deserializer)?.into_iter().map(value).collect()
     }
 }
 

@@ -1,23 +1,45 @@
 //! Replications, intervals, evaluators and the study store.
+//!
+//! A [`Plan`] says what to do, an [`Evaluator`] gives the raw measures of designs, and an
+//! [`Assessor`] makes [`Evaluation`]s of them, by way of a [`Study`] if there is one.
 
 mod assessor;
+mod backend;
+mod cluster;
+mod doubts;
 mod evaluation;
 mod evaluator;
+mod expectation;
 mod interval;
 mod measures;
 mod monitor;
+mod outside;
+mod pieces;
 mod plan;
+mod process;
 mod selection;
 mod settings;
+mod simulated;
+mod study;
+mod testing;
+mod threads;
 
 pub use assessor::{Assessor, Stopped};
+pub use backend::Backend;
+pub use cluster::{Cluster, serve};
+pub use doubts::{doubts, seeks_steady_state};
 pub use evaluation::{Evaluation, Status, Verdict};
-pub use evaluator::{Blame, Evaluator, Failure, Observed, Samples, Stop};
+pub use evaluator::{Blame, Evaluator, Failure, Finished, Observed, Samples, Stop};
 pub use interval::Interval;
 pub use monitor::{Monitor, Progress};
+pub use outside::OutsideCommand;
 pub use plan::{Goal, Overrides, Plan, Requirement, Search, SearchSetting};
 pub use selection::Selection;
 pub use settings::{MAX_REPLICATIONS, Settings};
+pub use simulated::{Recorded, Recording, Trace, Wanted};
+pub use study::{Identity, Study};
+pub use testing::Tester;
+pub use threads::{Replicator, STACK_BYTES, Setback, Threads, Turn, all_cores};
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::Fault;
@@ -26,9 +48,4 @@ use crate::ir::Fault;
 fn fault_diagnostic(fault: Fault, context: &str) -> Diagnostic {
     let error = Diagnostic::error("E0801", fault.span, fault.message + context);
     Diagnostic { help: fault.help, ..error }
-}
-
-/// The number of simulations that run at once unless the user says otherwise.
-pub fn all_cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::settings::Constants;
-use super::{Selection, Settings, fault_diagnostic, measures};
+use super::{Failure, Selection, Settings, fault_diagnostic, measures};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{self, Experiment, Expr, Limits, Measure, Name, Outcome, Program, Value};
+use crate::ir::{self, Experiment, Expr, Fault, Limits, Measure, Name, Outcome, Program, Value};
+use crate::sim::RunSettings;
 use crate::source::{Sources, Span};
 use crate::space::{self, Choice, Design, Pruned, Space};
 
@@ -113,6 +114,16 @@ impl Plan {
     /// Whether some measure comes from a simulation, ours or an outside one, and so may be noisy.
     pub fn needs_run(&self) -> bool {
         self.measures.iter().any(measures::depends_on_run)
+    }
+
+    pub fn run_settings(&self, replication: u64) -> RunSettings {
+        let Settings { until, warmup, seed, .. } = self.settings;
+        RunSettings { until, warmup, seed, replication, ..RunSettings::default() }
+    }
+
+    /// The failure of a design whose measures cannot be worked out.
+    pub(super) fn failure(&self, fault: Fault) -> Failure {
+        Failure::in_model(fault_diagnostic(fault, ""), &self.sources)
     }
 
     /// The `start` settings: some or all of the design that a search starts from.

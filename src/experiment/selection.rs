@@ -38,7 +38,7 @@ impl Selection {
     }
 
     /// `None` if the file has no experiment for the root.
-    pub(super) fn experiment<'a>(
+    pub fn experiment<'a>(
         &self,
         program: &'a Program,
     ) -> Result<Option<&'a Experiment>, Diagnostic> {
@@ -54,7 +54,7 @@ impl Selection {
         }
     }
 
-    pub(super) fn space(
+    pub fn space(
         &self,
         program: &Arc<Program>,
         limits: Limits,

@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::check;
-use crate::diagnostic::Diagnostic;
+use crate::check::{self, Checked};
+use crate::diagnostic::{self, Diagnostic};
+use crate::interchange::{self, ImportOptions};
 use crate::ir::Program;
-use crate::source::{self, Files, Memory, Sources};
+use crate::source::{self, FileId, Files, Memory, Sources};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -22,6 +23,8 @@ pub struct LoadOptions {
 
 pub struct Loaded {
     pub sources: Sources,
+    /// The source that was checked: for an imported file, its translation.
+    pub root: FileId,
     /// `None` after any error.
     pub program: Option<Arc<Program>>,
     pub diagnostics: Vec<Diagnostic>,
@@ -63,16 +66,37 @@ impl Files for Recorder<'_> {
 pub fn load(path: &Path, files: &dyn Files, options: &LoadOptions) -> Loaded {
     let files = Recorder { files, read: RefCell::default() };
     let mut sources = Sources::default();
-    let (program, diagnostics) = match read(path, &files) {
+    let (root, Checked { program, diagnostics, .. }) = match read(path, &files) {
         Ok(text) => {
-            let root = sources.add(path.into(), text);
-            let checked = check::check(&mut sources, root, &files);
-            (checked.program, checked.diagnostics)
+            let file = sources.add(path.into(), text);
+            compile(&mut sources, file, &files, options)
         }
-        Err(unreadable) => (None, vec![unreadable]),
+        Err(unreadable) => {
+            (FileId::default(), Checked { program: None, diagnostics: vec![unreadable] })
+        }
     };
     let bundle = Bundle { root: path.into(), options: options.clone(), files: files.read.take() };
-    Loaded { sources, program: program.map(Arc::new), diagnostics, bundle }
+    Loaded { sources, root, program: program.map(Arc::new), diagnostics, bundle }
+}
+
+fn compile(
+    sources: &mut Sources,
+    file: FileId,
+    files: &dyn Files,
+    options: &LoadOptions,
+) -> (FileId, Checked) {
+    let options = ImportOptions { modelbase: options.modelbase.clone() };
+    let Some(imported) = interchange::import(sources, file, &options, files) else {
+        return (file, check::check(sources, file, files));
+    };
+    if imported.has_errors() {
+        return (file, Checked { program: None, diagnostics: imported.diagnostics });
+    }
+    let root = sources.add_derived(sources.path(file).into(), imported.text, imported.map);
+    let mut checked = check::check(sources, root, files);
+    checked.diagnostics.extend(imported.diagnostics);
+    diagnostic::sort(&mut checked.diagnostics, sources);
+    (root, checked)
 }
 
 fn read(path: &Path, files: &dyn Files) -> Result<String, Diagnostic> {

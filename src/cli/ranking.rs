@@ -1,0 +1,174 @@
+//! The outcome of a search in words and tables.
+
+use indexmap::IndexSet;
+
+use super::summary::{self, paragraphs};
+use super::table::{Table, counted, estimate, grouped, printable};
+use crate::experiment::{Evaluation, Interval, Plan, Status};
+use crate::ir::Name;
+use crate::search::{Leader, Optimization, PhaseKind};
+use crate::space::Design;
+
+/// The most designs in one table, and the most failures that are spelt out.
+const ROWS: usize = 30;
+const FAILURES: usize = 3;
+/// With more decisions than this, a table of designs shows how each differs from the first.
+const COLUMNS: usize = 6;
+
+pub fn text(plan: &Plan, found: &Optimization) -> String {
+    let answer = match found.best() {
+        None => nothing_feasible(plan, found),
+        Some(_) if plan.objectives.len() > 1 => front(plan, found),
+        Some(best) => paragraphs([winner(plan, found, best), runners_up(found)]),
+    };
+    let legend = found.best().map(|_| summary::legend(plan)).unwrap_or_default();
+    paragraphs([work(plan, found), answer, failures(found), legend])
+}
+
+fn work(plan: &Plan, found: &Optimization) -> String {
+    let all = if found.exhausted { ", which is all there are" } else { "" };
+    let designs = counted(found.history.len() as u64, "design");
+    let mut text =
+        format!("{}: {} search evaluated {designs}{all}", summary::title(plan), found.method);
+    for status in [Status::Infeasible, Status::Failed] {
+        if let count @ 1.. = found.count(status) {
+            text += &format!("; {} {status}", grouped(count));
+        }
+    }
+    text += if found.interrupted { "; interrupted\n" } else { "\n" };
+    if found.phases.iter().any(|phase| phase.kind == PhaseKind::Estimate) {
+        let mut table = Table::new(["phase", "designs", "simulations"]);
+        for phase in &found.phases {
+            let kind = format!("{:?}", phase.kind).to_lowercase();
+            table.row([kind, grouped(phase.designs), grouped(phase.replications)]);
+        }
+        text += &format!("\n{table}");
+    }
+    text
+}
+
+fn winner(plan: &Plan, found: &Optimization, best: &Leader) -> String {
+    let so_far = if found.interrupted { " so far" } else { "" };
+    let replications = best.evaluation.by_replication.len() as u64;
+    let source = match best.fresh {
+        true => format!("Its results on {}", counted(replications, "fresh replication")),
+        false => "Its results".into(),
+    };
+    paragraphs([
+        format!("Best design{so_far}\n{}", summary::design(&best.evaluation.design)),
+        format!("{source}\n{}", summary::figures(plan, &best.evaluation, &best.objectives)),
+    ])
+}
+
+fn runners_up(found: &Optimization) -> String {
+    if found.leaders.len() < 2 {
+        return String::new();
+    }
+    let designs: Vec<_> = found.leaders.iter().map(|leader| &leader.evaluation.design).collect();
+    let rows = found.leaders.iter().enumerate().map(|(rank, leader)| {
+        let remark = match (rank, leader.tied) {
+            (0, _) => "best",
+            (_, true) => "cannot be told from the best",
+            _ => "",
+        };
+        leader.objectives.iter().map(estimate).chain([remark.into()]).collect()
+    });
+    format!("Runners-up\n{}", compared(&designs, vec!["objective".into(), String::new()], rows))
+}
+
+fn front(plan: &Plan, found: &Optimization) -> String {
+    let members: Vec<_> = found.front.iter().map(|&at| &found.history[at]).collect();
+    // An even spread keeps both ends of a long front.
+    let spread =
+        |row: usize| members[row * (members.len() - 1) / (members.len().min(ROWS) - 1).max(1)];
+    let shown: Vec<&Evaluation> = (0..members.len().min(ROWS)).map(spread).collect();
+    let designs: Vec<_> = shown.iter().map(|evaluation| &evaluation.design).collect();
+    let figures = |e: &&Evaluation| e.objective_intervals().iter().map(estimate).collect();
+    let header = plan.objectives.iter().map(summary::goal).collect();
+    let rest = match members.len() > ROWS {
+        true => format!("  ({ROWS} of them are shown; `--json` has them all)\n"),
+        false => String::new(),
+    };
+    format!(
+        "Pareto front: {} that no other beats in every objective\n{}{rest}",
+        counted(members.len() as u64, "design"),
+        compared(&designs, header, shown.iter().map(figures)),
+    )
+}
+
+/// A row for each design: the decisions in which they differ, then `figures`.
+fn compared(
+    designs: &[&Design],
+    titles: Vec<String>,
+    figures: impl Iterator<Item = Vec<String>>,
+) -> Table {
+    let mut names: IndexSet<Name> =
+        designs.iter().flat_map(|d| d.iter().map(|(name, _)| name)).collect();
+    if designs.len() > 1 {
+        names.retain(|name| designs.iter().any(|design| design.get(name) != designs[0].get(name)));
+    }
+    let is_narrow = names.len() <= COLUMNS;
+    let header = match is_narrow {
+        true => names.iter().map(Name::to_string).chain(titles).collect(),
+        false => [titles, vec!["differences from the first".into()]].concat(),
+    };
+    let mut table = Table::new(header);
+    for (design, figures) in designs.iter().zip(figures) {
+        let cell = |name| design.get(name).map(summary::choice).unwrap_or_default();
+        let differences =
+            design.iter().filter(|(name, choice)| designs[0].get(name) != Some(*choice));
+        table.row(match is_narrow {
+            true => names.iter().map(cell).chain(figures).collect(),
+            false => [figures, vec![short(differences)]].concat(),
+        });
+    }
+    table
+}
+
+fn short(pairs: impl Iterator<Item = (Name, crate::space::Choice)>) -> String {
+    let mut pairs: Vec<_> =
+        pairs.map(|(name, value)| format!("{name} = {}", summary::choice(value))).collect();
+    if pairs.len() > COLUMNS {
+        let more = pairs.split_off(COLUMNS).len();
+        pairs.push(format!("and {more} more"));
+    }
+    printable(&pairs.join(", "))
+}
+
+fn nothing_feasible(plan: &Plan, found: &Optimization) -> String {
+    let shortfall = |e: &&Evaluation| -e.slack.iter().map(|slack| slack.min(0.0)).sum::<f64>();
+    let infeasible = found.history.iter().filter(|e| e.status == Status::Infeasible);
+    let verdict = match found.disqualified.is_empty() {
+        true => "No feasible design was found.\n",
+        false => {
+            "No feasible design was found: those that seemed so failed or broke a condition on fresh replications.\n"
+        }
+    };
+    let Some(nearest) = infeasible.min_by(|a, b| shortfall(a).total_cmp(&shortfall(b))) else {
+        return verdict.into();
+    };
+    let objectives: Vec<Interval> = nearest.objective_intervals();
+    paragraphs([
+        verdict.into(),
+        format!("Nearest to meeting the conditions\n{}", summary::design(&nearest.design)),
+        summary::figures(plan, nearest, &objectives),
+        summary::broken_conditions(plan, nearest),
+    ])
+}
+
+fn failures(found: &Optimization) -> String {
+    let failed = found.history.iter().filter_map(|e| Some((&e.design, e.failure.as_ref()?)));
+    let entry = |(design, failure): (&Design, &crate::experiment::Failure)| {
+        let reason = failure.reason.lines().map(|line| format!("    {}\n", printable(line)));
+        format!("  {}\n{}", short(design.iter()), reason.collect::<String>())
+    };
+    let entries: String = failed.take(FAILURES).map(entry).collect();
+    match found.count(Status::Failed) {
+        0 => String::new(),
+        1..=FAILURES => format!("Failed designs\n{entries}"),
+        all => format!(
+            "Failed designs (the first {FAILURES} of {}; `--csv` has them all)\n{entries}",
+            grouped(all)
+        ),
+    }
+}

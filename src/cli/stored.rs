@@ -1,0 +1,131 @@
+//! What the command line keeps in a study, so that the study alone can tell its story.
+
+use std::ops::Range;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::simulation::{Job, Recipe};
+use super::{Done, Exit, output};
+use crate::diagnostic::Diagnostic;
+use crate::experiment::{
+    Assessor, Backend, Evaluator, Finished, Identity, Monitor, Plan, Stop, Study,
+};
+use crate::search::{self, Optimization};
+use crate::source::Sources;
+use crate::space::Design;
+
+const RECIPE: &str = "recipe";
+const PROVENANCE: &str = "provenance";
+
+/// What reproduces a result.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Provenance {
+    pub command: String,
+    pub version: String,
+}
+
+impl Provenance {
+    pub fn of_this_process() -> Self {
+        let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+        let command = shell_words::join(std::iter::once("sesc".into()).chain(arguments));
+        Self { command, version: env!("CARGO_PKG_VERSION").into() }
+    }
+}
+
+/// A search as a study remembers it.
+pub struct Stored {
+    pub plan: Plan,
+    /// `interrupted` if the search had not come to its end.
+    pub optimization: Optimization,
+    pub provenance: Provenance,
+    pub backend: Backend,
+}
+
+/// Opens or begins the study of a job, and notes the command in it.
+pub fn resume(path: &Path, job: &Job) -> Done<Study> {
+    let open = || {
+        let study = Study::open(path, &Identity::new(&job.plan, job.backend.is_outside()))?;
+        let (recipe, provenance) = (job.recipe(), Provenance::of_this_process());
+        if let Some(before) = study.about::<Option<Recipe>>(RECIPE)? {
+            if before.limits() != recipe.limits() {
+                study.forget_failures()?;
+            }
+            if let (Backend::Outside(before), Backend::Outside(now)) =
+                (&before.backend, &recipe.backend)
+            {
+                warn_if_changed("the simulator", &before.to_string(), &now.to_string());
+            }
+        }
+        if let Some(before) = study.about::<Option<Provenance>>(PROVENANCE)? {
+            warn_if_changed("sesc", &before.version, &provenance.version);
+        }
+        study.set_about(PROVENANCE, &provenance)?;
+        study.set_about(RECIPE, &recipe)?;
+        Ok(study)
+    };
+    job.project.or_report(open())
+}
+
+impl Recipe {
+    /// A design that failed under other limits may not fail again.
+    fn limits(&self) -> impl PartialEq {
+        let timeout = match &self.backend {
+            Backend::Outside(command) => Some(command.timeout),
+            Backend::BuiltIn(_) => None,
+        };
+        (self.overrides.limits, timeout)
+    }
+}
+
+fn warn_if_changed(what: &str, before: &str, now: &str) {
+    if before != now {
+        let message =
+            format!("the study's results so far come from {what} `{before}`, not `{now}`");
+        let warning = Diagnostic::warning("W0812", None, message)
+            .help("they are kept; start a new study if the two may give different results");
+        output::diagnose([&warning], &Sources::default());
+    }
+}
+
+/// Needs no file but the study, and simulates nothing.
+pub fn open(path: &Path) -> Done<Stored> {
+    let unplaced = |diagnostic| Exit::report(&diagnostic, &Sources::default());
+    let study = Study::read(path).map_err(unplaced)?;
+    let Some(recipe) = study.about::<Option<Recipe>>(RECIPE).map_err(unplaced)? else {
+        return Err(Exit::error("E0810", format!("the study `{}` is empty", path.display())));
+    };
+    let provenance = study.about(PROVENANCE).map_err(unplaced)?;
+    let plan = recipe.plan()?;
+    let optimization =
+        recall(&plan, &study).map_err(|error| Exit::report(&error, &plan.sources))?;
+    Ok(Stored { plan, optimization, provenance, backend: recipe.backend })
+}
+
+fn recall(plan: &Plan, study: &Study) -> Result<Optimization, Diagnostic> {
+    let monitor = Monitor::default();
+    let mut assessor = Assessor::new(plan, Box::new(Absent), &monitor).with_study(Some(study));
+    let history = match assessor.assess(&study.history()?, 0..plan.settings.replications) {
+        Ok(history) => history,
+        Err(stopped) => match stopped.reason {
+            Stop::Error(error) => return Err(*error),
+            Stop::Interrupted => stopped.finished,
+        },
+    };
+    search::conclude(plan, &mut assessor, history)
+}
+
+/// Whatever the study lacks is what the search had not reached.
+struct Absent;
+
+impl Evaluator for Absent {
+    fn evaluate(
+        &mut self,
+        _: &[&Design],
+        _: Range<u64>,
+        _: &Monitor,
+        _: Finished,
+    ) -> Result<(), Stop> {
+        Err(Stop::Interrupted)
+    }
+}

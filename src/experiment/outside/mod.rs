@@ -1,0 +1,169 @@
+//! Replications by another program, which speaks JSON Lines.
+
+mod answer;
+mod model;
+
+use std::process::Command;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use self::answer::Answer;
+use super::monitor::lock;
+use super::process::{GRACE, Heard, Process};
+use super::threads::{Replicator, Setback, Turn};
+use super::{Blame, Failure, Plan, Samples, Stop};
+use crate::diagnostic::Diagnostic;
+use crate::space::{Design, Pruned};
+
+const PROTOCOL_VERSION: u32 = 1;
+/// How often a request is sent, each time to a new process, before its design counts as failed.
+const ATTEMPTS: u32 = 3;
+const LONGEST_ANSWER: u64 = 1 << 20;
+
+/// The flags `--simulator` and `--simulator-timeout`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OutsideCommand {
+    pub program: String,
+    pub arguments: Vec<String>,
+    /// Seconds for one answer.
+    pub timeout: f64,
+}
+
+impl std::fmt::Display for OutsideCommand {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&shell_words::join(std::iter::once(&self.program).chain(&self.arguments)))
+    }
+}
+
+pub struct Outside<'a> {
+    plan: &'a Plan,
+    command: OutsideCommand,
+    /// A process is started only when none is idle, so there is at most one for each thread.
+    idle: Mutex<Vec<Session>>,
+}
+
+struct Session {
+    process: Process,
+    last_id: u64,
+}
+
+pub struct Ready {
+    pruned: Pruned,
+    /// What all the requests for a design share: the members of an object and its closing brace.
+    shared: String,
+}
+
+/// Why an attempt gave no answer; the words follow "it".
+enum Miss {
+    Fault(Blame, String),
+    Interrupted,
+}
+
+impl<'a> Outside<'a> {
+    pub fn new(plan: &'a Plan, command: OutsideCommand) -> Self {
+        Self { plan, command, idle: Mutex::default() }
+    }
+
+    fn session(&self) -> Result<Session, Diagnostic> {
+        if let Some(session) = lock(&self.idle).pop() {
+            return Ok(session);
+        }
+        let mut command = Command::new(&self.command.program);
+        // Without it, a Python script that forgets to flush its answer would seem to hang.
+        command.args(&self.command.arguments).env("PYTHONUNBUFFERED", "1");
+        let process = Process::start(command, LONGEST_ANSWER, Duration::ZERO).map_err(|error| {
+            let message = format!("cannot start the simulator `{}`: {error}", self.command.program);
+            Diagnostic::error("E0820", None, message)
+                .help("the command is split into words and started directly, without a shell")
+        })?;
+        Ok(Session { process, last_id: 0 })
+    }
+
+    fn ask(&self, session: &mut Session, ready: &Ready, turn: Turn) -> Result<Answer, Miss> {
+        session.last_id += 1;
+        let (id, replication) = (session.last_id, turn.replication);
+        session
+            .process
+            .send(format!(r#"{{"id":{id},"replication":{replication},{}"#, ready.shared));
+        let (asked, timeout) = (Instant::now(), self.command.timeout);
+        let broke = |how: String| Miss::Fault(Blame::Breakdown, how);
+        loop {
+            match session.process.listen() {
+                Heard::Line(line) => return Answer::read(&line, id, self.plan).map_err(broke),
+                Heard::TooLong => return Err(broke("wrote a line of more than 1 MB".into())),
+                Heard::End => return Err(broke(session.process.ending() + " without an answer")),
+                Heard::Nothing if turn.control.is_interrupted() => return Err(Miss::Interrupted),
+                Heard::Nothing if asked.elapsed().as_secs_f64() > timeout => {
+                    let how = format!("gave no answer within {timeout} s (`--simulator-timeout`)");
+                    return Err(Miss::Fault(Blame::Silence, how));
+                }
+                Heard::Nothing => {}
+            }
+        }
+    }
+
+    fn samples(&self, answer: Answer, ready: &Ready) -> Result<Samples, Failure> {
+        match answer {
+            Answer::Measures(mut values) => {
+                match self.plan.derive_measures(&ready.pruned, &mut values) {
+                    Ok(()) => Ok(Samples { values, transitions: 0 }),
+                    Err(fault) => Err(self.plan.failure(*fault)),
+                }
+            }
+            Answer::Error(why) => {
+                Err(Failure::new(Blame::Refusal, format!("the simulator reported an error: {why}")))
+            }
+        }
+    }
+}
+
+impl Replicator for Outside<'_> {
+    type Ready = Ready;
+
+    fn ready(&self, design: &Design, pruned: Pruned) -> Result<Ready, Setback> {
+        let shared = json!({
+            "design": design,
+            "seed": self.plan.settings.seed,
+            "until": self.plan.settings.until,
+            "warmup": self.plan.settings.warmup,
+            "measures": self.plan.observed().map(|(_, name)| name).collect::<Vec<_>>(),
+            "model": model::describe(&self.plan.program, &pruned),
+            "protocol": PROTOCOL_VERSION,
+        });
+        Ok(Ready { pruned, shared: shared.to_string().split_off(1) })
+    }
+
+    fn replicate(&self, ready: &mut Ready, turn: Turn) -> Result<Samples, Setback> {
+        let mut attempt = 1;
+        loop {
+            let mut session = self.session()?;
+            match self.ask(&mut session, ready, turn) {
+                Ok(answer) => {
+                    lock(&self.idle).push(session);
+                    return Ok(self.samples(answer, ready)?);
+                }
+                Err(Miss::Interrupted) => return Err(Setback::Stopped(Stop::Interrupted)),
+                Err(Miss::Fault(blame, how)) if attempt == ATTEMPTS => {
+                    let last_words = session.process.last_words();
+                    let reason =
+                        format!("the simulator failed {ATTEMPTS} times: it {how}{last_words}");
+                    return Err(Failure::new(blame, reason).into());
+                }
+                Err(Miss::Fault(..)) => attempt += 1,
+            }
+        }
+    }
+}
+
+impl Drop for Outside<'_> {
+    /// A simulator may have files to close, or a licence to give back.
+    fn drop(&mut self) {
+        let mut idle = lock(&self.idle);
+        idle.iter_mut().for_each(|session| session.process.close_input());
+        let deadline = Instant::now() + GRACE;
+        idle.iter_mut().for_each(|session| _ = session.process.wait_until(deadline));
+    }
+}

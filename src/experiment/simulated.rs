@@ -1,0 +1,144 @@
+//! Replications on the built-in simulator.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+
+use super::monitor::lock;
+use super::threads::{Replicator, Setback, Turn};
+use super::{Failure, Plan, Samples, Stop, fault_diagnostic};
+use crate::diagnostic::Diagnostic;
+use crate::sim::{
+    Control, Engine, RunFailure, RunSettings, Simulation, Simulator, StatReport, Tracer,
+};
+use crate::space::{Design, Pruned};
+
+pub struct Simulated<'a> {
+    plan: &'a Plan,
+    simulator: Simulator,
+    recording: Option<&'a Recording<'a>>,
+}
+
+/// What is kept of the replications of one design, besides their measures.
+#[derive(Clone, Copy, Default)]
+pub struct Wanted {
+    /// The statistics of this many replications.
+    pub kept: u64,
+    /// Of so many of those, also their course over time.
+    pub watched: u64,
+    /// Whether watched tallies keep their distributions.
+    pub distributions: bool,
+}
+
+pub struct Recording<'a> {
+    wanted: Wanted,
+    trace: Option<&'a Mutex<dyn Trace + Send + 'a>>,
+    replications: Mutex<BTreeMap<u64, Recorded>>,
+}
+
+/// One replication.
+pub struct Recorded {
+    pub end_time: f64,
+    /// Empty for the first replication if none are wanted.
+    pub statistics: Vec<StatReport>,
+}
+
+impl<'a> Recording<'a> {
+    /// A trace sees the replications in order only if they run on one thread.
+    pub fn new(wanted: Wanted, trace: Option<&'a Mutex<dyn Trace + Send + 'a>>) -> Self {
+        Self { wanted, trace, replications: Mutex::default() }
+    }
+
+    /// In order.
+    pub fn finish(&self) -> Vec<Recorded> {
+        std::mem::take(&mut *lock(&self.replications)).into_values().collect()
+    }
+}
+
+/// Follows several replications, one after the other.
+pub trait Trace: Tracer {
+    fn begin(&mut self, replication: u64, control: &Arc<Control>);
+}
+
+pub enum Ready {
+    /// No measure needs a run, so these are the measures of every replication.
+    Known(Vec<f64>),
+    Wired(Box<Simulation>),
+}
+
+impl<'a> Simulated<'a> {
+    /// With a recording, a design is simulated even if no measure needs it.
+    pub fn new(plan: &'a Plan, engine: Engine, recording: Option<&'a Recording<'a>>) -> Self {
+        Self {
+            plan,
+            simulator: Simulator::new(plan.program.clone(), engine, plan.limits),
+            recording,
+        }
+    }
+
+    fn setback(&self, failure: RunFailure, replication: Option<u64>) -> Setback {
+        if failure.interrupted {
+            return Setback::Stopped(Stop::Interrupted);
+        }
+        let mut diagnostic = run_diagnostic(failure);
+        if let Some(replication) = replication.filter(|_| self.plan.settings.replications > 1) {
+            diagnostic.message += &format!(" of replication {replication}");
+        }
+        Failure::in_model(diagnostic, &self.plan.sources).into()
+    }
+
+    fn simulate(
+        &self,
+        simulation: &mut Simulation,
+        turn: Turn,
+    ) -> Result<Samples, Box<RunFailure>> {
+        let Turn { replication, control } = turn;
+        let wanted = self.recording.map(|recording| recording.wanted).unwrap_or_default();
+        let settings = RunSettings {
+            watch: replication < wanted.watched,
+            distributions: replication < wanted.watched && wanted.distributions,
+            control: Some(control.clone()),
+            ..self.plan.run_settings(replication)
+        };
+        let mut trace = self.recording.and_then(|recording| recording.trace).map(lock);
+        trace.iter_mut().for_each(|trace| trace.begin(replication, control));
+        let summary =
+            simulation.run(&settings, trace.as_deref_mut().map(|t| t as &mut dyn Tracer))?;
+        let mut values = vec![f64::NAN; self.plan.measures.len()];
+        self.plan.measure(&mut values, |_| true, |expr, known| simulation.measure(expr, known))?;
+        if let Some(recording) = self.recording.filter(|_| replication < wanted.kept.max(1)) {
+            let statistics = if wanted.kept > 0 { simulation.statistics() } else { Vec::new() };
+            let recorded = Recorded { end_time: summary.end_time, statistics };
+            lock(&recording.replications).insert(replication, recorded);
+        }
+        Ok(Samples { values, transitions: summary.transitions })
+    }
+}
+
+impl Replicator for Simulated<'_> {
+    type Ready = Ready;
+
+    fn ready(&self, _: &Design, pruned: Pruned) -> Result<Ready, Setback> {
+        if !self.plan.needs_run() && self.recording.is_none() {
+            let measures = self.plan.measures_of_design(&pruned);
+            return measures.map(Ready::Known).map_err(|fault| self.plan.failure(*fault).into());
+        }
+        let wired = self.simulator.prepare(Arc::new(pruned));
+        wired
+            .map(|wired| Ready::Wired(Box::new(wired)))
+            .map_err(|failure| self.setback(*failure, None))
+    }
+
+    fn replicate(&self, ready: &mut Ready, turn: Turn) -> Result<Samples, Setback> {
+        match ready {
+            Ready::Known(values) => Ok(Samples { values: values.clone(), transitions: 0 }),
+            Ready::Wired(simulation) => (self.simulate(simulation, turn))
+                .map_err(|failure| self.setback(*failure, Some(turn.replication))),
+        }
+    }
+}
+
+/// Names the source line, the part and the simulated time.
+pub fn run_diagnostic(failure: RunFailure) -> Diagnostic {
+    let RunFailure { fault, path, time, .. } = failure;
+    fault_diagnostic(fault, &format!(", in `{path}` at time {time}"))
+}
