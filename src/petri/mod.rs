@@ -1,1 +1,15 @@
 //! Structural analysis and bounds of Petri nets.
+
+mod algebra;
+mod bounds;
+mod deadlock;
+mod design;
+mod flow;
+mod linear;
+mod structure;
+mod summary;
+mod warnings;
+
+pub use design::Analyst;
+pub use summary::{Range, Summary};
+pub use warnings::warnings;

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use crate::interpret::{self, Host};
 use crate::ir::{
-    Dist, Expr, Fault, Header, Limits, ModelId, ModelKind, Name, NetArc, Outcome, Place, Program,
+    Dist, Expr, ExprKind, Fault, Header, Limits, ModelId, ModelKind, Name, NetArc, Outcome, Place, Program,
     Timing, Transition, Value,
 };
 
 /// A number of tokens in one place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Tokens {
     pub place: usize,
     pub count: i64,
@@ -57,24 +57,22 @@ impl EvaluatedNet {
         model: ModelId,
         arguments: &[Value],
     ) -> Outcome<Self> {
-        let ModelKind::Net(net) = &program[model].kind else {
-            return Err(Fault::new(format!("`{}` is not a net", program[model].header.name)));
-        };
-        let scope = Scope { program, limits, arguments };
-        let initial = net.places.iter().map(|place| scope.tokens(place));
-        let transitions = net.transitions.iter().map(|transition| scope.transition(transition));
-        Ok(Self::from_parts(
-            net.places.iter().map(|place| place.header.clone()).collect(),
-            initial.collect::<Outcome<_>>()?,
-            transitions.collect::<Outcome<_>>()?,
-        ))
+        Self::in_scope(Scope { program, limits, arguments: Some(arguments) }, model)
     }
 
-    pub fn from_parts(
-        places: Vec<Header>,
-        initial: Vec<i64>,
-        transitions: Vec<EvaluatedTransition>,
-    ) -> Self {
+    /// Evaluates the net `model` with 1 for each number that depends on an argument.
+    pub fn with_stand_ins(program: &Program, limits: &Limits, model: ModelId) -> Outcome<Self> {
+        Self::in_scope(Scope { program, limits, arguments: None }, model)
+    }
+
+    fn in_scope(scope: Scope, model: ModelId) -> Outcome<Self> {
+        let ModelKind::Net(net) = &scope.program[model].kind else {
+            return Err(interpret::unavailable());
+        };
+        let places: Vec<_> = net.places.iter().map(|place| place.header.clone()).collect();
+        let initial = net.places.iter().map(|place| scope.tokens(place)).collect::<Outcome<_>>()?;
+        let transitions = net.transitions.iter().map(|transition| scope.transition(transition));
+        let transitions: Vec<_> = transitions.collect::<Outcome<_>>()?;
         let mut readers = vec![Vec::new(); places.len()];
         for (index, transition) in transitions.iter().enumerate() {
             for arc in transition.inputs.iter().chain(&transition.inhibitors) {
@@ -83,13 +81,13 @@ impl EvaluatedNet {
                 }
             }
         }
-        Self { places, initial, transitions, readers }
+        Ok(Self { places, initial, transitions, readers })
     }
 }
 
 impl EvaluatedTransition {
     /// Arcs to one place add up, and of two inhibitors from one place the stricter counts.
-    pub fn new(header: Header, arcs: [Vec<Tokens>; 3], firing: Firing) -> Self {
+    fn new(header: Header, arcs: [Vec<Tokens>; 3], firing: Firing) -> Self {
         let [inputs, outputs, inhibitors] = arcs;
         let summed = |arcs| {
             let mut arcs = merge(arcs, i64::saturating_add);
@@ -140,17 +138,21 @@ fn merge(mut arcs: Vec<Tokens>, combine: fn(i64, i64) -> i64) -> Vec<Tokens> {
 struct Scope<'a> {
     program: &'a Program,
     limits: &'a Limits,
-    arguments: &'a [Value],
+    arguments: Option<&'a [Value]>,
 }
 
 impl Host for Scope<'_> {
     fn argument(&mut self, position: u32) -> Outcome<Value> {
-        self.arguments.get(position as usize).cloned().ok_or_else(interpret::unavailable)
+        let value = self.arguments.and_then(|all| all.get(position as usize));
+        value.cloned().ok_or_else(interpret::unavailable)
     }
 }
 
 impl Scope<'_> {
     fn value(mut self, expr: &Expr) -> Outcome<Value> {
+        if self.arguments.is_none() && expr.any(&mut |it| matches!(it.kind, ExprKind::Argument(_))) {
+            return Ok(interpret::widen(Value::Int(1), &expr.ty));
+        }
         interpret::evaluate(self.program, self.limits, &mut self, &[], expr)
     }
 

@@ -1,0 +1,208 @@
+//! Bounds on throughputs and mean markings, from laws that every long run obeys.
+//!
+//! The unknowns are the long-run throughput of each transition and mean marking of each place.
+//! Each law below is a linear constraint on them, and is stated only where its assumptions hold,
+//! so a net that breaks an assumption gets wider bounds and never wrong ones. The laws are those
+//! of Campos, Chiola and Silva (1991), with the enabling laws of operational analysis.
+
+use std::sync::Arc;
+
+use super::deadlock::Deadlock;
+use super::flow::{self, Service};
+use super::linear::{Linear, LinearProgram};
+use super::structure::{Structure, active, change_at, priority, sole_input};
+use crate::sim::net::{EvaluatedNet, EvaluatedTransition, Tokens};
+
+pub struct Bounds {
+    pub net: EvaluatedNet,
+    pub structure: Arc<Structure>,
+    pub services: Vec<Service>,
+    pub visit_ratios: Option<Vec<f64>>,
+    /// For each place, whether tokens are known to leave it as often as they enter.
+    pub balanced: Vec<bool>,
+    pub program: LinearProgram,
+    pub throughputs: Vec<Linear>,
+    pub markings: Vec<Linear>,
+}
+
+impl Bounds {
+    pub fn new(net: EvaluatedNet, structure: Arc<Structure>) -> Self {
+        let services = (0..net.transitions.len()).map(|at| Service::of(&net, &structure, at));
+        let mut bounds = Self {
+            services: services.collect(),
+            visit_ratios: None,
+            balanced: structure.ceilings.iter().map(|ceiling| ceiling.is_finite()).collect(),
+            program: LinearProgram::default(),
+            throughputs: Vec::new(),
+            markings: Vec::new(),
+            net,
+            structure,
+        };
+        bounds.state_laws();
+        while bounds.find_stable_queues() {
+            bounds.state_laws();
+        }
+        bounds
+    }
+
+    pub fn upper(&self, unknown: &Linear) -> f64 {
+        rounded(self.program.most(unknown))
+    }
+
+    pub fn lower(&self, unknown: &Linear) -> f64 {
+        rounded(-self.program.most(&unknown.times(-1.0)))
+    }
+
+    fn state_laws(&mut self) {
+        self.program = LinearProgram::default();
+        self.flow_laws();
+        self.littles_law();
+        self.conservation_laws();
+        let laws: Vec<_> = self.active().filter_map(|(at, it)| self.enabling_law(at, it)).collect();
+        laws.iter().for_each(|law| self.program.at_least(law, 0.0));
+        self.progress_law();
+    }
+
+    pub fn active(&self) -> impl Iterator<Item = (usize, &EvaluatedTransition)> + Clone {
+        active(&self.net, &self.structure.idle)
+    }
+
+    /// Unknowns are scaled to count busy servers, so that the unit of time does not matter.
+    fn flow_laws(&mut self) {
+        let equations = flow::equations(&self.net, &self.structure, &self.balanced);
+        self.visit_ratios = flow::visit_ratios(equations.clone(), self.services.len());
+        let times = self.services.iter().map(|service| service.least);
+        let or_one = |time: f64| if time > 0.0 { time } else { 1.0 };
+        if let Some(ratios) = &self.visit_ratios {
+            let longest = ratios.iter().zip(times).map(|(visits, time)| visits * time).fold(0.0, f64::max);
+            let pace = self.program.variable();
+            self.throughputs = ratios.iter().map(|visits| pace.times(visits / or_one(longest))).collect();
+        } else {
+            let longest = or_one(times.clone().fold(0.0, f64::max));
+            let unit = |time: f64| if time > 0.0 { time } else { longest };
+            self.throughputs = times.map(|time| self.program.variable().times(1.0 / unit(time))).collect();
+            for row in equations {
+                self.program.equal(&weighted(&row, &self.throughputs), 0.0);
+            }
+        }
+        for place in (0..self.balanced.len()).filter(|&at| !self.balanced[at] && !self.structure.fed[at]) {
+            self.program.at_least(&self.inflow(place, None), 0.0);
+        }
+    }
+
+    /// What all transitions but one put into a place in a unit of time, less what they take.
+    fn inflow(&self, place: usize, except: Option<usize>) -> Linear {
+        self.active().filter(|(at, _)| Some(*at) != except).fold(Linear::default(), |sum, (at, it)| {
+            sum.plus(change_at(it, place) as f64, &self.throughputs[at])
+        })
+    }
+
+    /// The tokens of a firing lie in their places for as long as it keeps a server busy.
+    fn littles_law(&mut self) {
+        let mut held: Vec<Vec<Linear>> = vec![Vec::new(); self.net.places.len()];
+        for (at, transition) in active(&self.net, &self.structure.idle) {
+            let busy = self.throughputs[at].times(self.services[at].least);
+            if let Some(servers) = transition.servers() {
+                self.program.at_most(&busy, servers as f64);
+            }
+            for arc in transition.inputs.iter().filter(|_| priority(transition).is_none()) {
+                held[arc.place].push(busy.times(arc.count as f64));
+            }
+        }
+        // A marking is written as what one transition holds and the rest, which saves a row.
+        self.markings.clear();
+        for mut shares in held {
+            let marking = self.program.variable().plus(1.0, &shares.pop().unwrap_or_default());
+            for share in shares {
+                self.program.at_least(&marking.clone().plus(-1.0, &share), 0.0);
+            }
+            self.markings.push(marking);
+        }
+    }
+
+    fn conservation_laws(&mut self) {
+        for weights in &self.structure.invariants {
+            let tokens = weights.iter().zip(&self.net.initial).map(|(weight, &it)| weight * it as f64);
+            self.program.equal(&weighted(weights, &self.markings), tokens.sum());
+        }
+        for (place, ceiling) in self.structure.ceilings.iter().enumerate() {
+            let is_implied = self.structure.invariants.iter().any(|weights| {
+                weights[place] > 0.0 && weights.iter().all(|weight| *weight >= 0.0)
+            });
+            // An inhibitor may keep a place far below what the invariants allow.
+            let is_inhibiting = self.active().any(|(_, it)| it.inhibitors.iter().any(|arc| arc.place == place));
+            if ceiling.is_finite() && (is_inhibiting || !is_implied) {
+                self.program.at_most(&self.markings[place], *ceiling);
+            }
+        }
+    }
+
+    /// A transition that has its tokens is busy, and an immediate one never has them while time
+    /// passes. Gives a form that is therefore at least zero.
+    fn enabling_law(&self, position: usize, transition: &EvaluatedTransition) -> Option<Linear> {
+        let most = Some(self.services[position].most).filter(|most| most.is_finite())?;
+        let busy = self.throughputs[position].times(most);
+        let servers = transition.servers().map_or(f64::INFINITY, |servers| servers as f64);
+        // How many markings, up to its ceiling, give a place the tokens for an arc.
+        let enough = |arc: &Tokens| self.structure.ceilings[arc.place] - arc.count as f64 + 1.0;
+        if let Some(arc) = sole_input(transition) {
+            // Each busy server answers for no more than this many tokens beyond a partial load.
+            let backlog = match most > 0.0 && servers.is_finite() {
+                true => (enough(&arc) / servers).max(arc.count as f64),
+                false => arc.count as f64,
+            };
+            let allowed = Linear::constant(arc.count as f64 - 1.0).plus(-1.0, &self.markings[arc.place]);
+            return backlog.is_finite().then(|| allowed.plus(backlog, &busy));
+        }
+        // At any time it is busy, or an input is short, or an inhibitor is full.
+        let working = if transition.inputs.is_empty() { servers } else { 1.0 };
+        let mut shares = Linear::constant(-1.0).plus(1.0 / working, &busy);
+        for arc in &transition.inputs {
+            let ceiling = Some(self.structure.ceilings[arc.place]).filter(|it| it.is_finite())?;
+            let missing = Linear::constant(ceiling).plus(-1.0, &self.markings[arc.place]);
+            shares = shares.plus(1.0 / enough(arc), &missing);
+        }
+        let full = |sum: Linear, arc: &Tokens| sum.plus(1.0 / arc.count as f64, &self.markings[arc.place]);
+        Some(transition.inhibitors.iter().fold(shares, full))
+    }
+
+    /// In a net that never stops, at least one server is busy at any time.
+    fn progress_law(&mut self) {
+        if self.active().all(|(at, _)| self.services[at].most.is_finite())
+            && self.structure.deadlock(&self.net) == Deadlock::Impossible
+        {
+            let busy = self.active().fold(Linear::default(), |sum, (at, _)| {
+                sum.plus(self.services[at].most, &self.throughputs[at])
+            });
+            self.program.at_least(&busy, 1.0);
+        }
+    }
+
+    /// A place without a ceiling is balanced all the same if a transition that waits for nothing
+    /// else can empty it as fast as it can fill. Tells whether there was such a place.
+    fn find_stable_queues(&mut self) -> bool {
+        let keeps_up = |(at, transition): (usize, &EvaluatedTransition)| {
+            let place = sole_input(transition)?.place;
+            let (taken, time) = (-change_at(transition, place) as f64, self.services[at].most);
+            if self.balanced[place] || self.structure.fed[place] || taken <= 0.0 || time.is_infinite() {
+                return None;
+            }
+            let capacity = transition.servers().map_or(f64::INFINITY, |it| it as f64) * taken / time;
+            let arrivals = self.program.most(&self.inflow(place, Some(at)));
+            (time == 0.0 || arrivals.is_finite() && arrivals <= capacity).then_some(place)
+        };
+        let stable: Vec<_> = self.active().filter_map(keeps_up).collect();
+        stable.iter().for_each(|&place| self.balanced[place] = true);
+        !stable.is_empty()
+    }
+}
+
+fn weighted(weights: &[f64], forms: &[Linear]) -> Linear {
+    let terms = weights.iter().zip(forms).filter(|(weight, _)| **weight != 0.0);
+    terms.fold(Linear::default(), |sum, (weight, form)| sum.plus(*weight, form))
+}
+
+/// Without the last digits, which are the solver's rounding.
+pub fn rounded(value: f64) -> f64 {
+    if value > 0.0 { format!("{value:.12e}").parse().unwrap_or(value) } else { 0.0 }
+}

@@ -1,0 +1,183 @@
+//! What follows from a net's arcs and initial marking, whatever its delays and weights are.
+
+use std::sync::OnceLock;
+
+use super::algebra::null_space;
+use super::deadlock::{self, Deadlock};
+use super::linear::{Linear, LinearProgram};
+use crate::ir::Dist;
+use crate::sim::net::{EvaluatedNet, EvaluatedTransition, Firing, Tokens};
+
+/// Why a transition never fires.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Idle {
+    /// By a weight of zero, no servers or an infinite delay.
+    SwitchedOff,
+    /// This input place never holds enough tokens.
+    Starved(usize),
+    /// This place always holds too many.
+    Inhibited(usize),
+    /// This transition is enabled whenever it is, and goes first.
+    Preempted(usize),
+}
+
+pub struct Structure {
+    /// For each place, whether it takes tokens from outside.
+    pub fed: Vec<bool>,
+    pub idle: Vec<Option<Idle>>,
+    /// The most tokens that each place can hold; infinite where no limit is known.
+    pub ceilings: Vec<f64>,
+    /// A basis of the weighted sums of tokens that no firing changes.
+    pub invariants: Vec<Vec<f64>>,
+    deadlock: OnceLock<Deadlock>,
+}
+
+impl Structure {
+    pub fn new(net: &EvaluatedNet, fed: Vec<bool>) -> Self {
+        let mut idle: Vec<_> = (0..net.transitions.len()).map(|at| overruled(net, at)).collect();
+        starve(net, &fed, &mut idle);
+        let ceilings = ceilings(net, &fed, &idle);
+        for (transition, idle) in net.transitions.iter().zip(&mut idle) {
+            let short = transition.inputs.iter().find(|arc| ceilings[arc.place] < arc.count as f64);
+            *idle = idle.or(short.map(|arc| Idle::Starved(arc.place)));
+        }
+        starve(net, &fed, &mut idle);
+        let dense = |changes: &[Tokens]| {
+            let mut row = vec![0.0; net.places.len()];
+            changes.iter().for_each(|change| row[change.place] = change.count as f64);
+            row
+        };
+        let arrivals = (0..fed.len()).filter(|&place| fed[place]);
+        let rows = (active(net, &idle).map(|(_, transition)| dense(&transition.changes)))
+            .chain(arrivals.map(|place| dense(&[Tokens { place, count: 1 }])));
+        let invariants = null_space(rows.collect(), net.places.len());
+        Self { fed, idle, ceilings, invariants, deadlock: OnceLock::new() }
+    }
+
+    pub fn deadlock(&self, net: &EvaluatedNet) -> Deadlock {
+        *self.deadlock.get_or_init(|| deadlock::search(net, self))
+    }
+}
+
+/// The transitions that may fire, with their positions.
+pub fn active<'a>(
+    net: &'a EvaluatedNet,
+    idle: &'a [Option<Idle>],
+) -> impl Iterator<Item = (usize, &'a EvaluatedTransition)> + Clone {
+    net.transitions.iter().enumerate().filter(|(at, _)| idle[*at].is_none())
+}
+
+pub fn is_switched_off(transition: &EvaluatedTransition) -> bool {
+    transition.servers() == Some(0)
+        || matches!(&transition.firing, Firing::Timed { delay, .. } if **delay == Dist::Constant(f64::INFINITY))
+}
+
+/// `None` for a timed transition, which orders below every immediate one.
+pub fn priority(transition: &EvaluatedTransition) -> Option<i64> {
+    match transition.firing {
+        Firing::Immediate { priority, .. } => Some(priority),
+        Firing::Timed { .. } => None,
+    }
+}
+
+/// The count that `arcs` have for `place`, if any.
+pub fn count_at(arcs: &[Tokens], place: usize) -> Option<i64> {
+    arcs.binary_search_by_key(&place, |arc| arc.place).ok().map(|at| arcs[at].count)
+}
+
+pub fn change_at(transition: &EvaluatedTransition, place: usize) -> i64 {
+    count_at(&transition.changes, place).unwrap_or(0)
+}
+
+/// The only arc that decides whether a transition is enabled.
+pub fn sole_input(transition: &EvaluatedTransition) -> Option<Tokens> {
+    match (&transition.inputs[..], &transition.inhibitors[..]) {
+        ([only], []) => Some(*only),
+        _ => None,
+    }
+}
+
+/// Why a transition never fires even if it has its tokens.
+fn overruled(net: &EvaluatedNet, position: usize) -> Option<Idle> {
+    let transition = &net.transitions[position];
+    if is_switched_off(transition) {
+        return Some(Idle::SwitchedOff);
+    }
+    let is_taken_from = |place| net.transitions.iter().any(|it| change_at(it, place) < 0);
+    let stays_full = |arc: &&Tokens| {
+        arc.count == 0 || net.initial[arc.place] >= arc.count && !is_taken_from(arc.place)
+    };
+    if let Some(arc) = transition.inhibitors.iter().find(stays_full) {
+        return Some(Idle::Inhibited(arc.place));
+    }
+    let goes_first = |rival: &EvaluatedTransition| {
+        let has_tokens = |arc: &Tokens| count_at(&transition.inputs, arc.place) >= Some(arc.count);
+        let is_free = |arc: &Tokens| count_at(&transition.inhibitors, arc.place).is_some_and(|own| own <= arc.count);
+        priority(rival) > priority(transition)
+            && !is_switched_off(rival)
+            && rival.inputs.iter().all(has_tokens)
+            && rival.inhibitors.iter().all(is_free)
+    };
+    net.transitions.iter().position(goes_first).map(Idle::Preempted)
+}
+
+/// Marks the transitions that wait for a place which no token can reach.
+pub fn starve(net: &EvaluatedNet, fed: &[bool], idle: &mut [Option<Idle>]) {
+    let mut reached: Vec<_> = net.initial.iter().zip(fed).map(|(&tokens, &fed)| tokens > 0 || fed).collect();
+    let mut pending: Vec<_> = (0..idle.len()).collect();
+    while let Some(next) = pending.pop() {
+        let transition = &net.transitions[next];
+        if idle[next].is_none() && transition.inputs.iter().all(|arc| reached[arc.place]) {
+            for arc in &transition.outputs {
+                if !std::mem::replace(&mut reached[arc.place], true) {
+                    pending.extend(&net.readers[arc.place]);
+                }
+            }
+        }
+    }
+    for (transition, idle) in net.transitions.iter().zip(idle) {
+        let empty = transition.inputs.iter().find(|arc| !reached[arc.place]);
+        *idle = idle.or(empty.map(|arc| Idle::Starved(arc.place)));
+    }
+}
+
+/// Every reachable marking, and more: the initial one changed by any numbers of firings.
+pub struct StateEquation {
+    pub program: LinearProgram,
+    pub marking: Vec<Linear>,
+}
+
+impl StateEquation {
+    pub fn new(net: &EvaluatedNet, fed: &[bool], idle: &[Option<Idle>]) -> Self {
+        let mut program = LinearProgram::default();
+        let mut marking: Vec<_> = net.initial.iter().map(|&it| Linear::constant(it as f64)).collect();
+        // A place stays below a limit if all that fill it are inhibited by it.
+        let mut limits: Vec<_> = net.initial.iter().map(|&tokens| tokens as f64).collect();
+        for (_, transition) in active(net, idle) {
+            let firings = program.variable();
+            for &Tokens { place, count } in &transition.changes {
+                marking[place] = std::mem::take(&mut marking[place]).plus(count as f64, &firings);
+                if count > 0 {
+                    let before = count_at(&transition.inhibitors, place).map(|limit| limit - 1);
+                    let after = before.map_or(f64::INFINITY, |before| before as f64 + count as f64);
+                    limits[place] = limits[place].max(after);
+                }
+            }
+        }
+        for (place, tokens) in marking.iter_mut().enumerate() {
+            if fed[place] {
+                *tokens = program.variable().plus(1.0, tokens);
+            } else if limits[place].is_finite() {
+                program.at_most(tokens, limits[place]);
+            }
+            program.at_least(tokens, 0.0);
+        }
+        Self { program, marking }
+    }
+}
+
+pub fn ceilings(net: &EvaluatedNet, fed: &[bool], idle: &[Option<Idle>]) -> Vec<f64> {
+    let StateEquation { program, marking } = StateEquation::new(net, fed, idle);
+    // The solver may end a little below a whole number.
+    marking.iter().map(|tokens| (program.most(tokens) * (1.0 + 1e-9) + 1e-4).floor()).collect()
+}
