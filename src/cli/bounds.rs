@@ -27,7 +27,8 @@ pub fn run(args: Args) -> Done {
     let design = project.or_report(space.only_design())?;
     let pruned = project.or_report(space.prune(&design))?;
     let analyst = Analyst::default();
-    let summaries = project.or_report(analyst.bounds(&project.program, &project.limits, &pruned).summaries())?;
+    let summaries = project
+        .or_report(analyst.bounds(&project.program, &project.limits, &pruned).summaries())?;
     if summaries.is_empty() {
         return Err(Exit::error("E0883", "this design has no `net`, and only nets have bounds"));
     }
@@ -51,7 +52,10 @@ fn to_json(design: &Design, pruned: &Pruned, summaries: &[(NodeId, Summary)]) ->
         transitions.extend(summary.transitions.iter().map(entry));
         places.extend(summary.places.iter().map(entry));
         let visit_ratios = summary.visit_ratios.as_ref().map(|ratios| {
-            ratios.iter().map(|(name, visits)| (name.to_string(), json!(visits))).collect::<Map<_, _>>()
+            ratios
+                .iter()
+                .map(|(name, visits)| (name.to_string(), json!(visits)))
+                .collect::<Map<_, _>>()
         });
         let net = json!({
             "bottlenecks": summary.bottlenecks,

@@ -57,11 +57,13 @@ pub fn semiflows(matrix: &[Vec<i64>]) -> Option<Vec<Semiflow>> {
         if growth(&rows, column) + rows.len() as i64 > MAX_SEMIFLOWS as i64 {
             return None;
         }
-        let (mut kept, changing): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| row[column] == 0);
+        let (mut kept, changing): (Vec<_>, Vec<_>) =
+            rows.into_iter().partition(|row| row[column] == 0);
         for up in changing.iter().filter(|row| row[column] > 0) {
             for down in changing.iter().filter(|row| row[column] < 0) {
                 let sum = cancel(up, down, column)?;
-                let within = |a: &[i64], b: &[i64]| (columns..a.len()).all(|at| a[at] == 0 || b[at] != 0);
+                let within =
+                    |a: &[i64], b: &[i64]| (columns..a.len()).all(|at| a[at] == 0 || b[at] != 0);
                 if !kept.iter().any(|row| within(row, &sum)) {
                     kept.retain(|row| !within(&sum, row));
                     kept.push(sum);
@@ -70,7 +72,8 @@ pub fn semiflows(matrix: &[Vec<i64>]) -> Option<Vec<Semiflow>> {
         }
         rows = kept;
     }
-    let weights = |row: Vec<i64>| row.into_iter().skip(columns).enumerate().filter(|(_, it)| *it != 0);
+    let weights =
+        |row: Vec<i64>| row.into_iter().skip(columns).enumerate().filter(|(_, it)| *it != 0);
     let mut found: Vec<Semiflow> = rows.into_iter().map(|row| weights(row).collect()).collect();
     found.sort();
     Some(found)
@@ -83,9 +86,11 @@ fn growth(rows: &[Vec<i64>], column: usize) -> i64 {
 }
 
 fn cancel(up: &[i64], down: &[i64], column: usize) -> Option<Vec<i64>> {
-    let combine = |(a, b): (&i64, &i64)| b.checked_mul(up[column])?.checked_sub(a.checked_mul(down[column])?);
+    let combine =
+        |(a, b): (&i64, &i64)| b.checked_mul(up[column])?.checked_sub(a.checked_mul(down[column])?);
     let sum: Vec<_> = up.iter().zip(down).map(combine).collect::<Option<_>>()?;
-    let divisor = sum.iter().try_fold(0, |divisor, entry| Some(gcd(divisor, entry.checked_abs()?)))?;
+    let divisor =
+        sum.iter().try_fold(0, |divisor, entry| Some(gcd(divisor, entry.checked_abs()?)))?;
     Some(sum.into_iter().map(|entry| entry / divisor).collect())
 }
 

@@ -74,27 +74,34 @@ impl Bounds {
         let times = self.services.iter().map(|service| service.least);
         let or_one = |time: f64| if time > 0.0 { time } else { 1.0 };
         if let Some(ratios) = &self.visit_ratios {
-            let longest = ratios.iter().zip(times).map(|(visits, time)| visits * time).fold(0.0, f64::max);
+            let longest =
+                ratios.iter().zip(times).map(|(visits, time)| visits * time).fold(0.0, f64::max);
             let pace = self.program.variable();
-            self.throughputs = ratios.iter().map(|visits| pace.times(visits / or_one(longest))).collect();
+            self.throughputs =
+                ratios.iter().map(|visits| pace.times(visits / or_one(longest))).collect();
         } else {
             let longest = or_one(times.clone().fold(0.0, f64::max));
             let unit = |time: f64| if time > 0.0 { time } else { longest };
-            self.throughputs = times.map(|time| self.program.variable().times(1.0 / unit(time))).collect();
+            self.throughputs =
+                times.map(|time| self.program.variable().times(1.0 / unit(time))).collect();
             for row in equations {
                 self.program.equal(&weighted(&row, &self.throughputs), 0.0);
             }
         }
-        for place in (0..self.balanced.len()).filter(|&at| !self.balanced[at] && !self.structure.fed[at]) {
+        for place in
+            (0..self.balanced.len()).filter(|&at| !self.balanced[at] && !self.structure.fed[at])
+        {
             self.program.at_least(&self.inflow(place, None), 0.0);
         }
     }
 
     /// What all transitions but one put into a place in a unit of time, less what they take.
     fn inflow(&self, place: usize, except: Option<usize>) -> Linear {
-        self.active().filter(|(at, _)| Some(*at) != except).fold(Linear::default(), |sum, (at, it)| {
-            sum.plus(change_at(it, place) as f64, &self.throughputs[at])
-        })
+        self.active()
+            .filter(|(at, _)| Some(*at) != except)
+            .fold(Linear::default(), |sum, (at, it)| {
+                sum.plus(change_at(it, place) as f64, &self.throughputs[at])
+            })
     }
 
     /// The tokens of a firing lie in their places for as long as it keeps a server busy.
@@ -122,15 +129,18 @@ impl Bounds {
 
     fn conservation_laws(&mut self) {
         for weights in &self.structure.invariants {
-            let tokens = weights.iter().zip(&self.net.initial).map(|(weight, &it)| weight * it as f64);
+            let tokens =
+                weights.iter().zip(&self.net.initial).map(|(weight, &it)| weight * it as f64);
             self.program.equal(&weighted(weights, &self.markings), tokens.sum());
         }
         for (place, ceiling) in self.structure.ceilings.iter().enumerate() {
-            let is_implied = self.structure.invariants.iter().any(|weights| {
-                weights[place] > 0.0 && weights.iter().all(|weight| *weight >= 0.0)
-            });
+            let is_implied =
+                self.structure.invariants.iter().any(|weights| {
+                    weights[place] > 0.0 && weights.iter().all(|weight| *weight >= 0.0)
+                });
             // An inhibitor may keep a place far below what the invariants allow.
-            let is_inhibiting = self.active().any(|(_, it)| it.inhibitors.iter().any(|arc| arc.place == place));
+            let is_inhibiting =
+                self.active().any(|(_, it)| it.inhibitors.iter().any(|arc| arc.place == place));
             if ceiling.is_finite() && (is_inhibiting || !is_implied) {
                 self.program.at_most(&self.markings[place], *ceiling);
             }
@@ -151,7 +161,8 @@ impl Bounds {
                 true => (enough(&arc) / servers).max(arc.count as f64),
                 false => arc.count as f64,
             };
-            let allowed = Linear::constant(arc.count as f64 - 1.0).plus(-1.0, &self.markings[arc.place]);
+            let allowed =
+                Linear::constant(arc.count as f64 - 1.0).plus(-1.0, &self.markings[arc.place]);
             return backlog.is_finite().then(|| allowed.plus(backlog, &busy));
         }
         // At any time it is busy, or an input is short, or an inhibitor is full.
@@ -162,7 +173,8 @@ impl Bounds {
             let missing = Linear::constant(ceiling).plus(-1.0, &self.markings[arc.place]);
             shares = shares.plus(1.0 / enough(arc), &missing);
         }
-        let full = |sum: Linear, arc: &Tokens| sum.plus(1.0 / arc.count as f64, &self.markings[arc.place]);
+        let full =
+            |sum: Linear, arc: &Tokens| sum.plus(1.0 / arc.count as f64, &self.markings[arc.place]);
         Some(transition.inhibitors.iter().fold(shares, full))
     }
 
@@ -184,10 +196,15 @@ impl Bounds {
         let keeps_up = |(at, transition): (usize, &EvaluatedTransition)| {
             let place = sole_input(transition)?.place;
             let (taken, time) = (-change_at(transition, place) as f64, self.services[at].most);
-            if self.balanced[place] || self.structure.fed[place] || taken <= 0.0 || time.is_infinite() {
+            if self.balanced[place]
+                || self.structure.fed[place]
+                || taken <= 0.0
+                || time.is_infinite()
+            {
                 return None;
             }
-            let capacity = transition.servers().map_or(f64::INFINITY, |it| it as f64) * taken / time;
+            let capacity =
+                transition.servers().map_or(f64::INFINITY, |it| it as f64) * taken / time;
             let arrivals = self.program.most(&self.inflow(place, Some(at)));
             (time == 0.0 || arrivals.is_finite() && arrivals <= capacity).then_some(place)
         };

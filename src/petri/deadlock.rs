@@ -24,7 +24,8 @@ pub enum Deadlock {
 pub fn search(net: &EvaluatedNet, structure: &Structure) -> Deadlock {
     let mut transitions: Vec<_> = active(net, &structure.idle).map(|(_, it)| it).collect();
     transitions.sort_by_key(|transition| transition.inputs.len() + transition.inhibitors.len());
-    let StateEquation { program, marking } = StateEquation::new(net, &structure.fed, &structure.idle);
+    let StateEquation { program, marking } =
+        StateEquation::new(net, &structure.fed, &structure.idle);
     if no_solution_is_dead(program, &marking, &transitions) {
         Deadlock::Impossible
     } else if structure.fed.contains(&true) {
@@ -36,13 +37,18 @@ pub fn search(net: &EvaluatedNet, structure: &Structure) -> Deadlock {
 
 /// The ways for a transition to be disabled, each as a form that is then at least zero.
 fn obstacles(transition: &EvaluatedTransition, marking: &[Linear]) -> Vec<Linear> {
-    let short = |arc: &Tokens| Linear::constant(arc.count as f64 - 1.0).plus(-1.0, &marking[arc.place]);
+    let short =
+        |arc: &Tokens| Linear::constant(arc.count as f64 - 1.0).plus(-1.0, &marking[arc.place]);
     let full = |arc: &Tokens| Linear::constant(-arc.count as f64).plus(1.0, &marking[arc.place]);
     transition.inputs.iter().map(short).chain(transition.inhibitors.iter().map(full)).collect()
 }
 
 /// Branches on the ways to disable a transition that the last solution leaves enabled.
-fn no_solution_is_dead(mut program: LinearProgram, marking: &[Linear], transitions: &[&EvaluatedTransition]) -> bool {
+fn no_solution_is_dead(
+    mut program: LinearProgram,
+    marking: &[Linear],
+    transitions: &[&EvaluatedTransition],
+) -> bool {
     let all: Vec<_> = transitions.iter().map(|transition| obstacles(transition, marking)).collect();
     for only in all.iter().filter(|ways| ways.len() == 1).flatten() {
         program.at_least(only, 0.0);

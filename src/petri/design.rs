@@ -49,11 +49,14 @@ impl Reach {
     }
 
     fn add(&mut self, model: &Model) {
-        let mut members: Vec<_> = model.aspects.iter().flat_map(|it| &it.members).chain(&model.members).collect();
+        let mut members: Vec<_> =
+            model.aspects.iter().flat_map(|it| &it.members).chain(&model.members).collect();
         while let Some(member) = members.pop() {
             match member {
                 Member::Coupling(coupling) => {
-                    self.coupled.extend(coupling.to.iter().filter(|to| to.child.is_some()).map(|to| to.port));
+                    self.coupled.extend(
+                        coupling.to.iter().filter(|to| to.child.is_some()).map(|to| to.port),
+                    );
                 }
                 Member::If { then, otherwise, .. } => members.extend(then.iter().chain(otherwise)),
                 Member::For { body, .. } => members.extend(body),
@@ -61,7 +64,8 @@ impl Reach {
             }
         }
         let methods = model.methods.iter().map(|method| &method.function.body);
-        let mut code: Vec<&Expr> = model.blocks.iter().map(|block| &block.body).chain(methods).collect();
+        let mut code: Vec<&Expr> =
+            model.blocks.iter().map(|block| &block.body).chain(methods).collect();
         while let Some(expr) = code.pop() {
             if let ExprKind::Action(action, operands) = &expr.kind {
                 match **action {
@@ -103,7 +107,12 @@ struct Shape {
 }
 
 impl Analyst {
-    pub fn bounds<'a>(&'a self, program: &'a Program, limits: &'a Limits, pruned: &'a Pruned) -> DesignBounds<'a> {
+    pub fn bounds<'a>(
+        &'a self,
+        program: &'a Program,
+        limits: &'a Limits,
+        pruned: &'a Pruned,
+    ) -> DesignBounds<'a> {
         DesignBounds { analyst: self, program, limits, pruned, nets: RefCell::default() }
     }
 
@@ -117,7 +126,9 @@ impl Analyst {
         if known.len() == MAX_REMEMBERED {
             known.clear();
         }
-        let structure = known.entry(shape).or_insert_with_key(|shape| Arc::new(Structure::new(net, shape.fed.clone())));
+        let structure = known
+            .entry(shape)
+            .or_insert_with_key(|shape| Arc::new(Structure::new(net, shape.fed.clone())));
         Arc::clone(structure)
     }
 }
@@ -145,7 +156,8 @@ impl DesignBounds<'_> {
             return Ok(if upper { f64::INFINITY } else { 0.0 });
         };
         let places = bounds.net.places.iter().zip(&bounds.markings);
-        let transitions = bounds.net.transitions.iter().map(|it| &it.header).zip(&bounds.throughputs);
+        let transitions =
+            bounds.net.transitions.iter().map(|it| &it.header).zip(&bounds.throughputs);
         let named = places.chain(transitions).find(|(header, _)| header.name == name);
         let (_, unknown) = named.ok_or_else(interpret::unavailable)?;
         Ok(if upper { bounds.upper(unknown) } else { bounds.lower(unknown) })
@@ -153,7 +165,9 @@ impl DesignBounds<'_> {
 
     /// Every net of the design, with what is known of it.
     pub fn summaries(&self) -> Result<Vec<(NodeId, Summary)>, Diagnostic> {
-        let is_net = |node: &NodeId| matches!(self.program[self.pruned.model(*node).id].kind, ModelKind::Net(_));
+        let is_net = |node: &NodeId| {
+            matches!(self.program[self.pruned.model(*node).id].kind, ModelKind::Net(_))
+        };
         let summary = |node| match &*self.analysis(node).map_err(|fault| diagnostic(*fault))? {
             Analysis::Bounded(bounds) => Ok((node, Summary::new(bounds))),
             Analysis::Open(net, reason) => Ok((node, Summary::without_bounds(net, reason))),
@@ -166,7 +180,8 @@ impl DesignBounds<'_> {
             return Ok(Rc::clone(known));
         }
         let Self { analyst, program, limits, pruned, .. } = *self;
-        let net = EvaluatedNet::new(program, limits, pruned.model(node).id, pruned.arguments(node))?;
+        let net =
+            EvaluatedNet::new(program, limits, pruned.model(node).id, pruned.arguments(node))?;
         let reach = analyst.reach.get_or_init(|| Reach::of(program));
         let analysis = Rc::new(if net.places.len() + net.transitions.len() > MAX_SIZE {
             Analysis::Open(net, format!("it has more than {MAX_SIZE} places and transitions"))
@@ -184,13 +199,15 @@ impl DesignBounds<'_> {
         let pruned = self.pruned;
         std::iter::successors(Some(node), |&node| pruned.parent(node)).any(|node| {
             let acts = |parent| !self.program[pruned.model(parent).id].blocks.is_empty();
-            let is_named = [None, Some(pruned.label(node).0)].iter().any(|it| reach.removed.contains(it));
+            let is_named =
+                [None, Some(pruned.label(node).0)].iter().any(|it| reach.removed.contains(it));
             is_named && pruned.parent(node).is_some_and(acts)
         })
     }
 
     fn fed(&self, node: NodeId, net: &EvaluatedNet, reach: &Reach) -> Vec<bool> {
-        let Some(around) = self.pruned.parent(node).and_then(|it| self.pruned.composition(it)) else {
+        let Some(around) = self.pruned.parent(node).and_then(|it| self.pruned.composition(it))
+        else {
             return vec![false; net.places.len()];
         };
         let mut fed: Vec<_> = net.places.iter().map(|it| reach.driven.contains(&it.name)).collect();

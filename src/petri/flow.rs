@@ -40,7 +40,10 @@ fn is_exponential(delay: &Dist) -> bool {
 fn shortest(delay: &Dist) -> f64 {
     let least = match delay {
         Dist::Constant(time) => *time,
-        Dist::Standard(DistKind::Uniform | DistKind::UniformInt | DistKind::Triangular, [min, ..]) => *min,
+        Dist::Standard(
+            DistKind::Uniform | DistKind::UniformInt | DistKind::Triangular,
+            [min, ..],
+        ) => *min,
         Dist::Standard(..) => 0.0,
         Dist::Table { values, .. } => values.iter().copied().fold(f64::INFINITY, f64::min),
     };
@@ -50,11 +53,13 @@ fn shortest(delay: &Dist) -> f64 {
 fn can_be_interrupted(net: &EvaluatedNet, structure: &Structure, position: usize) -> bool {
     let transition = &net.transitions[position];
     let all = || active(net, &structure.idle);
-    let is_taken = |arc: &Tokens| all().any(|(at, it)| at != position && change_at(it, arc.place) < 0);
+    let is_taken =
+        |arc: &Tokens| all().any(|(at, it)| at != position && change_at(it, arc.place) < 0);
     // With one server, its own firing has no other delay to interrupt.
     let matters = |at| at != position || transition.servers() != Some(1);
     let is_filled = |arc: &Tokens| {
-        structure.fed[arc.place] || all().any(|(at, it)| matters(at) && change_at(it, arc.place) > 0)
+        structure.fed[arc.place]
+            || all().any(|(at, it)| matters(at) && change_at(it, arc.place) > 0)
     };
     transition.inputs.iter().any(is_taken) || transition.inhibitors.iter().any(is_filled)
 }
@@ -63,9 +68,8 @@ fn can_be_interrupted(net: &EvaluatedNet, structure: &Structure, position: usize
 fn odds(transition: &EvaluatedTransition) -> Option<f64> {
     match &transition.firing {
         Firing::Immediate { weight, .. } => Some(*weight),
-        Firing::Timed { delay, .. } => {
-            Some(1.0 / interpret::mean(delay)).filter(|rate| is_exponential(delay) && rate.is_finite())
-        }
+        Firing::Timed { delay, .. } => Some(1.0 / interpret::mean(delay))
+            .filter(|rate| is_exponential(delay) && rate.is_finite()),
     }
 }
 
@@ -110,7 +114,8 @@ pub fn visit_ratios(equations: Vec<Vec<f64>>, transitions: usize) -> Option<Vec<
         [only] => {
             let first = only.iter().find(|visits| **visits != 0.0)?;
             let ratios: Vec<_> = only.iter().map(|visits| visits / first + 0.0).collect();
-            Some(ratios).filter(|all| all.iter().all(|visits| (0.0..f64::INFINITY).contains(visits)))
+            Some(ratios)
+                .filter(|all| all.iter().all(|visits| (0.0..f64::INFINITY).contains(visits)))
         }
         _ => None,
     }

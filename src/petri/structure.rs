@@ -112,7 +112,9 @@ fn overruled(net: &EvaluatedNet, position: usize) -> Option<Idle> {
     }
     let goes_first = |rival: &EvaluatedTransition| {
         let has_tokens = |arc: &Tokens| count_at(&transition.inputs, arc.place) >= Some(arc.count);
-        let is_free = |arc: &Tokens| count_at(&transition.inhibitors, arc.place).is_some_and(|own| own <= arc.count);
+        let is_free = |arc: &Tokens| {
+            count_at(&transition.inhibitors, arc.place).is_some_and(|own| own <= arc.count)
+        };
         priority(rival) > priority(transition)
             && !is_switched_off(rival)
             && rival.inputs.iter().all(has_tokens)
@@ -123,7 +125,8 @@ fn overruled(net: &EvaluatedNet, position: usize) -> Option<Idle> {
 
 /// Marks the transitions that wait for a place which no token can reach.
 pub fn starve(net: &EvaluatedNet, fed: &[bool], idle: &mut [Option<Idle>]) {
-    let mut reached: Vec<_> = net.initial.iter().zip(fed).map(|(&tokens, &fed)| tokens > 0 || fed).collect();
+    let mut reached: Vec<_> =
+        net.initial.iter().zip(fed).map(|(&tokens, &fed)| tokens > 0 || fed).collect();
     let mut pending: Vec<_> = (0..idle.len()).collect();
     while let Some(next) = pending.pop() {
         let transition = &net.transitions[next];
@@ -150,7 +153,8 @@ pub struct StateEquation {
 impl StateEquation {
     pub fn new(net: &EvaluatedNet, fed: &[bool], idle: &[Option<Idle>]) -> Self {
         let mut program = LinearProgram::default();
-        let mut marking: Vec<_> = net.initial.iter().map(|&it| Linear::constant(it as f64)).collect();
+        let mut marking: Vec<_> =
+            net.initial.iter().map(|&it| Linear::constant(it as f64)).collect();
         // A place stays below a limit if all that fill it are inhibited by it.
         let mut limits: Vec<_> = net.initial.iter().map(|&tokens| tokens as f64).collect();
         for (_, transition) in active(net, idle) {

@@ -45,7 +45,11 @@ impl Summary {
     pub(super) fn without_bounds(net: &EvaluatedNet, reason: &str) -> Self {
         let open = |header: &Header| (header.name, Range { lower: 0.0, upper: f64::INFINITY });
         Self {
-            transitions: net.transitions.iter().map(|transition| open(&transition.header)).collect(),
+            transitions: net
+                .transitions
+                .iter()
+                .map(|transition| open(&transition.header))
+                .collect(),
             places: net.places.iter().map(open).collect(),
             notes: vec![format!("there are no bounds: {reason}")],
             ..Self::default()
@@ -57,9 +61,14 @@ impl Summary {
         match bounds.program.maximum(&Linear::default()) {
             Ok(_) => {}
             Err(NoOptimum::Infeasible) => {
-                return Self::without_bounds(net, "the net ends in a loop of firings that take no time");
+                return Self::without_bounds(
+                    net,
+                    "the net ends in a loop of firings that take no time",
+                );
             }
-            Err(_) => return Self::without_bounds(net, "its numbers lie too far apart to solve for"),
+            Err(_) => {
+                return Self::without_bounds(net, "its numbers lie too far apart to solve for");
+            }
         }
         let range = |unknown| {
             let upper = bounds.upper(unknown);
@@ -73,10 +82,17 @@ impl Summary {
             notes.push("some invariants are not listed, because there are too many".to_owned());
         }
         let (conserved, cycles) = (conserved.unwrap_or_default(), cycles.unwrap_or_default());
-        let with_total = |flow: &Semiflow| format!("{} = {}", sum(flow, &places), tokens(net, flow));
-        let named = |ratios: &Vec<f64>| transitions.iter().copied().zip(ratios.iter().copied().map(rounded)).collect();
+        let with_total =
+            |flow: &Semiflow| format!("{} = {}", sum(flow, &places), tokens(net, flow));
+        let named = |ratios: &Vec<f64>| {
+            transitions.iter().copied().zip(ratios.iter().copied().map(rounded)).collect()
+        };
         Self {
-            transitions: transitions.iter().copied().zip(bounds.throughputs.iter().map(range)).collect(),
+            transitions: transitions
+                .iter()
+                .copied()
+                .zip(bounds.throughputs.iter().map(range))
+                .collect(),
             places: places.iter().copied().zip(bounds.markings.iter().map(range)).collect(),
             bottlenecks: bottlenecks(bounds, &conserved, &places),
             visit_ratios: bounds.visit_ratios.as_ref().map(named),
@@ -91,11 +107,13 @@ impl Summary {
 /// transition for each place that takes them, which is left out of the result.
 fn invariants(bounds: &Bounds) -> (Option<Vec<Semiflow>>, Option<Vec<Semiflow>>) {
     let (net, places) = (&bounds.net, 0..bounds.net.places.len());
-    let firings = net.transitions.iter().map(|it| places.clone().map(|at| change_at(it, at)).collect());
+    let firings =
+        net.transitions.iter().map(|it| places.clone().map(|at| change_at(it, at)).collect());
     let fed = places.clone().filter(|&place| bounds.structure.fed[place]);
     let arrivals = fed.map(|fed| places.clone().map(|place| i64::from(place == fed)).collect());
     let by_transition: Vec<Vec<i64>> = firings.chain(arrivals).collect();
-    let by_place: Vec<_> = places.map(|at| by_transition.iter().map(|row| row[at]).collect()).collect();
+    let by_place: Vec<_> =
+        places.map(|at| by_transition.iter().map(|row| row[at]).collect()).collect();
     let mut cycles = semiflows(&by_transition);
     for cycle in cycles.iter_mut().flatten() {
         cycle.retain(|(position, _)| *position < net.transitions.len());
@@ -139,14 +157,16 @@ fn bottlenecks(bounds: &Bounds, conserved: &[Semiflow], places: &[Name]) -> Vec<
             shares.max_by(|a, b| a.0.total_cmp(&b.0))
         };
         let holders: Vec<_> = flow.iter().filter_map(holder).collect();
-        let (held, total) = (holders.iter().map(|(held, _)| held).sum::<f64>(), tokens(&bounds.net, flow));
+        let (held, total) =
+            (holders.iter().map(|(held, _)| held).sum::<f64>(), tokens(&bounds.net, flow));
         if let Some((_, longest)) = holders.iter().max_by(|a, b| a.0.total_cmp(&b.0))
             && total > 0.0
             && held >= SATURATED * total
         {
             let plural = if total == 1.0 { "" } else { "s" };
             let sum = sum(flow, places);
-            found.push(format!("the {total} token{plural} in `{sum}`, held longest by `{longest}`"));
+            found
+                .push(format!("the {total} token{plural} in `{sum}`, held longest by `{longest}`"));
         }
     }
     found
@@ -181,7 +201,10 @@ fn notes(bounds: &Bounds) -> Vec<String> {
         .map(|cause| format!("{cause}, so lower bounds may be 0")),
     );
     if bounds.visit_ratios.is_none() {
-        notes.push("the arcs and weights do not fix how often each transition fires beside the others".into());
+        notes.push(
+            "the arcs and weights do not fix how often each transition fires beside the others"
+                .into(),
+        );
     }
     notes
 }
@@ -189,7 +212,9 @@ fn notes(bounds: &Bounds) -> Vec<String> {
 fn place_note(bounds: &Bounds, place: usize) -> Option<String> {
     let name = bounds.net.places[place].name;
     if bounds.structure.fed[place] {
-        return Some(format!("`{name}` takes tokens from outside, at a rate that is not known here"));
+        return Some(format!(
+            "`{name}` takes tokens from outside, at a rate that is not known here"
+        ));
     }
     if bounds.structure.ceilings[place].is_infinite() {
         return Some(format!("`{name}` has no limit on its tokens"));
@@ -197,7 +222,8 @@ fn place_note(bounds: &Bounds, place: usize) -> Option<String> {
     let mut rivals = bounds.active().map(|(_, it)| it).filter(|it| change_at(it, place) < 0);
     let first = rivals.next().filter(|_| bounds.visit_ratios.is_none())?;
     let second = rivals.find(|rival| !share_by_odds(first, rival))?;
-    let kind = if priority(first).or(priority(second)).is_none() { "race" } else { "are in conflict" };
+    let kind =
+        if priority(first).or(priority(second)).is_none() { "race" } else { "are in conflict" };
     let (first, second) = (first.header.name, second.header.name);
     Some(format!("`{first}` and `{second}` {kind} for `{name}`, in shares that no weights fix"))
 }

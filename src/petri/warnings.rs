@@ -31,7 +31,8 @@ pub fn warnings(program: &Program, limits: &Limits) -> Vec<Diagnostic> {
 fn is_settled(net: &Net) -> bool {
     let tokens = net.places.iter().flat_map(|place| &place.tokens);
     let numbers = net.transitions.iter().flat_map(|transition| {
-        let arcs = transition.inputs.iter().chain(&transition.outputs).chain(&transition.inhibitors);
+        let arcs =
+            transition.inputs.iter().chain(&transition.outputs).chain(&transition.inhibitors);
         let choice = match &transition.timing {
             Timing::Immediate { weight, priority } => [weight, priority],
             Timing::Timed { .. } => [&None, &None],
@@ -54,8 +55,11 @@ fn examine(net: &EvaluatedNet, fed: Vec<bool>, is_settled: bool, found: &mut Vec
     };
     for (transition, idle) in net.transitions.iter().zip(&idle) {
         if let Some(idle) = *idle {
-            let message = format!("`{}` can never fire: {}", transition.header.name, why_idle(net, idle));
-            found.push(Diagnostic::warning("W0881", transition.header.span, message).help(remedy(idle)));
+            let message =
+                format!("`{}` can never fire: {}", transition.header.name, why_idle(net, idle));
+            found.push(
+                Diagnostic::warning("W0881", transition.header.span, message).help(remedy(idle)),
+            );
         }
     }
     if is_small {
@@ -73,7 +77,8 @@ fn growing(net: &EvaluatedNet, idle: &[Option<Idle>]) -> Vec<Diagnostic> {
         })
     };
     let places = net.places.iter().enumerate();
-    let unlimited = places.filter(|(at, _)| ceilings[*at].is_infinite() && !is_emptied_at_once(*at));
+    let unlimited =
+        places.filter(|(at, _)| ceilings[*at].is_infinite() && !is_emptied_at_once(*at));
     let warning = |(_, place): (usize, &crate::ir::Header)| {
         let name = place.name;
         Diagnostic::warning("W0882", place.span, format!("`{name}` may grow without limit")).help(format!(
@@ -89,15 +94,23 @@ pub(super) fn why_idle(net: &EvaluatedNet, idle: Idle) -> String {
         Idle::SwitchedOff => "it has a weight of 0, no servers or an endless delay".to_owned(),
         Idle::Starved(place) => format!("`{}` never holds enough tokens", net.places[place].name),
         Idle::Inhibited(place) => format!("`{}` always inhibits it", net.places[place].name),
-        Idle::Preempted(rival) => format!("`{}` always goes first", net.transitions[rival].header.name),
+        Idle::Preempted(rival) => {
+            format!("`{}` always goes first", net.transitions[rival].header.name)
+        }
     }
 }
 
 fn remedy(idle: Idle) -> &'static str {
     match idle {
         Idle::SwitchedOff => "change that, or remove the transition",
-        Idle::Starved(_) => "give that place initial tokens, or an arc or a coupling that leads to it",
-        Idle::Inhibited(_) => "raise the inhibitor's limit, or let a transition take from that place",
-        Idle::Preempted(_) => "immediate transitions go before timed ones, and by priority; give the two the same priority",
+        Idle::Starved(_) => {
+            "give that place initial tokens, or an arc or a coupling that leads to it"
+        }
+        Idle::Inhibited(_) => {
+            "raise the inhibitor's limit, or let a transition take from that place"
+        }
+        Idle::Preempted(_) => {
+            "immediate transitions go before timed ones, and by priority; give the two the same priority"
+        }
     }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::interpret::{self, Host};
 use crate::ir::{
-    Dist, Expr, ExprKind, Fault, Header, Limits, ModelId, ModelKind, Name, NetArc, Outcome, Place, Program,
-    Timing, Transition, Value,
+    Dist, Expr, ExprKind, Fault, Header, Limits, ModelId, ModelKind, Name, NetArc, Outcome, Place,
+    Program, Timing, Transition, Value,
 };
 
 /// A number of tokens in one place.
@@ -150,7 +150,8 @@ impl Host for Scope<'_> {
 
 impl Scope<'_> {
     fn value(mut self, expr: &Expr) -> Outcome<Value> {
-        if self.arguments.is_none() && expr.any(&mut |it| matches!(it.kind, ExprKind::Argument(_))) {
+        if self.arguments.is_none() && expr.any(&mut |it| matches!(it.kind, ExprKind::Argument(_)))
+        {
             return Ok(interpret::widen(Value::Int(1), &expr.ty));
         }
         interpret::evaluate(self.program, self.limits, &mut self, &[], expr)
