@@ -22,7 +22,7 @@ const MAX_SIZE: usize = 1_000;
 
 const MAX_REMEMBERED: usize = 4_096;
 
-pub(super) fn diagnostic(fault: Fault) -> Diagnostic {
+pub fn diagnostic(fault: Fault) -> Diagnostic {
     Diagnostic { help: fault.help, ..Diagnostic::error("E0880", fault.span, fault.message) }
 }
 

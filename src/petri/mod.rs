@@ -10,6 +10,6 @@ mod structure;
 mod summary;
 mod warnings;
 
-pub use design::Analyst;
+pub use design::{Analyst, diagnostic};
 pub use summary::{Range, Summary};
 pub use warnings::warnings;

@@ -1,8 +1,14 @@
 //! PNML place/transition nets.
 
-use super::Imported;
-use super::xml::Element;
+mod graph;
+mod labels;
+mod read;
+mod timing;
+mod write;
 
-pub fn read(_root: Element) -> Imported {
-    Imported::default()
-}
+pub use read::read;
+pub use write::write_pnml;
+
+/// Our `toolspecific` elements carry this name and version.
+const TOOL: &str = "sesc";
+const TOOL_VERSION: &str = "1";
