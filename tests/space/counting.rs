@@ -1,0 +1,113 @@
+//! Counts, names and domains.
+
+use serde_json::json;
+
+use crate::{assert_has, counts, decisions, error, json, sample, sesc};
+
+const CELL: &str = "extern Part;
+    entity Cell { spec kind { cheap: Part { attr cost = 1; } dear: Part { attr cost = 2; } } }";
+
+#[test]
+fn the_samples_have_their_counts() {
+    assert_eq!(counts(&sample("tree"), ""), "18 / 18 / 12");
+    assert_eq!(counts(&sample("published_lab"), ""), "72 / 576 / 275");
+    assert_eq!(decisions(&sample("tree")), ["c.aspect", "b.d.k.count", "b.e.kind"]);
+}
+
+#[test]
+fn names_hold_the_alternatives_and_are_listed_breadth_first() {
+    let source = "extern Part;
+        entity Sorter { param speed: int in 1..=2; }
+        entity Login { aspect manual { param hands: bool; } aspect automatic { sorter: Sorter; } }
+        entity Lab {
+            login: Login;
+            splicer[1..=2]: Sorter;
+            spec control { follow: Sorter; nobody: none; }
+            param operators: int in 1..=2;
+        }";
+    let expected = [
+        "splicer.count",
+        "control",
+        "operators",
+        "login.aspect",
+        "login.manual.hands",
+        "splicer[0].speed",
+        "splicer[1].speed",
+        "control.follow.speed",
+        "login.automatic.sorter.speed",
+    ];
+    assert_eq!(decisions(source), expected);
+    assert_eq!(counts(source, ""), "8 / 144 / 144");
+}
+
+#[test]
+fn stepped_reals_are_as_a_person_writes_them() {
+    let domain = |text: &str| {
+        let source = format!("entity E {{ param x: real in {text}; }}");
+        json(&source, "space")["decisions"][0]["domain"].clone()
+    };
+    assert_eq!(domain("0.0..=1.0 step 0.2"), json!([0.0, 0.2, 0.4, 0.6, 0.8, 1.0]));
+    assert_eq!(domain("-0.3..=0.1 step 0.1"), json!([-0.3, -0.2, -0.1, 0.0, 0.1]));
+    assert_eq!(domain("0.1..0.4 step 0.1"), json!([0.1, 0.2, 0.3]));
+    assert_eq!(domain("0.0..=1.0 step 0.3"), json!([0.0, 0.3, 0.6, 0.9]));
+    assert_eq!(domain("[2, 0.5, 2.0]"), json!([2.0, 0.5]));
+}
+
+#[test]
+fn guards_take_alternatives_out() {
+    let source = "extern Part;
+        entity E { param mode: int in 1..=3; spec s { a: Part when mode == 1; b: Part when mode <= 2; } }";
+    assert_eq!(counts(source, ""), "3 / 4 / 3");
+    assert_eq!(json(source, "run --set mode=2")["design"], json!({"mode": 2, "s": "b"}));
+    assert_has(&error(source, "run --set mode=3"), &["no value is left for `s`"]);
+}
+
+#[test]
+fn a_continuous_param_leaves_the_structures_countable() {
+    let source = format!(
+        "{CELL} entity E {{ param x: real in 0.0..=1.0; param y: real in 0.0..=x; c[1..=2]: Cell; require x < 0.5; }}"
+    );
+    assert_eq!(counts(&source, ""), "6 / null / null");
+    assert_has(&error(&source, "space --list"), &["`x` is continuous"]);
+}
+
+#[test]
+fn huge_families_are_counted_by_structure() {
+    let two_to_the_100 = (1u128 << 100).to_string();
+    let all = |count: &str| [count; 3].join(" / ");
+    assert_eq!(counts(&format!("{CELL} entity E {{ c[100]: Cell; }}"), ""), all(&two_to_the_100));
+    let up_to_100 = ((1u128 << 101) - 2).to_string();
+    assert_eq!(counts(&format!("{CELL} entity E {{ c[1..=100]: Cell; }}"), ""), all(&up_to_100));
+    let by_param = format!("{CELL} entity E {{ param n: int in 1..=100; c[n]: Cell; }}");
+    assert_eq!(counts(&by_param, ""), all(&up_to_100));
+    let unread = "atomic A(n: int) { } entity E { param n: int in 1..=1_000_000_000; a: A(n); }";
+    assert_eq!(counts(unread, ""), "1 / 1000000000 / 1000000000");
+}
+
+#[test]
+fn conditions_that_share_one_decision_stay_apart() {
+    let source = "entity Cell(limit: int) { param size: int in 1..=3; require size <= limit; }
+        entity E { param limit: int in 1..=2; c[60]: Cell(limit); }";
+    let expected = format!("1 / {} / {}", 2 * 3u128.pow(60), 1 + (1u128 << 60));
+    assert_eq!(counts(source, ""), expected);
+}
+
+#[test]
+fn a_search_finds_the_few_valid_designs_of_a_family_too_large_to_count() {
+    let source = format!(
+        "{CELL} entity E {{ c[40]: Cell; param n: int in 1..=1_000_000_000; require total(cost) * total(cost) <= 42 * 42; require n <= 5; }}
+        experiment e for E {{ measure spent = total(cost); minimize spent + n; }}"
+    );
+    assert!(counts(&source, "--max-work 1000").ends_with(" / null"));
+    let found = json(&source, "optimize --search random --budget 3 --max-work 3000000");
+    for entry in found["history"].as_array().unwrap() {
+        assert!(entry["objectives"][0].as_f64().unwrap() <= 47.0, "{entry}");
+    }
+    assert_eq!(found["evaluations"], 3);
+}
+
+#[test]
+fn the_list_is_sorted_by_the_decisions() {
+    let source = "entity E { param a: int in 1..=3; param b: int in 1..=3; require b + a <= 4 && b != 2; }";
+    assert_eq!(sesc(source, "space --list").out, "a,b\n1,1\n1,3\n2,1\n3,1\n");
+}
