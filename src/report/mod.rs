@@ -1,1 +1,54 @@
-//! Drawings and HTML reports.
+//! Pictures and reports.
+//!
+//! Text from a model reaches a page only through `svg::escape`, `dot::quoted`, the escaping of the
+//! templates, or JSON that a script sets as text.
+
+mod blocks;
+mod chart;
+mod dot;
+mod label;
+mod number;
+mod pages;
+mod svg;
+mod tree;
+
+pub use blocks::Block;
+pub use pages::{Plot, Run, Study};
+pub use tree::Tree;
+
+use crate::ir::Program;
+use crate::source::{Sources, Span};
+
+/// A checked program with the text that it was made from.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub program: &'a Program,
+    pub sources: &'a Sources,
+}
+
+impl Subject<'_> {
+    /// What the user wrote, on one line.
+    fn text(&self, span: Span) -> String {
+        self.sources.slice(span).split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// Builds a picture one level deeper each time, for as long as it stays within `most` items.
+/// `build` gives the picture, its number of items, and whether a deeper one would show more.
+fn deepest<T>(depth: Option<u32>, most: usize, build: impl Fn(u32) -> (T, usize, bool)) -> T {
+    let (mut picture, _, mut has_more) = build(1);
+    for level in 2..=depth.unwrap_or(u32::MAX) {
+        if !has_more {
+            break;
+        }
+        let (deeper, items, more) = build(level);
+        // A depth that is asked for may make a larger picture, but not an endless one.
+        if items > if depth.is_some() { 20 * most } else { most } || level > MOST_LEVELS {
+            break;
+        }
+        (picture, has_more) = (deeper, more);
+    }
+    picture
+}
+
+const MOST_LEVELS: u32 = 40;

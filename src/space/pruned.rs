@@ -207,6 +207,12 @@ impl Pruned {
         &row.values[..row.shared.plan.arguments]
     }
 
+    /// Whether the declaration of a child gives the argument at `position`, not its default.
+    pub fn is_given(&self, node: NodeId, position: usize) -> bool {
+        let used = self.shared(node).site.model.as_ref();
+        used.is_some_and(|used| matches!(used.arguments.get(position), Some(Some(_))))
+    }
+
     /// `None` unless it is an entity.
     pub fn composition(&self, node: NodeId) -> Option<&Composition> {
         Some(&self.entity(node)?.composition)

@@ -1,0 +1,269 @@
+//! Places the blocks of a graph in layers from left to right, after Sugiyama, Tagawa and Toda (1981).
+//!
+//! All wires from one output form a *bundle*. In each layer that a bundle passes, forwards or on
+//! its way back, it takes a seat of no height, like a block.
+
+use std::ops::Range;
+
+use indexmap::IndexMap;
+
+use crate::report::svg::Point;
+
+const BLOCK_GAP: f64 = 20.0;
+const WIRE_GAP: f64 = 12.0;
+const SWEEPS: usize = 12;
+
+/// The size of a block and the points where its wires end.
+#[derive(Clone, Default)]
+pub struct Outline {
+    pub size: Point,
+    pub inputs: Vec<Point>,
+    pub outputs: Vec<Point>,
+}
+
+/// A block and one of its ports.
+pub type Pin = (usize, usize);
+
+/// A seat, and how far below its top a wire meets it.
+pub type Tap = (usize, f64);
+
+pub struct Seat {
+    pub layer: usize,
+    pub height: f64,
+    pub top: f64,
+    is_block: bool,
+    /// What a wire on its way back stays close to.
+    companion: Option<usize>,
+}
+
+pub struct Bundle {
+    pub source: Pin,
+    pub targets: Vec<Pin>,
+    /// Its seats, by their layers.
+    pub seats: IndexMap<usize, usize>,
+}
+
+/// The first seats are the blocks.
+pub struct Layers<'a> {
+    pub outlines: &'a [Outline],
+    pub seats: Vec<Seat>,
+    /// The seats of each layer, from the top down.
+    pub layers: Vec<Vec<usize>>,
+    pub bundles: Vec<Bundle>,
+    /// For each gap between two layers, the pairs of taps that are joined across it.
+    spans: Vec<Vec<[Tap; 2]>>,
+}
+
+impl<'a> Layers<'a> {
+    /// `entries` get the first layer to themselves, and `exits` the last.
+    pub fn new(outlines: &'a [Outline], wires: &[(Pin, Pin)], entries: Range<usize>, exits: Range<usize>) -> Self {
+        let mut layer_of = ranks(outlines.len(), wires, &entries);
+        let last = layer_of.iter().enumerate().filter(|(at, _)| !exits.contains(at)).map(|(_, layer)| layer + 1).max();
+        layer_of[exits].fill(last.unwrap_or(1));
+        let seat = |(outline, &layer): (&Outline, _)| Seat { layer, height: outline.size.y, top: 0.0, is_block: true, companion: None };
+        let seats = outlines.iter().zip(&layer_of).map(seat).collect();
+        let layers = vec![Vec::new(); last.unwrap_or(1) + 1];
+        let mut this = Self { outlines, seats, layers, bundles: Vec::new(), spans: Vec::new() };
+        let mut targets = IndexMap::<Pin, Vec<Pin>>::new();
+        wires.iter().for_each(|(from, to)| targets.entry(*from).or_default().push(*to));
+        targets.into_iter().for_each(|(source, targets)| this.add_bundle(source, targets));
+        for (at, seat) in this.seats.iter().enumerate() {
+            this.layers[seat.layer].push(at);
+        }
+        this.spans = (0..this.layers.len()).map(|gap| this.spans_across(gap)).collect();
+        this.untangle();
+        this.align();
+        this
+    }
+
+    fn add_bundle(&mut self, source: Pin, targets: Vec<Pin>) {
+        let start = self.seats[source.0].layer;
+        let layers = || targets.iter().map(|target| self.seats[target.0].layer);
+        let (first, last) = (layers().min().unwrap_or(start), layers().max().unwrap_or(start));
+        let earliest = targets.iter().map(|target| target.0).find(|&block| self.seats[block].layer == first);
+        let mut seats = IndexMap::new();
+        for layer in (first..=start).chain(start + 1..last) {
+            seats.insert(layer, self.seats.len());
+            let companion = if layer == start { Some(source.0) } else { earliest.filter(|_| layer == first) };
+            self.seats.push(Seat { layer, height: 0.0, top: 0.0, is_block: false, companion });
+        }
+        self.bundles.push(Bundle { source, targets, seats });
+    }
+
+    /// Where a bundle meets the layers on the left and on the right of a gap.
+    pub fn taps(&self, bundle: &Bundle, gap: usize) -> [Vec<Tap>; 2] {
+        let (block, port) = bundle.source;
+        let source = (self.seats[block].layer == gap).then(|| (block, self.outlines[block].outputs[port].y));
+        let targets = bundle.targets.iter().filter(|target| self.seats[target.0].layer == gap + 1);
+        let targets = targets.map(|&(block, port)| (block, self.outlines[block].inputs[port].y));
+        let passing = |layer| bundle.seats.get(&layer).map(|&seat| (seat, 0.0));
+        [source.into_iter().chain(passing(gap)).collect(), targets.chain(passing(gap + 1)).collect()]
+    }
+
+    fn spans_across(&self, gap: usize) -> Vec<[Tap; 2]> {
+        let mut spans = Vec::new();
+        for bundle in &self.bundles {
+            let [left, right] = self.taps(bundle, gap);
+            // A wire on its way back is joined only to itself.
+            let start = self.seats[bundle.source.0].layer;
+            let right = right.into_iter().filter(|tap| gap >= start || !self.seats[tap.0].is_block);
+            spans.extend(right.filter_map(|right| Some([*left.first()?, right])));
+        }
+        spans
+    }
+
+    /// The taps of `layer` with those that they are joined to, on its left for side 0.
+    fn neighbours(&self, layer: usize, side: usize) -> impl Iterator<Item = (Tap, Tap)> {
+        let spans = (layer + side).checked_sub(1).and_then(|gap| self.spans.get(gap));
+        spans.into_iter().flatten().map(move |span| (span[1 - side], span[side]))
+    }
+
+    pub fn height_of(&self, (seat, offset): Tap) -> f64 {
+        self.seats[seat].top + offset
+    }
+
+    fn gap_between(&self, upper: usize, lower: usize) -> f64 {
+        if self.seats[upper].is_block && self.seats[lower].is_block { BLOCK_GAP } else { WIRE_GAP }
+    }
+
+    /// The tops that the seats of a layer have when they are packed from 0.
+    fn packed(&self, layer: usize) -> Vec<f64> {
+        let mut tops = vec![0.0];
+        for pair in self.layers[layer].windows(2) {
+            tops.push(tops[tops.len() - 1] + self.seats[pair[0]].height + self.gap_between(pair[0], pair[1]));
+        }
+        tops
+    }
+
+    fn pack(&mut self, layer: usize) {
+        for (top, &seat) in self.packed(layer).into_iter().zip(&self.layers[layer]) {
+            self.seats[seat].top = top;
+        }
+    }
+
+    /// The layers in the order of one sweep, each with the side that it looks to.
+    fn sweep(&self, round: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let (count, side) = (self.layers.len(), round % 2);
+        (0..count).map(move |step| (if side == 0 { step } else { count - 1 - step }, side))
+    }
+
+    /// Sorts each layer by the mean height of its neighbours, and keeps the best order found.
+    fn untangle(&mut self) {
+        (0..self.layers.len()).for_each(|layer| self.pack(layer));
+        let mut best = (usize::MAX, self.layers.clone());
+        for round in 0..SWEEPS {
+            for (layer, side) in self.sweep(round) {
+                let key = |seat: usize| {
+                    let joined = self.neighbours(layer, side).filter(|(own, _)| own.0 == seat);
+                    let (sum, count) = joined.fold((0.0, 0.0), |(sum, count), (_, other)| (sum + self.height_of(other), count + 1.0));
+                    (count > 0.0).then(|| sum / count)
+                };
+                let own = |seat: usize| key(seat).unwrap_or(self.seats[seat].top + self.seats[seat].height / 2.0);
+                let place = |seat: usize| key(seat).or(self.seats[seat].companion.map(|near| own(near) + 0.1)).unwrap_or(own(seat));
+                let mut order: Vec<_> = self.layers[layer].iter().map(|&seat| (place(seat), seat)).collect();
+                order.sort_by(|a, b| a.0.total_cmp(&b.0));
+                self.layers[layer] = order.into_iter().map(|(_, seat)| seat).collect();
+                self.pack(layer);
+            }
+            let crossings = self.crossings();
+            if crossings < best.0 {
+                best = (crossings, self.layers.clone());
+            }
+        }
+        self.layers = best.1;
+        (0..self.layers.len()).for_each(|layer| self.pack(layer));
+    }
+
+    fn crossings(&self) -> usize {
+        let cross = |a: &[Tap; 2], b: &[Tap; 2]| self.height_of(a[0]) < self.height_of(b[0]) && self.height_of(a[1]) > self.height_of(b[1]);
+        let within = |spans: &Vec<[Tap; 2]>| spans.iter().map(|a| spans.iter().filter(|b| cross(a, b)).count()).sum::<usize>();
+        self.spans.iter().map(within).sum()
+    }
+
+    /// Moves seats up and down to make wires straight; the last sweeps look to both sides.
+    fn align(&mut self) {
+        for round in 0..SWEEPS {
+            for (layer, side) in self.sweep(round) {
+                self.settle(layer, if round < 3 { side..side + 1 } else { 0..2 });
+            }
+        }
+        let highest = self.seats.iter().map(|seat| seat.top).fold(f64::INFINITY, f64::min);
+        self.seats.iter_mut().for_each(|seat| seat.top -= highest);
+    }
+
+    /// Seats that would overlap move as one run, to the median of what their wires ask for.
+    fn settle(&mut self, layer: usize, sides: Range<usize>) {
+        let packed = self.packed(layer);
+        let mut runs: Vec<(usize, Vec<(f64, f64)>)> = Vec::new();
+        for (at, &seat) in self.layers[layer].iter().enumerate() {
+            let joined = sides.clone().flat_map(|side| self.neighbours(layer, side)).filter(|(own, _)| own.0 == seat);
+            let weight = |other: Tap| if self.seats[seat].is_block || self.seats[other.0].is_block { 1.0 } else { 1.5 };
+            let mut wishes: Vec<_> = joined.map(|(own, other)| (self.height_of(other) - own.1 - packed[at], weight(other))).collect();
+            let near = self.seats[seat].companion.map_or(self.seats[seat].top, |near| self.seats[near].top);
+            wishes.push((near - packed[at], 0.1));
+            let mut start = at;
+            while let Some((first, earlier)) = runs.pop_if(|(_, earlier)| median(earlier) > median(&mut wishes)) {
+                wishes.extend(earlier);
+                start = first;
+            }
+            runs.push((start, wishes));
+        }
+        let mut end = self.layers[layer].len();
+        for (start, mut wishes) in runs.into_iter().rev() {
+            let shift = median(&mut wishes);
+            for at in start..std::mem::replace(&mut end, start) {
+                self.seats[self.layers[layer][at]].top = packed[at] + shift;
+            }
+        }
+    }
+}
+
+/// Of values with weights.
+fn median(wishes: &mut [(f64, f64)]) -> f64 {
+    wishes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut rest = wishes.iter().map(|wish| wish.1).sum::<f64>() / 2.0;
+    let reached = wishes.iter().find(|wish| {
+        rest -= wish.1;
+        rest <= 0.0
+    });
+    reached.map_or(0.0, |wish| wish.0)
+}
+
+/// The layer of each block. Layer 0 is kept for the `entries`, even if there are none.
+fn ranks(count: usize, wires: &[(Pin, Pin)], entries: &Range<usize>) -> Vec<usize> {
+    let mut next = vec![Vec::new(); count];
+    let mut is_fed = vec![false; count];
+    for &((from, _), (to, _)) in wires.iter().filter(|(from, to)| from.0 != to.0) {
+        next[from].push(to);
+        is_fed[to] = true;
+    }
+    // A depth-first walk from the sources finds an order in which only the wires of loops go back.
+    let (mut order, mut seen) = (Vec::new(), vec![false; count]);
+    for start in entries.clone().chain((0..count).filter(|&block| !is_fed[block])).chain(0..count) {
+        visit(start, &next, &mut seen, &mut order);
+    }
+    order.reverse();
+    let mut place = vec![0; count];
+    order.iter().enumerate().for_each(|(at, &block)| place[block] = at);
+    let mut layers: Vec<_> = (0..count).map(|block| usize::from(!entries.contains(&block))).collect();
+    let onward = |block: usize| next[block].iter().copied().filter({ let place = &place; move |&to| place[to] > place[block] });
+    for &block in &order {
+        for to in onward(block) {
+            layers[to] = layers[to].max(layers[block] + 1);
+        }
+    }
+    // A source stands next to the first block that it feeds.
+    for block in (0..count).filter(|block| !is_fed[*block] && !entries.contains(block)) {
+        layers[block] = onward(block).map(|to| layers[to] - 1).min().unwrap_or(1);
+    }
+    layers
+}
+
+fn visit(block: usize, next: &[Vec<usize>], seen: &mut [bool], order: &mut Vec<usize>) {
+    if !std::mem::replace(&mut seen[block], true) {
+        for &to in &next[block] {
+            crate::space::with_stack(|| visit(to, next, seen, order));
+        }
+        order.push(block);
+    }
+}
