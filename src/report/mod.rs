@@ -7,7 +7,7 @@ mod blocks;
 mod chart;
 mod dot;
 mod label;
-mod number;
+pub mod number;
 mod pages;
 mod svg;
 mod tree;

@@ -1,70 +1,92 @@
-//! Numbers as a reader wants them.
+//! Numbers as a reader wants them, the same on a terminal and on a page.
 
 use crate::experiment::Interval;
 
-const DIGITS: i32 = 4;
+/// Stands for a figure that has no value.
+pub const NO_VALUE: &str = "-";
 
-/// The decimals that show `digits` significant digits of `value`.
-fn decimals(value: f64, digits: i32) -> usize {
-    if value == 0.0 { 0 } else { (digits - 1 - libm::log10(value.abs()).floor() as i32).max(0) as usize }
-}
-
-/// Four significant digits, or all those of the whole part.
+/// Up to six significant digits, but all those before the point.
 pub fn number(value: f64) -> String {
-    match value.abs() {
-        size if size.is_nan() => "–".into(),
-        f64::INFINITY => if value > 0.0 { "∞" } else { "-∞" }.into(),
-        size if size != 0.0 && !(1e-4..1e12).contains(&size) => format!("{value:.3e}"),
-        _ => trimmed(format!("{:.*}", decimals(value, DIGITS), value + 0.0)),
+    if value.is_nan() {
+        return NO_VALUE.into();
+    }
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    match rounded.abs() {
+        0.0 => "0".into(),
+        1e-5..1e5 => rounded.to_string(),
+        1e5..1e15 => format!("{value:.0}"),
+        _ => format!("{rounded:e}"),
     }
 }
 
-fn trimmed(text: String) -> String {
-    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+/// The mean and the half-width, to the digit that gives the latter two significant ones.
+pub fn rounded(interval: &Interval) -> (String, String) {
+    let noise = interval.half_width().filter(|half| *half > 1e-9 * interval.mean.abs());
+    let Some(half) = noise else { return (number(interval.mean), String::new()) };
+    let decimals = (1.0 - libm::log10(half).floor()).max(0.0) as usize;
+    if decimals > 9 || half >= 1e15 {
+        return (number(interval.mean), format!("± {half:.1e}"));
+    }
+    (format!("{:.decimals$}", interval.mean), format!("± {half:.decimals$}"))
 }
 
-/// The mean and the ends of its interval, with enough decimals to tell the ends apart.
-pub fn interval(interval: &Interval) -> (String, Option<[String; 2]>) {
-    let Some([low, high]) = interval.ci95.filter(|[low, high]| low < high) else {
-        return (number(interval.mean), None);
-    };
-    let decimals = decimals(interval.mean, DIGITS).min(decimals(high - low, 3)).max(decimals(high - low, 1));
-    let show = |value: f64| match decimals {
-        ..=8 if value.abs() < 1e12 => format!("{value:.decimals$}"),
-        _ => number(value),
-    };
-    (number(interval.mean), Some([show(low), show(high)]))
+/// `133.5 ± 1.2`, or the mean alone where it has no noise.
+pub fn estimate(interval: &Interval) -> String {
+    let (mean, half) = rounded(interval);
+    format!("{mean} {half}").trim_end().into()
 }
 
-/// The label of a tick on an axis whose ticks are `step` apart and reach `largest`.
-pub fn tick(value: f64, step: f64, largest: f64) -> String {
-    let (scale, suffix) = match largest {
-        _ if value == 0.0 => return "0".into(),
-        1e15.. => return format!("{value:.*e}", decimals(step / largest, 1)),
-        1e9.. if step >= 1e7 => (1e9, "G"),
-        1e6.. if step >= 1e4 => (1e6, "M"),
-        1e4.. if step >= 1e3 => (1e3, "k"),
-        ..1e-4 => return format!("{value:.*e}", decimals(step / largest, 1).saturating_sub(1).max(1)),
-        _ => (1.0, ""),
-    };
-    format!("{:.*}{suffix}", decimals(step / scale * 1.001, 1), value / scale)
-}
-
-/// `12,345`.
+/// `18,144`.
 pub fn grouped(count: impl ToString) -> String {
     let digits = count.to_string();
     let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
-    match digits.len() {
-        ..=15 => groups.collect::<Vec<_>>().join(","),
-        len => format!("about {}.{} × 10^{}", &digits[..1], &digits[1..2], len - 1),
-    }
+    groups.collect::<Vec<_>>().join(",")
 }
 
 /// `1 design`, `2 designs`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+pub fn counted(count: impl ToString, noun: &str) -> String {
+    let count = grouped(count);
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
-pub fn percent(share: f64) -> String {
+/// Four significant digits, for a cell of a chart.
+pub(super) fn brief(value: f64) -> String {
+    if value.abs() >= 1e4 { number(value.round()) } else { number(format!("{value:.3e}").parse().unwrap_or(value)) }
+}
+
+pub(super) fn percent(share: f64) -> String {
     format!("{:.1}%", share * 100.0)
+}
+
+/// The label of a tick on an axis whose ticks are `step` apart and reach `largest`.
+pub(super) fn tick(value: f64, step: f64, largest: f64) -> String {
+    let decimals = |step: f64| (-libm::log10(step * 1.001).floor()).max(0.0) as usize;
+    let (scale, suffix) = match largest {
+        _ if value == 0.0 => return "0".into(),
+        ..1e-4 | 1e13.. => return format!("{value:.*e}", decimals(step / largest)),
+        1e9.. if step >= 1e7 => (1e9, "G"),
+        1e6.. if step >= 1e4 => (1e6, "M"),
+        1e4.. if step >= 1e3 => (1e3, "k"),
+        _ => (1.0, ""),
+    };
+    format!("{:.*}{suffix}", decimals(step / scale), value / scale)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_have_sensible_digits() {
+        let values = [7.5, 0.1 + 0.2, 1.0 / 3.0, -0.0, 1234567.8, 2.5e-9, 1e300, f64::INFINITY];
+        assert_eq!(
+            values.map(number),
+            ["7.5", "0.3", "0.333333", "0", "1234568", "2.5e-9", "1e300", "inf"]
+        );
+        let interval =
+            |mean: f64, half| Interval { mean, ci95: Some([mean - half, mean + half]), n: 2 };
+        assert_eq!(estimate(&interval(133.4567, 1.234)), "133.5 ± 1.2");
+        assert_eq!(estimate(&interval(0.507123, 0.00046)), "0.50712 ± 0.00046");
+        assert_eq!(estimate(&interval(5.0, 0.0)), "5");
+    }
 }

@@ -1,0 +1,151 @@
+//! The report of a search.
+
+use minijinja::{Value, context};
+use num_bigint::BigUint;
+
+use super::effects::Effects;
+use super::{decisions, figure, goal_title, ledger, markup, measures, render, result, subject};
+use crate::experiment::{Evaluation, Plan, Status};
+use crate::report::Tree;
+use crate::report::number::{counted, estimate, grouped, number};
+use crate::search::{Leader, Optimization};
+
+const CHART_HEIGHT: f64 = 260.0;
+
+/// The most designs of a Pareto front that are listed beside its chart.
+const MOST_OF_FRONT: usize = 25;
+
+/// The most decisions that one line says of a design.
+const MOST_DIFFERENCES: usize = 8;
+
+pub struct Study<'a> {
+    pub plan: &'a Plan,
+    pub optimization: &'a Optimization,
+    pub command: &'a str,
+    pub version: &'a str,
+    /// Whether an outside simulator gave the measures.
+    pub outside: bool,
+}
+
+impl Study<'_> {
+    pub fn html(&self) -> String {
+        let Self { plan, optimization: found, .. } = *self;
+        let best = found.best().map(|best| &best.evaluation.design);
+        let tree = Tree::new(subject(plan), plan.space.root().id, best, None);
+        let effects = Effects::new(plan, found);
+        let goal = |goal| context! { title => goal_title(plan, goal), text => &goal.text, maximize => goal.maximize };
+        let body = context! {
+            goals => plan.objectives.iter().map(goal).collect::<Vec<_>>(),
+            conditions => plan.conditions.iter().map(|one| one.text.as_str()).collect::<Vec<_>>(),
+            search => self.search(),
+            best => found.best().map(|best| self.winner(best)),
+            leaders => found.leaders.iter().map(|leader| self.leader(leader)).collect::<Vec<_>>(),
+            ties => found.leaders.iter().filter(|leader| leader.tied).count(),
+            equals => self.equals(),
+            reasons => self.reasons(),
+            tree => figure(&tree.picture()),
+            progress => self.progress().map(|(chart, hidden)| context! { chart => markup(chart.html(CHART_HEIGHT)), hidden }),
+            front => self.front(),
+            effects => effects.strips(),
+            heat => effects.heat_map(),
+            ledger => markup(ledger::json(plan, found)),
+            script => markup(include_str!("../assets/ledger.js").to_owned()),
+            outside => self.outside,
+        };
+        render("study.html", plan, [self.command, self.version], body)
+    }
+
+    fn search(&self) -> Value {
+        let found = self.optimization;
+        let size = |valid: BigUint| match valid.to_string() {
+            digits if digits.len() > 15 => format!("about {}.{} × 10^{}", &digits[..1], &digits[1..2], digits.len() - 1),
+            digits => grouped(digits),
+        };
+        context! {
+            method => found.method,
+            evaluated => counted(found.history.len(), "design"),
+            count => found.history.len(),
+            valid => self.plan.space.counts().valid.map(size),
+            infeasible => found.count(Status::Infeasible),
+            failed => found.count(Status::Failed),
+            disqualified => found.disqualified.len(),
+            exhausted => found.exhausted,
+            interrupted => found.interrupted,
+        }
+    }
+
+    fn winner(&self, best: &Leader) -> Value {
+        let goals = self.plan.objectives.iter().zip(&best.objectives);
+        let intervals = best.objectives.iter().chain(&best.evaluation.measures);
+        context! {
+            number => best.position + 1,
+            decisions => decisions(&best.evaluation.design),
+            objectives => goals.map(|(goal, interval)| result(&goal.text, None, interval)).collect::<Vec<_>>(),
+            measures => measures(self.plan, &best.evaluation),
+            fresh => best.fresh,
+            replications => intervals.clone().map(|interval| interval.n).max(),
+            noisy => intervals.flat_map(|interval| interval.half_width()).any(|half| half > 0.0),
+        }
+    }
+
+    fn leader(&self, leader: &Leader) -> Value {
+        context! {
+            number => leader.position + 1,
+            differences => self.differences(&leader.evaluation),
+            objective => leader.objectives.first().map(estimate),
+            tied => leader.tied,
+        }
+    }
+
+    /// What a design has otherwise than the winner.
+    fn differences(&self, other: &Evaluation) -> String {
+        let best: rustc_hash::FxHashSet<_> = self.optimization.best().iter().flat_map(|best| best.evaluation.design.iter()).collect();
+        summary(other.design.iter().filter(|pair| !best.contains(pair)).map(|(name, choice)| format!("{name} = {choice}")))
+    }
+
+    /// How many other designs scored exactly as the winner did in the search.
+    fn equals(&self) -> usize {
+        let history = &self.optimization.history;
+        let Some(best) = self.optimization.best() else { return 0 };
+        let same = |other: &&Evaluation| other.status == Status::Ok && other.objectives == history[best.position].objectives;
+        history.iter().filter(same).count().saturating_sub(1)
+    }
+
+    /// The commonest reasons why designs did not count.
+    fn reasons(&self) -> Vec<Value> {
+        let mut counts = indexmap::IndexMap::<_, usize>::new();
+        for reason in self.optimization.history.iter().filter_map(|one| ledger::reason(self.plan, one)) {
+            *counts.entry(reason).or_default() += 1;
+        }
+        counts.sort_by(|_, a, _, b| b.cmp(a));
+        let row = |(reason, count)| context! { reason, count => counted(count, "design") };
+        counts.into_iter().take(3).map(row).collect()
+    }
+
+    fn front(&self) -> Option<Value> {
+        let Optimization { front, history, .. } = self.optimization;
+        let pairs = [(0, 1), (0, 2), (1, 2)].into_iter();
+        let charts: Vec<_> = pairs.filter_map(|(x, y)| Some(markup(self.trade_off(x, y)?.html(CHART_HEIGHT)))).collect();
+        let row = |&position: &usize| {
+            let Evaluation { design, objectives, .. } = &history[position];
+            context! {
+                number => position + 1,
+                design => summary(design.iter().map(|(name, choice)| format!("{name} = {choice}"))),
+                objectives => objectives.iter().copied().map(number).collect::<Vec<_>>(),
+            }
+        };
+        // Evenly spread, with both ends.
+        let shown = front.len().min(MOST_OF_FRONT);
+        let rows = (0..shown).map(|at| row(&front[at * (front.len() - 1) / (shown - 1).max(1)]));
+        (!charts.is_empty()).then(|| context! { charts, rows => rows.collect::<Vec<_>>(), count => front.len() })
+    }
+}
+
+fn summary(pairs: impl Iterator<Item = String>) -> String {
+    let mut pairs: Vec<_> = pairs.collect();
+    if let Some(more @ 1..) = pairs.len().checked_sub(MOST_DIFFERENCES) {
+        pairs.truncate(MOST_DIFFERENCES);
+        pairs.push(format!("and {more} more"));
+    }
+    pairs.join(", ")
+}
