@@ -66,7 +66,9 @@ pub fn run(args: Args) -> Done {
             let block = Block::of_design(subject, &project.limits, design, &pruned, args.depth);
             format.of(&block, Block::svg, Block::dot)
         }
-        _ => format.of(&Tree::new(subject, root, design.as_ref(), args.depth), Tree::svg, Tree::dot),
+        _ => {
+            format.of(&Tree::new(subject, root, design.as_ref(), args.depth), Tree::svg, Tree::dot)
+        }
     };
     project.write(args.output.as_deref(), text.as_bytes())
 }
@@ -81,7 +83,8 @@ impl Format {
 }
 
 fn format_of(output: Option<&Path>) -> Done<Format> {
-    let extension = output.and_then(Path::extension).map(|text| text.to_string_lossy().to_lowercase());
+    let extension =
+        output.and_then(Path::extension).map(|text| text.to_string_lossy().to_lowercase());
     match extension.as_deref() {
         None | Some("svg") => Ok(Format::Svg),
         Some("dot" | "gv") => Ok(Format::Dot),

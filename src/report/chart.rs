@@ -24,7 +24,11 @@ impl Axis {
     /// Reaches a little beyond the finite `values`.
     pub fn around(title: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
         let (low, high) = extent(values);
-        let margin = if high - low > 1e-9 * high.abs() { (high - low) * 0.05 } else { (high.abs() * 0.1).max(1e-9) };
+        let margin = if high - low > 1e-9 * high.abs() {
+            (high - low) * 0.05
+        } else {
+            (high.abs() * 0.1).max(1e-9)
+        };
         let margin = if low == 0.0 && high == 0.0 { 1.0 } else { margin };
         Self::between(title, low - margin, high + margin, 0.0)
     }
@@ -75,7 +79,11 @@ pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
 /// The first of 1, 2, 5, 10, 20 and so on, or of their tenths, that is at least `least`.
 pub fn round_step(least: f64) -> f64 {
     let power = libm::exp10(libm::log10(least).floor());
-    [1.0, 2.0, 5.0].map(|lead| lead * power).into_iter().find(|step| *step >= least).unwrap_or(10.0 * power)
+    [1.0, 2.0, 5.0]
+        .map(|lead| lead * power)
+        .into_iter()
+        .find(|step| *step >= least)
+        .unwrap_or(10.0 * power)
 }
 
 pub enum Mark {
@@ -95,33 +103,52 @@ pub struct Chart {
 
 impl Chart {
     fn draw_marks(&self, canvas: &mut Canvas, size: Point) {
-        let place = |point: Point| at(self.x.share(point.x) * size.x, (1.0 - self.y.share(point.y)) * size.y);
+        let place = |point: Point| {
+            at(self.x.share(point.x) * size.x, (1.0 - self.y.share(point.y)) * size.y)
+        };
         for (class, _, mark) in &self.marks {
             let steps: String = match mark {
                 Mark::Dots(points) => {
-                    let inside = points.iter().filter(|point| self.x.holds(point.x) && self.y.holds(point.y));
+                    let inside = points
+                        .iter()
+                        .filter(|point| self.x.holds(point.x) && self.y.holds(point.y));
                     // Dots that would cover each other are drawn once.
-                    let snap = |value: f64| if points.len() > 2000 { (value / 3.0).round() * 3.0 } else { value };
-                    let dots = inside.map(|point| place(*point)).map(|dot| format!("M{}h.01", at(snap(dot.x), snap(dot.y))));
+                    let snap = |value: f64| {
+                        if points.len() > 2000 { (value / 3.0).round() * 3.0 } else { value }
+                    };
+                    let dots = inside
+                        .map(|point| place(*point))
+                        .map(|dot| format!("M{}h.01", at(snap(dot.x), snap(dot.y))));
                     dots.collect::<IndexSet<_>>().into_iter().collect()
                 }
                 Mark::Line(points) => {
-                    let pieces = points.split(|point| !point.y.is_finite()).filter(|piece| !piece.is_empty());
+                    let pieces = points
+                        .split(|point| !point.y.is_finite())
+                        .filter(|piece| !piece.is_empty());
                     let piece = |piece: &[Point]| {
-                        let places: Vec<_> = piece.iter().map(|point| place(*point).to_string()).collect();
+                        let places: Vec<_> =
+                            piece.iter().map(|point| place(*point).to_string()).collect();
                         format!("M{}h.01", places.join(" "))
                     };
                     pieces.map(piece).collect()
                 }
                 Mark::Bars(bars) => {
                     let bar = |&(from, to, top): &(f64, f64, f64)| {
-                        let corners = [(from, self.y.low), (from, top), (to, top), (to, self.y.low)];
-                        format!("M{}z", corners.map(|(x, y)| place(at(x, y.min(self.y.high))).to_string()).join(" "))
+                        let corners =
+                            [(from, self.y.low), (from, top), (to, top), (to, self.y.low)];
+                        format!(
+                            "M{}z",
+                            corners
+                                .map(|(x, y)| place(at(x, y.min(self.y.high))).to_string())
+                                .join(" ")
+                        )
                     };
                     bars.iter().map(bar).collect()
                 }
             };
-            canvas.raw(format!(r#"<path class="{class}" vector-effect="non-scaling-stroke" d="{steps}"/>"#));
+            canvas.raw(format!(
+                r#"<path class="{class}" vector-effect="non-scaling-stroke" d="{steps}"/>"#
+            ));
         }
     }
 
@@ -134,10 +161,16 @@ impl Chart {
         }
         for (share, label) in self.x.ticks() {
             let (x, foot, baseline) = (place(share), height + 4.0, height + 18.0);
-            canvas.raw(format!(r#"<line class="frame" x1="{x}" x2="{x}" y1="{height}" y2="{foot}"/>"#));
-            canvas.raw(format!(r#"<text class="tick middle" x="{x}" y="{baseline}">{label}</text>"#));
+            canvas.raw(format!(
+                r#"<line class="frame" x1="{x}" x2="{x}" y1="{height}" y2="{foot}"/>"#
+            ));
+            canvas
+                .raw(format!(r#"<text class="tick middle" x="{x}" y="{baseline}">{label}</text>"#));
         }
-        canvas.raw(format!(r#"<line class="frame" x2="{}" y1="{height}" y2="{height}"/>"#, place(1.0)));
+        canvas.raw(format!(
+            r#"<line class="frame" x2="{}" y1="{height}" y2="{height}"/>"#,
+            place(1.0)
+        ));
     }
 
     fn tick_width(&self) -> f64 {
@@ -147,11 +180,14 @@ impl Chart {
     fn key(&self) -> impl Iterator<Item = (Canvas, &'static str)> {
         self.marks.iter().filter(|(_, name, _)| !name.is_empty()).map(|(class, name, mark)| {
             let mut sample = Canvas::default();
-            sample.path(class, match mark {
-                Mark::Dots(_) => "M9 7h.01",
-                Mark::Line(_) => "M1 7h16",
-                Mark::Bars(_) => "M2 1h14v12h-14z",
-            });
+            sample.path(
+                class,
+                match mark {
+                    Mark::Dots(_) => "M9 7h.01",
+                    Mark::Line(_) => "M1 7h16",
+                    Mark::Bars(_) => "M2 1h14v12h-14z",
+                },
+            );
             (sample, *name)
         })
     }
@@ -161,9 +197,12 @@ impl Chart {
         self.draw_axes(&mut canvas, height, |share| format!("{:.2}%", share * 100.0));
         canvas.raw(format!(r#"<svg height="{height}" viewBox="0 0 {PAGE_WIDTH} {height}" preserveAspectRatio="none">"#));
         self.draw_marks(&mut canvas, at(PAGE_WIDTH, height));
-        let entry = |(sample, name): (Canvas, _)| format!(r#"<li><svg class="sesc" width="18" height="14">{}</svg>{name}</li>"#, sample.0);
+        let entry = |(sample, name): (Canvas, _)| {
+            format!(r#"<li><svg class="sesc" width="18" height="14">{}</svg>{name}</li>"#, sample.0)
+        };
         let key: String = self.key().map(entry).collect();
-        let (x, y, indent, whole) = (escape(&self.x.title), escape(&self.y.title), self.tick_width(), height + 24.0);
+        let (x, y, indent, whole) =
+            (escape(&self.x.title), escape(&self.y.title), self.tick_width(), height + 24.0);
         format!(
             r#"<div class="chart"><div class="y-title">{y}</div>
 <div style="padding:8px 20px 0 {indent}px"><svg class="sesc plot" role="img" aria-label="{y} against {x}" width="100%" height="{whole}">
@@ -191,7 +230,13 @@ impl Chart {
         self.draw_marks(&mut plot, FILE_SIZE);
         let plot_top = title(&mut canvas, "caption", 0.0, &self.y.title, 0.0);
         shifted(&mut canvas, at(indent, plot_top), plot);
-        let key_top = title(&mut canvas, "caption middle", indent + FILE_SIZE.x / 2.0, &self.x.title, FILE_SIZE.y + 36.0);
+        let key_top = title(
+            &mut canvas,
+            "caption middle",
+            indent + FILE_SIZE.x / 2.0,
+            &self.x.title,
+            FILE_SIZE.y + 36.0,
+        );
         let mut left = indent;
         for (sample, name) in self.key() {
             shifted(&mut canvas, at(left, key_top), sample);

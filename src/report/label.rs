@@ -88,10 +88,17 @@ impl Label {
         let is_note = |style: Style| !matches!(style, Style::Name | Style::Kind);
         let notes = self.lines.iter().filter(|(style, _)| is_note(*style));
         let width = notes.map(|(style, line)| style.width(line)).fold(0.0, f64::max);
-        self.draw_lines(canvas, top + at(-width / 2.0, 0.0), |style| (!is_note(style)).then_some(top.x));
+        self.draw_lines(canvas, top + at(-width / 2.0, 0.0), |style| {
+            (!is_note(style)).then_some(top.x)
+        });
     }
 
-    fn draw_lines(&self, canvas: &mut Canvas, mut corner: Point, centre: impl Fn(Style) -> Option<f64>) {
+    fn draw_lines(
+        &self,
+        canvas: &mut Canvas,
+        mut corner: Point,
+        centre: impl Fn(Style) -> Option<f64>,
+    ) {
         for (style, line) in &self.lines {
             let baseline = corner.y + style.size();
             let text = line.trim_start();

@@ -51,7 +51,11 @@ pub fn counted(count: impl ToString, noun: &str) -> String {
 
 /// Four significant digits, for a cell of a chart.
 pub(super) fn brief(value: f64) -> String {
-    if value.abs() >= 1e4 { number(value.round()) } else { number(format!("{value:.3e}").parse().unwrap_or(value)) }
+    if value.abs() >= 1e4 {
+        number(value.round())
+    } else {
+        number(format!("{value:.3e}").parse().unwrap_or(value))
+    }
 }
 
 pub(super) fn percent(share: f64) -> String {

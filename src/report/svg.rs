@@ -106,7 +106,10 @@ impl Picture {
     }
 
     pub fn file(&self) -> String {
-        self.element(r#" xmlns="http://www.w3.org/2000/svg""#, &format!("<style>\n{STYLE}</style>\n"))
+        self.element(
+            r#" xmlns="http://www.w3.org/2000/svg""#,
+            &format!("<style>\n{STYLE}</style>\n"),
+        )
     }
 
     fn element(&self, namespace: &str, style: &str) -> String {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::naming::push_step;
 use super::plan::{Plan, Site, SlotId, SlotKind};
 use super::queries::add;
-use crate::ir::{AspectId, ModelType, Name, Outcome, PortId, Program, Value};
+use crate::ir::{AspectId, ModelType, Name, Outcome, PortId, Program, Type, Value};
 
 /// Marks the handle of an alternative `none`; the rest is its position in [`Pruned::shared`].
 pub(super) const NONE_HANDLE: u64 = 1 << 63;
@@ -268,6 +268,20 @@ impl Pruned {
     /// Its attached variables: those that its parent attaches, then its own.
     pub fn attributes(&self, node: NodeId) -> Vec<(Name, Value)> {
         self.row(node).attributes()
+    }
+
+    /// The type that the attached variable `name` of `node` is declared with.
+    pub fn attribute_type(&self, node: NodeId, name: Name) -> Option<&Type> {
+        let Row { shared, values } = self.row(node);
+        let attached = shared.site.attached(name).map(|at| &shared.site.attrs[at].value.ty);
+        attached.or_else(|| {
+            let slot =
+                shared.plan.attrs(name).find(|&slot| values[slot as usize] != Value::Unit)?;
+            match &shared.plan.slot(slot).kind {
+                SlotKind::Attr(value) => Some(&value.ty),
+                _ => None,
+            }
+        })
     }
 
     /// The attached variables of `none`, where that is what the `spec` of `node` has chosen.

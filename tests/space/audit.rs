@@ -33,7 +33,10 @@ fn one_faulty_design_among_billions_is_found() {
     let found = findings(source);
     assert_eq!(found.len(), 1, "{found:?}");
     assert_has(&found[0], &["E0701 index 2", "k[2].v = 7", "k[5].v = 3", "k[8].v = 9"]);
-    assert_eq!(findings(&source.replace("p[2]: Part;", "p[2]: Part; require k[8].v < 9;")), [""; 0]);
+    assert_eq!(
+        findings(&source.replace("p[2]: Part;", "p[2]: Part; require k[8].v < 9;")),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -51,7 +54,8 @@ fn nothing_is_claimed_about_what_was_not_gone_through() {
 
 #[test]
 fn an_alternative_is_judged_over_all_its_instances() {
-    let cell = "extern P; entity Cell(n: int) { spec s { small: P when n < 5; large: P when n >= 5; } }";
+    let cell =
+        "extern P; entity Cell(n: int) { spec s { small: P when n < 5; large: P when n >= 5; } }";
     assert_eq!(findings(&format!("{cell} entity E {{ a: Cell(1); b: Cell(9); }}")), [""; 0]);
     let found = findings(&format!("{cell} entity E {{ a: Cell(1); b: Cell(2); }}"));
     assert_eq!(found, ["W0701 no valid design contains the alternative `large`"]);

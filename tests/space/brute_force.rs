@@ -84,13 +84,17 @@ impl Generator {
                 }
                 3 => Member::Fixed(name, self.term(&names), self.part(owner, &names)),
                 4 => {
-                    let member = Member::Copies(name.clone(), self.term(&names), self.part(owner, &names));
+                    let member =
+                        Member::Copies(name.clone(), self.term(&names), self.part(owner, &names));
                     names.push(format!("{name}.count"));
                     member
                 }
-                5 if is_top => Member::If(self.test(&names), self.members(owner, names.clone(), false)),
+                5 if is_top => {
+                    Member::If(self.test(&names), self.members(owner, names.clone(), false))
+                }
                 _ => {
-                    let mut one = |real: bool| (self.guard(&names), real.then(|| self.part(owner, &names)));
+                    let mut one =
+                        |real: bool| (self.guard(&names), real.then(|| self.part(owner, &names)));
                     Member::Spec(name, vec![one(true), one(false)])
                 }
             });
@@ -114,17 +118,26 @@ impl Generator {
     }
 
     fn member_source(&mut self, member: &Member) -> String {
-        let when = |guard: &Option<Test>| guard.as_ref().map_or(String::new(), |test| format!("when {test}"));
+        let when = |guard: &Option<Test>| {
+            guard.as_ref().map_or(String::new(), |test| format!("when {test}"))
+        };
         let part = |part: &Use, guard: String| {
             let model = part.entity.map_or("Leaf".to_owned(), |id| format!("E{id}"));
-            let end = part.cost.as_ref().map_or(";".to_owned(), |cost| format!("{{ attr cost = {cost}; }}"));
+            let end = part
+                .cost
+                .as_ref()
+                .map_or(";".to_owned(), |cost| format!("{{ attr cost = {cost}; }}"));
             format!("{model}({}) {guard} {end}", part.argument)
         };
         match member {
             Member::Param(name, most) => format!("param {name}: int in 0..={most};"),
             Member::Single(name, one) => format!("{name}: {}", part(one, String::new())),
-            Member::Fixed(name, count, one) => format!("{name}[{count}]: {}", part(one, String::new())),
-            Member::Copies(name, most, one) => format!("{name}[0..={most}]: {}", part(one, String::new())),
+            Member::Fixed(name, count, one) => {
+                format!("{name}[{count}]: {}", part(one, String::new()))
+            }
+            Member::Copies(name, most, one) => {
+                format!("{name}[0..={most}]: {}", part(one, String::new()))
+            }
             Member::Spec(name, all) => {
                 let all = all.iter().enumerate().map(|(at, (guard, one))| match one {
                     Some(one) => format!("a{at}: {}", part(one, when(guard))),
@@ -133,7 +146,9 @@ impl Generator {
                 format!("spec {name} {{ {} }}", all.collect::<String>())
             }
             Member::Aspects(all) => (all.iter().enumerate())
-                .map(|(at, (guard, body))| format!("aspect a{at} {} {{\n{}\n}}", when(guard), self.source(body)))
+                .map(|(at, (guard, body))| {
+                    format!("aspect a{at} {} {{\n{}\n}}", when(guard), self.source(body))
+                })
                 .collect(),
             Member::If(test, body) => format!("if {test} {{\n{}\n}}", self.source(body)),
             Member::Require(test) => format!("require {test};"),
@@ -230,21 +245,31 @@ impl Tree {
                 Some(vec![world.clone()])
             }),
             Member::Single(name, part) => self.part(part, world, name, &format!("{prefix}{name}.")),
-            Member::Fixed(name, count, part) => self.copies(part, world.value(count), world, &format!("{prefix}{name}")),
+            Member::Fixed(name, count, part) => {
+                self.copies(part, world.value(count), world, &format!("{prefix}{name}"))
+            }
             Member::Copies(name, most, part) => each(0..=world.value(most), |count| {
                 world.values.insert(format!("{name}.count"), count);
                 let world = world.choosing(format!("{prefix}{name}.count"), count);
                 self.copies(part, count, world, &format!("{prefix}{name}"))
             }),
-            Member::Spec(name, all) => choose(all, &world, &format!("{prefix}{name}"), |part, world, chosen| match part {
-                Some(part) => self.part(part, world, "", &format!("{prefix}{name}.{chosen}.")),
-                None => Some(vec![world]),
-            }),
-            Member::Aspects(all) => choose(all, &world, &format!("{prefix}aspect"), |body, world, chosen| {
-                self.members(body, world, &format!("{prefix}{chosen}."))
-            }),
-            Member::If(test, body) => self.members(if world.holds(test) { body } else { &[] }, world, prefix),
-            Member::Require(test) => Some(vec![World { broken: world.broken || !world.holds(test), ..world }]),
+            Member::Spec(name, all) => {
+                choose(all, &world, &format!("{prefix}{name}"), |part, world, chosen| match part {
+                    Some(part) => self.part(part, world, "", &format!("{prefix}{name}.{chosen}.")),
+                    None => Some(vec![world]),
+                })
+            }
+            Member::Aspects(all) => {
+                choose(all, &world, &format!("{prefix}aspect"), |body, world, chosen| {
+                    self.members(body, world, &format!("{prefix}{chosen}."))
+                })
+            }
+            Member::If(test, body) => {
+                self.members(if world.holds(test) { body } else { &[] }, world, prefix)
+            }
+            Member::Require(test) => {
+                Some(vec![World { broken: world.broken || !world.holds(test), ..world }])
+            }
         }
     }
 
@@ -270,8 +295,16 @@ impl Tree {
     }
 }
 
-fn choose<T>(all: &[(Option<Test>, T)], world: &World, name: &str, next: impl Fn(&T, World, &str) -> Worlds) -> Worlds {
-    let allowed = all.iter().enumerate().filter(|(_, (guard, _))| guard.as_ref().is_none_or(|guard| world.holds(guard)));
+fn choose<T>(
+    all: &[(Option<Test>, T)],
+    world: &World,
+    name: &str,
+    next: impl Fn(&T, World, &str) -> Worlds,
+) -> Worlds {
+    let allowed = all
+        .iter()
+        .enumerate()
+        .filter(|(_, (guard, _))| guard.as_ref().is_none_or(|guard| world.holds(guard)));
     let worlds = each(allowed, |(at, (_, inside))| {
         let chosen = format!("a{at}");
         next(inside, world.choosing(name.to_owned(), &chosen), &chosen)
@@ -284,7 +317,8 @@ fn random_tree(seed: u64) -> (Tree, String) {
     let mut source = "extern Leaf(n: int);\nentity Spare { attr cost = 0; }\n".to_owned();
     let mut entities = Vec::new();
     for id in 0..generator.entities {
-        let mut members = vec![Member::Param("p".into(), Term::Number(generator.random.random_range(0..3)))];
+        let mut members =
+            vec![Member::Param("p".into(), Term::Number(generator.random.random_range(0..3)))];
         members.extend(generator.members(id, vec!["n".into(), "p".into()], true));
         let body = generator.source(&members);
         source += &format!("entity E{id}(n: int = 1) {{\nspare: Spare;\n{body}\n}}\n");
@@ -297,17 +331,28 @@ fn listed(source: &str) -> Vec<BTreeMap<String, String>> {
     let csv = sesc(source, "space --root E0 --list").out;
     let mut rows = csv.lines().map(|line| line.split(',').map(str::to_owned));
     let names: Vec<_> = rows.next().into_iter().flatten().collect();
-    let design = |row| names.iter().cloned().zip(row).filter(|(_, value): &(_, String)| !value.is_empty()).collect();
+    let design = |row| {
+        names
+            .iter()
+            .cloned()
+            .zip(row)
+            .filter(|(_, value): &(_, String)| !value.is_empty())
+            .collect()
+    };
     rows.map(design).collect()
 }
 
 #[test]
 fn random_trees_agree_with_enumeration() {
-    let trees = (0..).map(random_tree).filter_map(|(tree, source)| Some((tree.entity(0, 1, "")?, source)));
+    let trees =
+        (0..).map(random_tree).filter_map(|(tree, source)| Some((tree.entity(0, 1, "")?, source)));
     for (worlds, source) in trees.take(150) {
         let structures: BTreeSet<_> = worlds.iter().map(|world| &world.structure).collect();
-        let design = |world: &World| world.params.clone().into_iter().chain(world.structure.clone()).collect();
-        let mut valid: Vec<BTreeMap<_, _>> = worlds.iter().filter(|world| !world.broken).map(design).collect();
+        let design = |world: &World| {
+            world.params.clone().into_iter().chain(world.structure.clone()).collect()
+        };
+        let mut valid: Vec<BTreeMap<_, _>> =
+            worlds.iter().filter(|world| !world.broken).map(design).collect();
         let expected = format!("{} / {} / {}", structures.len(), worlds.len(), valid.len());
         assert_eq!(counts(&source, "--root E0"), expected, "{source}");
         let mut listed = listed(&source);

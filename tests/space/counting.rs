@@ -108,6 +108,7 @@ fn a_search_finds_the_few_valid_designs_of_a_family_too_large_to_count() {
 
 #[test]
 fn the_list_is_sorted_by_the_decisions() {
-    let source = "entity E { param a: int in 1..=3; param b: int in 1..=3; require b + a <= 4 && b != 2; }";
+    let source =
+        "entity E { param a: int in 1..=3; param b: int in 1..=3; require b + a <= 4 && b != 2; }";
     assert_eq!(sesc(source, "space --list").out, "a,b\n1,1\n1,3\n2,1\n3,1\n");
 }

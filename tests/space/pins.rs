@@ -60,7 +60,13 @@ fn wrong_pins_are_named() {
 fn open_decisions_come_with_their_flags() {
     let lab = sample("published_lab");
     let open = error(&lab, "run --set operators=2");
-    assert_has(&open, &["--set control=sort_first", "--set splicer.count=1 (1..=8)", "login.aspect"]);
-    let invalid = error(&lab, "run --set operators=1 --set count=2 --set aspect=manual --set control=sort_first");
+    assert_has(
+        &open,
+        &["--set control=sort_first", "--set splicer.count=1 (1..=8)", "login.aspect"],
+    );
+    let invalid = error(
+        &lab,
+        "run --set operators=1 --set count=2 --set aspect=manual --set control=sort_first",
+    );
     assert_has(&invalid, &["is not valid", "splicer.count <= operators"]);
 }

@@ -17,7 +17,8 @@ const PARTS: &str = "
 
 /// The value of `measure` for an entity with these members.
 fn measured(members: &str, measure: &str, flags: &str) -> f64 {
-    let source = format!("{PARTS} entity E {{ {members} }} experiment e for E {{ measure m = {measure}; }}");
+    let source =
+        format!("{PARTS} entity E {{ {members} }} experiment e for E {{ measure m = {measure}; }}");
     json(&source, &format!("run {flags}"))["measures"]["m"]["mean"].as_f64().unwrap()
 }
 
@@ -39,7 +40,8 @@ fn a_cycle_is_shown() {
 
 #[test]
 fn a_coupling_written_twice_counts_once() {
-    let members = "t: Talk; h: Hear; t.say[0] -> h.word, h.word; for i in 0..3 { t.say[*] -> h.word; }";
+    let members =
+        "t: Talk; h: Hear; t.say[0] -> h.word, h.word; for i in 0..3 { t.say[*] -> h.word; }";
     assert_eq!(measured(members, "h.heard", ""), 1.0);
 }
 
@@ -60,8 +62,12 @@ fn copies_have_their_own_attached_variables() {
 #[test]
 fn faults_are_errors_unless_a_condition_rules_the_design_out() {
     let members = "t: Talk(2); h[1..=3]: Hear; t.say[*] -> h[*].word;";
-    assert_has(&refused(members, "--set count=3"), &["`t.say[*]` has 2", "`h[*].word` has 3", "h.count = 3"]);
-    let excused = refused(&format!("{members} require h.count == 2, \"one each\";"), "--set count=3");
+    assert_has(
+        &refused(members, "--set count=3"),
+        &["`t.say[*]` has 2", "`h[*].word` has 3", "h.count = 3"],
+    );
+    let excused =
+        refused(&format!("{members} require h.count == 2, \"one each\";"), "--set count=3");
     assert_has(&excused, &["is not valid: one each"]);
     let looped = refused("h[2]: Hear; for i in 0..2 { h[i].echo -> h[1].word; }", "");
     assert_has(&looped, &["couples `h` to itself"]);

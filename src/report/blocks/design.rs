@@ -5,7 +5,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Block, Graph, Port, Shape, Socket, Wire, net, position};
 use crate::interpret::show;
-use crate::ir::{self, Direction, Limits, ModelId, ModelKind, Name, Origin, Pairing, PortId, is_present};
+use crate::ir::{
+    self, Direction, Limits, ModelId, ModelKind, Name, Origin, Pairing, PortId, is_present,
+};
 use crate::report::label::{Label, Style, clipped};
 use crate::report::number::grouped;
 use crate::report::{Subject, deepest};
@@ -22,9 +24,23 @@ const ARGUMENT_COLUMNS: usize = 60;
 
 impl Block {
     /// `depth` counts entities inside each other.
-    pub fn of_design(subject: Subject, limits: &Limits, design: &Design, pruned: &Pruned, depth: Option<u32>) -> Self {
+    pub fn of_design(
+        subject: Subject,
+        limits: &Limits,
+        design: &Design,
+        pruned: &Pruned,
+        depth: Option<u32>,
+    ) -> Self {
         deepest(depth, MOST_BLOCKS, |depth| {
-            let mut builder = Builder { subject, limits, pruned, depth, open: Vec::new(), blocks: 0, is_cut: false };
+            let mut builder = Builder {
+                subject,
+                limits,
+                pruned,
+                depth,
+                open: Vec::new(),
+                blocks: 0,
+                is_cut: false,
+            };
             let mut root = builder.part(NodeId(0), &[NodeId(0)]);
             for (name, choice) in design.iter() {
                 root.label.add(Style::Pick, &format!("{name} = {choice}"));
@@ -55,22 +71,32 @@ impl<'a> Builder<'a> {
     fn part(&mut self, node: NodeId, copies: &[NodeId]) -> Block {
         self.blocks += 1;
         let (model, (name, copy)) = (self.model(node), self.pruned.label(node));
-        let title = copy.map_or(name.to_string(), |_| format!("{name} × {}", grouped(copies.len())));
+        let title =
+            copy.map_or(name.to_string(), |_| format!("{name} × {}", grouped(copies.len())));
         let mut label = Label::new(Style::Name, &title);
         let aspect = self.pruned.aspect(node);
         let parent = self.pruned.parent(node).and_then(|parent| self.pruned.composition(parent));
         if let Some(parent) = parent {
             let alternative = parent.groups.iter().find_map(|group| match group.kind {
-                GroupKind::Spec { alternative } if group.name == name => Some(format!("{alternative}: ")),
+                GroupKind::Spec { alternative } if group.name == name => {
+                    Some(format!("{alternative}: "))
+                }
                 _ => None,
             });
             let aspect = aspect.map(|aspect| format!(" ({})", model[aspect].header.name));
-            let kind = [alternative.unwrap_or_default(), model.header.name.to_string(), aspect.unwrap_or_default()];
+            let kind = [
+                alternative.unwrap_or_default(),
+                model.header.name.to_string(),
+                aspect.unwrap_or_default(),
+            ];
             label.add(Style::Kind, &kind.concat());
         }
         self.add_values(&mut label, node, copies);
         let shape = self.shape(node, &mut label);
-        let mut block = Block { is_stack: copies.len() > 1, ..Block::new(label, model.header.doc.clone(), shape) };
+        let mut block = Block {
+            is_stack: copies.len() > 1,
+            ..Block::new(label, model.header.doc.clone(), shape)
+        };
         self.add_ports(&mut block, model, Some(node));
         block
     }
@@ -78,20 +104,26 @@ impl<'a> Builder<'a> {
     /// The arguments that were written down, and whether the copies differ.
     fn add_values(&self, label: &mut Label, node: NodeId, copies: &[NodeId]) {
         let (pruned, model) = (self.pruned, self.model(node));
-        for (position, (argument, value)) in model.arguments.iter().zip(pruned.arguments(node)).enumerate() {
+        for (position, (argument, value)) in
+            model.arguments.iter().zip(pruned.arguments(node)).enumerate()
+        {
             if !pruned.is_given(node, position) {
                 continue;
             }
             let ty = argument.ty.substitute(&pruned.model(node).type_arguments);
             let text = match copies.iter().all(|&copy| pruned.arguments(copy)[position] == *value) {
-                true => format!("{} = {}", argument.header.name, show(self.subject.program, value, &ty)),
+                true => {
+                    format!("{} = {}", argument.header.name, show(self.subject.program, value, &ty))
+                }
                 false => format!("{} varies", argument.header.name),
             };
             label.add(Style::Note, &clipped(&text, ARGUMENT_COLUMNS));
         }
         let build = |node| {
             let groups = pruned.composition(node).into_iter().flat_map(|inside| &inside.groups);
-            let members = groups.map(|group| (group.members.len(), group.members.first().map(|&one| pruned.model(one).id)));
+            let members = groups.map(|group| {
+                (group.members.len(), group.members.first().map(|&one| pruned.model(one).id))
+            });
             (pruned.aspect(node), members.collect::<Vec<_>>())
         };
         let first = build(node);
@@ -114,7 +146,9 @@ impl<'a> Builder<'a> {
                 "… more inside"
             }
             (ModelKind::Net(inside), _) => {
-                let value = |expr: &_| evaluate_at(self.subject.program, self.limits, self.pruned, node, expr).ok();
+                let value = |expr: &_| {
+                    evaluate_at(self.subject.program, self.limits, self.pruned, node, expr).ok()
+                };
                 let graph = net::graph(self.subject, inside, &value);
                 self.blocks += graph.blocks.len();
                 return Shape::Open(graph);
@@ -132,14 +166,20 @@ impl<'a> Builder<'a> {
 
     fn add_ports(&self, block: &mut Block, model: &ir::Model, node: Option<NodeId>) {
         let aspect = node.and_then(|node| self.pruned.aspect(node));
-        for (id, port) in (0..).map(PortId).zip(&model.ports).filter(|(_, port)| is_present(port.aspect, aspect)) {
+        for (id, port) in
+            (0..).map(PortId).zip(&model.ports).filter(|(_, port)| is_present(port.aspect, aspect))
+        {
             let name = clipped(&port.header.name, PORT_COLUMNS);
             let text = match (&port.length, node) {
                 (None, _) => name,
                 (_, Some(node)) => format!("{name}[{}]", self.pruned.array_length(node, id)),
                 (_, None) => format!("{name}[]"),
             };
-            let side = if port.direction == Direction::In { &mut block.inputs } else { &mut block.outputs };
+            let side = if port.direction == Direction::In {
+                &mut block.inputs
+            } else {
+                &mut block.outputs
+            };
             side.push(Port { key: port.header.name, text });
         }
     }
@@ -165,7 +205,8 @@ impl<'a> Builder<'a> {
         let mut label = Label::new(Style::Name, &group.name);
         label.add(Style::Kind, &model.header.name);
         label.add(Style::Note, "added at run time");
-        let mut block = Block { is_stack: true, ..Block::new(label, model.header.doc.clone(), Shape::Dashed) };
+        let mut block =
+            Block { is_stack: true, ..Block::new(label, model.header.doc.clone(), Shape::Dashed) };
         self.add_ports(&mut block, model, None);
         Some((block, of.id))
     }
@@ -185,46 +226,75 @@ impl<'a> Builder<'a> {
         let (wires, chains) = self.wires(entity, composition, &names);
         for (at, (mut block, model)) in members.into_iter().enumerate() {
             for chain in chains.iter().filter(|chain| chain.from.0 == Some(at)) {
-                block.label.add(Style::Rule, &format!("{} → next copy's {}", chain.from.1, chain.to.1));
+                block
+                    .label
+                    .add(Style::Rule, &format!("{} → next copy's {}", chain.from.1, chain.to.1));
             }
             let sockets = wires.iter().flat_map(|wire| [wire.from, wire.to]);
-            let coupled = sockets.filter(|socket| socket.0 == Some(at)).map(|socket| socket.1).collect();
+            let coupled =
+                sockets.filter(|socket| socket.0 == Some(at)).map(|socket| socket.1).collect();
             self.drop_idle_ports(&mut block, model, &coupled);
             graph.blocks.push(block);
         }
         // A later copy may have a port that the first lacks.
         let has = |(block, key): Socket| {
-            block.map(|at| &graph.blocks[at]).is_none_or(|block| position(&block.inputs, key).or(position(&block.outputs, key)).is_some())
+            block.map(|at| &graph.blocks[at]).is_none_or(|block| {
+                position(&block.inputs, key).or(position(&block.outputs, key)).is_some()
+            })
         };
         graph.wires = wires.into_iter().filter(|wire| has(wire.from) && has(wire.to)).collect();
         graph
     }
 
     /// The wires to draw, and those that only lead from each copy to the next.
-    fn wires(&self, entity: NodeId, composition: &Composition, names: &IndexSet<Name>) -> (IndexSet<Wire>, IndexSet<Wire>) {
+    fn wires(
+        &self,
+        entity: NodeId,
+        composition: &Composition,
+        names: &IndexSet<Name>,
+    ) -> (IndexSet<Wire>, IndexSet<Wire>) {
         let port = |end: End| &self.model(end.node)[end.port];
         let socket = |end: End| match end.node == entity {
             true => Some((None, port(end).header.name)),
-            false => Some((Some(names.get_index_of(&self.pruned.label(end.node).0)?), port(end).header.name)),
+            false => Some((
+                Some(names.get_index_of(&self.pruned.label(end.node).0)?),
+                port(end).header.name,
+            )),
         };
         let (mut wires, mut chains) = (IndexSet::new(), IndexSet::new());
         for link in &composition.links {
-            let is_reverse = [link.from, link.to].iter().all(|&end| port(end).pairing == Pairing::Back);
-            let Some((from, to)) = socket(link.from).zip(socket(link.to)).filter(|_| !is_reverse) else { continue };
+            let is_reverse =
+                [link.from, link.to].iter().all(|&end| port(end).pairing == Pairing::Back);
+            let Some((from, to)) = socket(link.from).zip(socket(link.to)).filter(|_| !is_reverse)
+            else {
+                continue;
+            };
             let copy = |end: End| self.pruned.label(end.node).1;
             let is_chain = from.0 == to.0 && copy(link.from).map(|copy| copy + 1) == copy(link.to);
-            if is_chain { &mut chains } else { &mut wires }.insert(Wire { from, to, inhibits: false });
+            if is_chain { &mut chains } else { &mut wires }.insert(Wire {
+                from,
+                to,
+                inhibits: false,
+            });
         }
         let sockets = |side: &Side| -> IndexSet<Socket> {
             match *side {
                 Side::Fixed(ref ends) => ends.iter().filter_map(|&end| socket(end)).collect(),
-                Side::Resized { node, port } => socket(End { node, port, index: 0 }).into_iter().collect(),
-                Side::Members { list, port, .. } => names.get_index_of(&list).map(|at| (Some(at), port)).into_iter().collect(),
+                Side::Resized { node, port } => {
+                    socket(End { node, port, index: 0 }).into_iter().collect()
+                }
+                Side::Members { list, port, .. } => {
+                    names.get_index_of(&list).map(|at| (Some(at), port)).into_iter().collect()
+                }
             }
         };
         for standing in &composition.standing {
             for from in sockets(&standing.from) {
-                wires.extend(sockets(&standing.to).into_iter().map(|to| Wire { from, to, inhibits: false }));
+                wires.extend(sockets(&standing.to).into_iter().map(|to| Wire {
+                    from,
+                    to,
+                    inhibits: false,
+                }));
             }
         }
         chains.retain(|chain| !wires.contains(chain));

@@ -24,14 +24,24 @@ impl Block {
             }
             Shape::Transition { is_immediate } => {
                 let (style, width) = if *is_immediate { ("filled", 0.05) } else { ("solid", 0.15) };
-                format!("shape=box, style={style}, fillcolor=black, width={width}, label=\"\", xlabel=\"{label}\"")
+                format!(
+                    "shape=box, style={style}, fillcolor=black, width={width}, label=\"\", xlabel=\"{label}\""
+                )
             }
             Shape::Closed | Shape::Dashed => {
                 let side = |ports: &[Port], letter| {
-                    let fields = ports.iter().enumerate().map(|(at, port)| format!("<{letter}{at}> {}", field(&port.text)));
-                    (!ports.is_empty()).then(|| format!("{{{}}}", fields.collect::<Vec<_>>().join("|")))
+                    let fields = ports
+                        .iter()
+                        .enumerate()
+                        .map(|(at, port)| format!("<{letter}{at}> {}", field(&port.text)));
+                    (!ports.is_empty())
+                        .then(|| format!("{{{}}}", fields.collect::<Vec<_>>().join("|")))
                 };
-                let columns = [side(&self.inputs, 'i'), Some(lines(&self.label, field)), side(&self.outputs, 'o')];
+                let columns = [
+                    side(&self.inputs, 'i'),
+                    Some(lines(&self.label, field)),
+                    side(&self.outputs, 'o'),
+                ];
                 let columns: Vec<_> = columns.into_iter().flatten().collect();
                 let style = if matches!(self.shape, Shape::Dashed) { "dashed" } else { "solid" };
                 format!("shape=record, style={style}, label=\"{{{}}}\"", columns.join("|"))
@@ -41,10 +51,14 @@ impl Block {
     }
 
     fn write_cluster(&self, text: &mut String, id: &str, graph: &Graph) {
-        *text += &format!("  subgraph cluster_{id} {{\n  label=\"{}\";\n", lines(&self.label, quoted));
+        *text +=
+            &format!("  subgraph cluster_{id} {{\n  label=\"{}\";\n", lines(&self.label, quoted));
         for (ports, letter) in [(&self.inputs, 'i'), (&self.outputs, 'o')] {
             for (at, port) in ports.iter().enumerate() {
-                *text += &format!("  {id}_{letter}{at} [shape=cds, label=\"{}\"];\n", quoted(&port.text));
+                *text += &format!(
+                    "  {id}_{letter}{at} [shape=cds, label=\"{}\"];\n",
+                    quoted(&port.text)
+                );
             }
         }
         for (at, block) in graph.blocks.iter().enumerate() {
@@ -52,8 +66,13 @@ impl Block {
         }
         // The start of a wire is an output of a block, or an input of the frame.
         let end = |(inner, key): Socket, is_start: bool| {
-            let (block, id) = inner.map_or((self, id.to_owned()), |at| (&graph.blocks[at], format!("{id}_{at}")));
-            let (ports, letter) = if is_start == inner.is_some() { (&block.outputs, 'o') } else { (&block.inputs, 'i') };
+            let (block, id) =
+                inner.map_or((self, id.to_owned()), |at| (&graph.blocks[at], format!("{id}_{at}")));
+            let (ports, letter) = if is_start == inner.is_some() {
+                (&block.outputs, 'o')
+            } else {
+                (&block.inputs, 'i')
+            };
             let at = position(ports, key)?;
             Some(match block.shape {
                 Shape::Open(_) => (format!("{id}_{letter}{at}"), ""),
@@ -62,7 +81,9 @@ impl Block {
             })
         };
         for wire in &graph.wires {
-            if let Some(((from, before), (to, after))) = end(wire.from, true).zip(end(wire.to, false)) {
+            if let Some(((from, before), (to, after))) =
+                end(wire.from, true).zip(end(wire.to, false))
+            {
                 let head = if wire.inhibits { "odot" } else { "normal" };
                 let weight = quoted(&[before, after].concat());
                 *text += &format!("  {from} -> {to} [arrowhead={head}, label=\"{weight}\"];\n");

@@ -56,11 +56,27 @@ pub struct Layers<'a> {
 
 impl<'a> Layers<'a> {
     /// `entries` get the first layer to themselves, and `exits` the last.
-    pub fn new(outlines: &'a [Outline], wires: &[(Pin, Pin)], entries: Range<usize>, exits: Range<usize>) -> Self {
+    pub fn new(
+        outlines: &'a [Outline],
+        wires: &[(Pin, Pin)],
+        entries: Range<usize>,
+        exits: Range<usize>,
+    ) -> Self {
         let mut layer_of = ranks(outlines.len(), wires, &entries);
-        let last = layer_of.iter().enumerate().filter(|(at, _)| !exits.contains(at)).map(|(_, layer)| layer + 1).max();
+        let last = layer_of
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| !exits.contains(at))
+            .map(|(_, layer)| layer + 1)
+            .max();
         layer_of[exits].fill(last.unwrap_or(1));
-        let seat = |(outline, &layer): (&Outline, _)| Seat { layer, height: outline.size.y, top: 0.0, is_block: true, companion: None };
+        let seat = |(outline, &layer): (&Outline, _)| Seat {
+            layer,
+            height: outline.size.y,
+            top: 0.0,
+            is_block: true,
+            companion: None,
+        };
         let seats = outlines.iter().zip(&layer_of).map(seat).collect();
         let layers = vec![Vec::new(); last.unwrap_or(1) + 1];
         let mut this = Self { outlines, seats, layers, bundles: Vec::new(), spans: Vec::new() };
@@ -80,11 +96,13 @@ impl<'a> Layers<'a> {
         let start = self.seats[source.0].layer;
         let layers = || targets.iter().map(|target| self.seats[target.0].layer);
         let (first, last) = (layers().min().unwrap_or(start), layers().max().unwrap_or(start));
-        let earliest = targets.iter().map(|target| target.0).find(|&block| self.seats[block].layer == first);
+        let earliest =
+            targets.iter().map(|target| target.0).find(|&block| self.seats[block].layer == first);
         let mut seats = IndexMap::new();
         for layer in (first..=start).chain(start + 1..last) {
             seats.insert(layer, self.seats.len());
-            let companion = if layer == start { Some(source.0) } else { earliest.filter(|_| layer == first) };
+            let companion =
+                if layer == start { Some(source.0) } else { earliest.filter(|_| layer == first) };
             self.seats.push(Seat { layer, height: 0.0, top: 0.0, is_block: false, companion });
         }
         self.bundles.push(Bundle { source, targets, seats });
@@ -93,11 +111,15 @@ impl<'a> Layers<'a> {
     /// Where a bundle meets the layers on the left and on the right of a gap.
     pub fn taps(&self, bundle: &Bundle, gap: usize) -> [Vec<Tap>; 2] {
         let (block, port) = bundle.source;
-        let source = (self.seats[block].layer == gap).then(|| (block, self.outlines[block].outputs[port].y));
+        let source =
+            (self.seats[block].layer == gap).then(|| (block, self.outlines[block].outputs[port].y));
         let targets = bundle.targets.iter().filter(|target| self.seats[target.0].layer == gap + 1);
         let targets = targets.map(|&(block, port)| (block, self.outlines[block].inputs[port].y));
         let passing = |layer| bundle.seats.get(&layer).map(|&seat| (seat, 0.0));
-        [source.into_iter().chain(passing(gap)).collect(), targets.chain(passing(gap + 1)).collect()]
+        [
+            source.into_iter().chain(passing(gap)).collect(),
+            targets.chain(passing(gap + 1)).collect(),
+        ]
     }
 
     fn spans_across(&self, gap: usize) -> Vec<[Tap; 2]> {
@@ -130,7 +152,11 @@ impl<'a> Layers<'a> {
     fn packed(&self, layer: usize) -> Vec<f64> {
         let mut tops = vec![0.0];
         for pair in self.layers[layer].windows(2) {
-            tops.push(tops[tops.len() - 1] + self.seats[pair[0]].height + self.gap_between(pair[0], pair[1]));
+            tops.push(
+                tops[tops.len() - 1]
+                    + self.seats[pair[0]].height
+                    + self.gap_between(pair[0], pair[1]),
+            );
         }
         tops
     }
@@ -155,12 +181,21 @@ impl<'a> Layers<'a> {
             for (layer, side) in self.sweep(round) {
                 let key = |seat: usize| {
                     let joined = self.neighbours(layer, side).filter(|(own, _)| own.0 == seat);
-                    let (sum, count) = joined.fold((0.0, 0.0), |(sum, count), (_, other)| (sum + self.height_of(other), count + 1.0));
+                    let (sum, count) = joined.fold((0.0, 0.0), |(sum, count), (_, other)| {
+                        (sum + self.height_of(other), count + 1.0)
+                    });
                     (count > 0.0).then(|| sum / count)
                 };
-                let own = |seat: usize| key(seat).unwrap_or(self.seats[seat].top + self.seats[seat].height / 2.0);
-                let place = |seat: usize| key(seat).or(self.seats[seat].companion.map(|near| own(near) + 0.1)).unwrap_or(own(seat));
-                let mut order: Vec<_> = self.layers[layer].iter().map(|&seat| (place(seat), seat)).collect();
+                let own = |seat: usize| {
+                    key(seat).unwrap_or(self.seats[seat].top + self.seats[seat].height / 2.0)
+                };
+                let place = |seat: usize| {
+                    key(seat)
+                        .or(self.seats[seat].companion.map(|near| own(near) + 0.1))
+                        .unwrap_or(own(seat))
+                };
+                let mut order: Vec<_> =
+                    self.layers[layer].iter().map(|&seat| (place(seat), seat)).collect();
                 order.sort_by(|a, b| a.0.total_cmp(&b.0));
                 self.layers[layer] = order.into_iter().map(|(_, seat)| seat).collect();
                 self.pack(layer);
@@ -175,8 +210,13 @@ impl<'a> Layers<'a> {
     }
 
     fn crossings(&self) -> usize {
-        let cross = |a: &[Tap; 2], b: &[Tap; 2]| self.height_of(a[0]) < self.height_of(b[0]) && self.height_of(a[1]) > self.height_of(b[1]);
-        let within = |spans: &Vec<[Tap; 2]>| spans.iter().map(|a| spans.iter().filter(|b| cross(a, b)).count()).sum::<usize>();
+        let cross = |a: &[Tap; 2], b: &[Tap; 2]| {
+            self.height_of(a[0]) < self.height_of(b[0])
+                && self.height_of(a[1]) > self.height_of(b[1])
+        };
+        let within = |spans: &Vec<[Tap; 2]>| {
+            spans.iter().map(|a| spans.iter().filter(|b| cross(a, b)).count()).sum::<usize>()
+        };
         self.spans.iter().map(within).sum()
     }
 
@@ -196,13 +236,24 @@ impl<'a> Layers<'a> {
         let packed = self.packed(layer);
         let mut runs: Vec<(usize, Vec<(f64, f64)>)> = Vec::new();
         for (at, &seat) in self.layers[layer].iter().enumerate() {
-            let joined = sides.clone().flat_map(|side| self.neighbours(layer, side)).filter(|(own, _)| own.0 == seat);
-            let weight = |other: Tap| if self.seats[seat].is_block || self.seats[other.0].is_block { 1.0 } else { 1.5 };
-            let mut wishes: Vec<_> = joined.map(|(own, other)| (self.height_of(other) - own.1 - packed[at], weight(other))).collect();
-            let near = self.seats[seat].companion.map_or(self.seats[seat].top, |near| self.seats[near].top);
+            let joined = sides
+                .clone()
+                .flat_map(|side| self.neighbours(layer, side))
+                .filter(|(own, _)| own.0 == seat);
+            let weight = |other: Tap| {
+                if self.seats[seat].is_block || self.seats[other.0].is_block { 1.0 } else { 1.5 }
+            };
+            let mut wishes: Vec<_> = joined
+                .map(|(own, other)| (self.height_of(other) - own.1 - packed[at], weight(other)))
+                .collect();
+            let near = self.seats[seat]
+                .companion
+                .map_or(self.seats[seat].top, |near| self.seats[near].top);
             wishes.push((near - packed[at], 0.1));
             let mut start = at;
-            while let Some((first, earlier)) = runs.pop_if(|(_, earlier)| median(earlier) > median(&mut wishes)) {
+            while let Some((first, earlier)) =
+                runs.pop_if(|(_, earlier)| median(earlier) > median(&mut wishes))
+            {
                 wishes.extend(earlier);
                 start = first;
             }
@@ -245,8 +296,14 @@ fn ranks(count: usize, wires: &[(Pin, Pin)], entries: &Range<usize>) -> Vec<usiz
     order.reverse();
     let mut place = vec![0; count];
     order.iter().enumerate().for_each(|(at, &block)| place[block] = at);
-    let mut layers: Vec<_> = (0..count).map(|block| usize::from(!entries.contains(&block))).collect();
-    let onward = |block: usize| next[block].iter().copied().filter({ let place = &place; move |&to| place[to] > place[block] });
+    let mut layers: Vec<_> =
+        (0..count).map(|block| usize::from(!entries.contains(&block))).collect();
+    let onward = |block: usize| {
+        next[block].iter().copied().filter({
+            let place = &place;
+            move |&to| place[to] > place[block]
+        })
+    };
     for &block in &order {
         for to in onward(block) {
             layers[to] = layers[to].max(layers[block] + 1);

@@ -29,7 +29,9 @@ enum Shape {
     Open(Graph),
     /// With its tokens, where their number is known.
     Place(Option<i64>),
-    Transition { is_immediate: bool },
+    Transition {
+        is_immediate: bool,
+    },
 }
 
 struct Port {

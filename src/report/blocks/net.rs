@@ -36,14 +36,20 @@ pub fn graph(subject: Subject, net: &Net, value: Valuer) -> Graph {
     for place in &net.places {
         let mut label = Label::new(Style::Name, &place.header.name);
         let tokens = place.tokens.as_ref().map_or(Some(0), |tokens| value(tokens)?.as_int());
-        if let Some(expr) = place.tokens.as_ref().filter(|_| tokens.is_none_or(|tokens| tokens > 999)) {
+        if let Some(expr) =
+            place.tokens.as_ref().filter(|_| tokens.is_none_or(|tokens| tokens > 999))
+        {
             label.add(Style::Note, &format!("tokens: {}", text(expr)));
         }
         let mut block = Block::new(label, place.header.doc.clone(), Shape::Place(tokens));
         let key = place.header.name;
         block.inputs.push(Port { key, text: String::new() });
         block.outputs.push(Port { key, text: String::new() });
-        graph.wires.push(Wire { from: (None, key), to: (Some(graph.blocks.len()), key), inhibits: false });
+        graph.wires.push(Wire {
+            from: (None, key),
+            to: (Some(graph.blocks.len()), key),
+            inhibits: false,
+        });
         graph.blocks.push(block);
     }
     for transition in &net.transitions {
@@ -52,25 +58,42 @@ pub fn graph(subject: Subject, net: &Net, value: Valuer) -> Graph {
     graph
 }
 
-fn add_transition(graph: &mut Graph, net: &Net, transition: &Transition, text: &dyn Fn(&Expr) -> String) {
+fn add_transition(
+    graph: &mut Graph,
+    net: &Net,
+    transition: &Transition,
+    text: &dyn Fn(&Expr) -> String,
+) {
     let name = transition.header.name;
     let mut label = Label::new(Style::Name, &name);
     let (is_immediate, settings) = match &transition.timing {
-        Timing::Immediate { weight, priority } => (true, [("weight ", weight.as_ref()), ("priority ", priority.as_ref())]),
-        Timing::Timed { delay, servers } => (false, [("", Some(delay)), ("servers ", servers.as_ref())]),
+        Timing::Immediate { weight, priority } => {
+            (true, [("weight ", weight.as_ref()), ("priority ", priority.as_ref())])
+        }
+        Timing::Timed { delay, servers } => {
+            (false, [("", Some(delay)), ("servers ", servers.as_ref())])
+        }
     };
     for (word, setting) in settings.map(|(word, setting)| (word, setting.map(text))) {
-        if let Some(setting) = setting.filter(|setting| word.is_empty() || setting.parse() != Ok(1.0)) {
+        if let Some(setting) =
+            setting.filter(|setting| word.is_empty() || setting.parse() != Ok(1.0))
+        {
             label.add(Style::Note, &format!("{word}{setting}"));
         }
     }
-    let mut block = Block::new(label, transition.header.doc.clone(), Shape::Transition { is_immediate });
+    let mut block =
+        Block::new(label, transition.header.doc.clone(), Shape::Transition { is_immediate });
     let own = Some(graph.blocks.len());
-    let place = |arc: &NetArc| (Some(arc.place as usize), net.places[arc.place as usize].header.name);
+    let place =
+        |arc: &NetArc| (Some(arc.place as usize), net.places[arc.place as usize].header.name);
     // Arcs of weight 1 share the port that is named like the transition; others need their own.
     let port = |ports: &mut Vec<Port>, arc: &NetArc, alone: bool| {
         let weight = arc.weight.as_ref().map(text).filter(|weight| weight != "1");
-        let key = if alone || weight.is_some() { Name::from(&format!("{name} {}", ports.len())) } else { name };
+        let key = if alone || weight.is_some() {
+            Name::from(&format!("{name} {}", ports.len()))
+        } else {
+            name
+        };
         if super::position(ports, key).is_none() {
             ports.push(Port { key, text: clipped(&weight.unwrap_or_default(), WEIGHT_COLUMNS) });
         }
@@ -78,11 +101,19 @@ fn add_transition(graph: &mut Graph, net: &Net, transition: &Transition, text: &
     };
     for (arcs, inhibits) in [(&transition.inputs, false), (&transition.inhibitors, true)] {
         for arc in arcs {
-            graph.wires.push(Wire { from: place(arc), to: port(&mut block.inputs, arc, true), inhibits });
+            graph.wires.push(Wire {
+                from: place(arc),
+                to: port(&mut block.inputs, arc, true),
+                inhibits,
+            });
         }
     }
     for arc in &transition.outputs {
-        graph.wires.push(Wire { from: port(&mut block.outputs, arc, false), to: place(arc), inhibits: false });
+        graph.wires.push(Wire {
+            from: port(&mut block.outputs, arc, false),
+            to: place(arc),
+            inhibits: false,
+        });
     }
     let firing = port(&mut block.outputs, &NetArc { place: 0, weight: None }, false);
     graph.wires.push(Wire { from: firing, to: (None, name), inhibits: false });

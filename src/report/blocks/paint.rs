@@ -50,9 +50,13 @@ impl<'a> Measured<'a> {
         canvas.group("", block.doc.as_deref(), |canvas| match block.shape {
             Shape::Place(tokens) => {
                 draw_place(canvas, corner + at(outline.size.x / 2.0, RADIUS), tokens);
-                block.label.draw_centred(canvas, corner + at(outline.size.x / 2.0, 2.0 * RADIUS + 2.0));
+                block
+                    .label
+                    .draw_centred(canvas, corner + at(outline.size.x / 2.0, 2.0 * RADIUS + 2.0));
             }
-            Shape::Transition { is_immediate } => self.draw_transition(canvas, corner, is_immediate),
+            Shape::Transition { is_immediate } => {
+                self.draw_transition(canvas, corner, is_immediate)
+            }
             _ => self.draw_box(canvas, corner),
         });
         if let Some(inside) = &self.inside {
@@ -87,7 +91,13 @@ impl<'a> Measured<'a> {
         self.draw_ports(canvas, corner, [at(6.0, lift), at(-6.0, lift)], ["aside", "aside end"]);
     }
 
-    fn draw_ports(&self, canvas: &mut Canvas, corner: Point, offsets: [Point; 2], classes: [&str; 2]) {
+    fn draw_ports(
+        &self,
+        canvas: &mut Canvas,
+        corner: Point,
+        offsets: [Point; 2],
+        classes: [&str; 2],
+    ) {
         let Self { block, outline, .. } = self;
         let sides = [(&block.inputs, &outline.inputs), (&block.outputs, &outline.outputs)];
         for (side, (ports, points)) in sides.into_iter().enumerate() {
@@ -107,17 +117,25 @@ impl<'a> Measured<'a> {
         let class = if is_immediate { "solid" } else { "hollow" };
         canvas.rect(class, corner + at(middle - size.x / 2.0, 0.0), size, 0.0);
         self.block.label.draw_centred(canvas, corner + at(middle, size.y + 2.0));
-        self.draw_ports(canvas, corner, [at(-ARROW - 2.0, -3.0), at(4.0, -3.0)], ["note end", "note"]);
+        self.draw_ports(
+            canvas,
+            corner,
+            [at(-ARROW - 2.0, -3.0), at(4.0, -3.0)],
+            ["note end", "note"],
+        );
     }
 }
 
 fn closed(block: &Block) -> Outline {
     let label = block.label.size();
-    let width = (label.x + 2.0 * PADDING).max(widest(&block.inputs) + widest(&block.outputs) + 3.0 * PADDING);
+    let width = (label.x + 2.0 * PADDING)
+        .max(widest(&block.inputs) + widest(&block.outputs) + 3.0 * PADDING);
     let rows = block.inputs.len().max(block.outputs.len()) as f64;
     let height = label.y + rows * ROW + 1.5 * PADDING;
     // Ports count from the foot, where they line up with those of blocks with shorter labels.
-    let side = |ports: &[Port], x| (0..ports.len()).map(|row| at(x, label.y + PADDING + (row as f64 + 0.5) * ROW)).collect();
+    let side = |ports: &[Port], x| {
+        (0..ports.len()).map(|row| at(x, label.y + PADDING + (row as f64 + 0.5) * ROW)).collect()
+    };
     let size = at(width, height + if block.is_stack { 2.0 * STACK } else { 0.0 });
     Outline { size, inputs: side(&block.inputs, 0.0), outputs: side(&block.outputs, width) }
 }
@@ -131,7 +149,9 @@ fn bar(block: &Block) -> Point {
 /// A circle or a bar of this size, above its label.
 fn symbol(block: &Block, mark: Point) -> Outline {
     let weights = widest(&block.inputs).max(widest(&block.outputs));
-    let half = (block.label.size().x / 2.0).max(mark.x / 2.0 + if weights > 0.0 { weights + ARROW + 2.0 } else { 0.0 }).ceil();
+    let half = (block.label.size().x / 2.0)
+        .max(mark.x / 2.0 + if weights > 0.0 { weights + ARROW + 2.0 } else { 0.0 })
+        .ceil();
     let side = |ports: &[Port], x| {
         let first = mark.y / 2.0 - (ports.len() as f64 - 1.0) * ROW / 2.0;
         (0..ports.len()).map(|row| at(x, first + row as f64 * ROW)).collect()
@@ -150,16 +170,28 @@ fn open<'a>(block: &Block, graph: &'a Graph) -> (Outline, Option<Inside<'a>>) {
     let exits = entries.end..entries.end + block.outputs.len();
     let size = |port: &Port| at(Style::Note.width(&port.text) + 6.0, ROW + 2.0);
     let foot = |x| vec![at(x, ROW + 2.0)];
-    outlines.extend(block.inputs.iter().map(|port| Outline { size: size(port), inputs: Vec::new(), outputs: foot(0.0) }));
-    outlines.extend(block.outputs.iter().map(|port| Outline { size: size(port), inputs: foot(size(port).x), outputs: Vec::new() }));
+    outlines.extend(block.inputs.iter().map(|port| Outline {
+        size: size(port),
+        inputs: Vec::new(),
+        outputs: foot(0.0),
+    }));
+    outlines.extend(block.outputs.iter().map(|port| Outline {
+        size: size(port),
+        inputs: foot(size(port).x),
+        outputs: Vec::new(),
+    }));
     let (mut wires, mut inhibits) = (Vec::<(Pin, Pin)>::new(), Vec::new());
     for wire in &graph.wires {
         let from = match wire.from {
-            (Some(inner), key) => position(&graph.blocks[inner].outputs, key).map(|port| (inner, port)),
+            (Some(inner), key) => {
+                position(&graph.blocks[inner].outputs, key).map(|port| (inner, port))
+            }
             (None, key) => position(&block.inputs, key).map(|port| (entries.start + port, 0)),
         };
         let to = match wire.to {
-            (Some(inner), key) => position(&graph.blocks[inner].inputs, key).map(|port| (inner, port)),
+            (Some(inner), key) => {
+                position(&graph.blocks[inner].inputs, key).map(|port| (inner, port))
+            }
             (None, key) => position(&block.outputs, key).map(|port| (exits.start + port, 0)),
         };
         if let Some(pins) = from.zip(to) {
@@ -171,9 +203,15 @@ fn open<'a>(block: &Block, graph: &'a Graph) -> (Outline, Option<Inside<'a>>) {
     let layers = Layers::new(&outlines, &wires, entries.clone(), exits.clone());
     let layout = layout(&layers, &wires, label.x + 2.0 * PADDING);
     let top = label.y + 2.0 * PADDING;
-    let edge = |ports: std::ops::Range<usize>, x| ports.map(|port| at(x, top + layout.corners[port].y + ROW + 2.0)).collect();
+    let edge = |ports: std::ops::Range<usize>, x| {
+        ports.map(|port| at(x, top + layout.corners[port].y + ROW + 2.0)).collect()
+    };
     let below = 14.0 + if block.is_stack { 2.0 * STACK } else { 0.0 };
-    let outline = Outline { size: layout.size + at(0.0, top + below), inputs: edge(entries, 0.0), outputs: edge(exits, layout.size.x) };
+    let outline = Outline {
+        size: layout.size + at(0.0, top + below),
+        inputs: edge(entries, 0.0),
+        outputs: edge(exits, layout.size.x),
+    };
     (outline, Some(Inside { blocks, layout, inhibits, top }))
 }
 
@@ -184,11 +222,14 @@ fn draw_place(canvas: &mut Canvas, centre: Point, tokens: Option<i64>) {
         Some(1) => canvas.circle("solid", centre, 4.0),
         Some(count @ 2..=5) => {
             for token in 0..count {
-                let (sine, cosine) = libm::sincos(std::f64::consts::TAU * token as f64 / count as f64);
+                let (sine, cosine) =
+                    libm::sincos(std::f64::consts::TAU * token as f64 / count as f64);
                 canvas.circle("solid", centre + at(8.0 * sine, -8.0 * cosine), 3.5);
             }
         }
-        Some(count @ ..=999) => canvas.text("name middle", centre + at(0.0, 4.5), &count.to_string()),
+        Some(count @ ..=999) => {
+            canvas.text("name middle", centre + at(0.0, 4.5), &count.to_string())
+        }
         _ => canvas.text("name middle", centre + at(0.0, 4.5), "n"),
     }
 }
@@ -202,7 +243,9 @@ fn draw_wire(canvas: &mut Canvas, mut points: Vec<Point>, inhibits: bool) {
         let step = |distance: f64| (distance / 2.0).clamp(-BEND, BEND);
         from + at(step(to.x - from.x), step(to.y - from.y))
     };
-    let bend = |three: &[Point]| format!("L{}Q{} {}", towards(three[1], three[0]), three[1], towards(three[1], three[2]));
+    let bend = |three: &[Point]| {
+        format!("L{}Q{} {}", towards(three[1], three[0]), three[1], towards(three[1], three[2]))
+    };
     let bends: String = points.windows(3).map(bend).collect();
     canvas.path("wire", format_args!("M{}{bends}L{}", points[0], points[points.len() - 1]));
     if inhibits {

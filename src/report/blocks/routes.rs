@@ -29,9 +29,13 @@ struct Trunk {
 impl Trunk {
     /// How bad it is to have this on the left of `other`.
     fn cost(&self, other: &Trunk) -> usize {
-        let crossing = |heights: &[f64], trunk: &Trunk| heights.iter().filter(|y| (trunk.top..=trunk.bottom).contains(y)).count();
+        let crossing = |heights: &[f64], trunk: &Trunk| {
+            heights.iter().filter(|y| (trunk.top..=trunk.bottom).contains(y)).count()
+        };
         // Two wires that would run along each other cannot be told apart.
-        let merging = self.sides[1].iter().filter(|y| other.sides[0].iter().any(|theirs| (theirs - *y).abs() < 5.0));
+        let merging = self.sides[1]
+            .iter()
+            .filter(|y| other.sides[0].iter().any(|theirs| (theirs - *y).abs() < 5.0));
         crossing(&self.sides[1], other) + crossing(&other.sides[0], self) + 20 * merging.count()
     }
 }
@@ -40,8 +44,13 @@ impl Trunk {
 fn tracks(layers: &Layers, gap: usize) -> Vec<(usize, usize)> {
     let mut order: Vec<Trunk> = Vec::new();
     for (bundle, wires) in layers.bundles.iter().enumerate() {
-        let sides = layers.taps(wires, gap).map(|taps| taps.into_iter().map(|tap| layers.height_of(tap)).collect::<Vec<_>>());
-        let (top, bottom) = sides.iter().flatten().fold((f64::INFINITY, f64::NEG_INFINITY), |(top, bottom), &y| (top.min(y), bottom.max(y)));
+        let sides = layers
+            .taps(wires, gap)
+            .map(|taps| taps.into_iter().map(|tap| layers.height_of(tap)).collect::<Vec<_>>());
+        let (top, bottom) =
+            sides.iter().flatten().fold((f64::INFINITY, f64::NEG_INFINITY), |(top, bottom), &y| {
+                (top.min(y), bottom.max(y))
+            });
         if top >= bottom {
             continue;
         }
@@ -55,7 +64,9 @@ fn tracks(layers: &Layers, gap: usize) -> Vec<(usize, usize)> {
     }
     let mut tracks: Vec<(usize, usize)> = Vec::new();
     for trunk in &order {
-        let beside = order.iter().zip(&tracks).filter(|(other, _)| other.top < trunk.bottom + TRACK_GAP && trunk.top < other.bottom + TRACK_GAP);
+        let beside = order.iter().zip(&tracks).filter(|(other, _)| {
+            other.top < trunk.bottom + TRACK_GAP && trunk.top < other.bottom + TRACK_GAP
+        });
         tracks.push((trunk.bundle, beside.map(|(_, (_, track))| track + 1).max().unwrap_or(0)));
     }
     tracks
@@ -66,14 +77,21 @@ pub fn layout(layers: &Layers, wires: &[(Pin, Pin)], least_width: f64) -> Layout
     let mut corners = vec![Point::default(); layers.outlines.len()];
     let (mut left, mut track_at, mut gap_at) = (0.0, FxHashMap::default(), Vec::new());
     for (layer, seats) in layers.layers.iter().enumerate() {
-        let blocks = || seats.iter().filter_map(|&seat| Some((seat, layers.outlines.get(seat)?.size.x)));
+        let blocks =
+            || seats.iter().filter_map(|&seat| Some((seat, layers.outlines.get(seat)?.size.x)));
         let width = blocks().map(|(_, width)| width).fold(0.0, f64::max);
         let is_last = layer + 1 == layers.layers.len();
         if is_last {
             left = f64::max(left, least_width - width);
         }
         // The ports of the frame stay on its edges.
-        let slack = if layer == 0 { 0.0 } else if is_last { 1.0 } else { 0.5 };
+        let slack = if layer == 0 {
+            0.0
+        } else if is_last {
+            1.0
+        } else {
+            0.5
+        };
         for (block, own) in blocks() {
             corners[block] = at((left + slack * (width - own)).round(), layers.seats[block].top);
         }
@@ -82,10 +100,15 @@ pub fn layout(layers: &Layers, wires: &[(Pin, Pin)], least_width: f64) -> Layout
             break;
         }
         let tracks = tracks(layers, layer);
-        let is_margin = tracks.is_empty() && (seats.is_empty() || layers.layers[layer + 1].is_empty());
+        let is_margin =
+            tracks.is_empty() && (seats.is_empty() || layers.layers[layer + 1].is_empty());
         let first = left + CLEARANCE[0];
         gap_at.push(first);
-        track_at.extend(tracks.iter().map(|&(bundle, track)| ((bundle, layer), first + TRACK_GAP * track as f64)));
+        track_at.extend(
+            tracks
+                .iter()
+                .map(|&(bundle, track)| ((bundle, layer), first + TRACK_GAP * track as f64)),
+        );
         let last = tracks.iter().map(|(_, track)| *track).max().unwrap_or(0);
         left = first + if is_margin { 0.0 } else { TRACK_GAP * last as f64 + CLEARANCE[1] };
     }
@@ -94,7 +117,8 @@ pub fn layout(layers: &Layers, wires: &[(Pin, Pin)], least_width: f64) -> Layout
         let track = |gap: usize| track_at.get(&(bundle, gap)).copied().unwrap_or(gap_at[gap]);
         let (start, end) = (layers.seats[from.0].layer, layers.seats[to.0].layer);
         let mut points = vec![corners[from.0] + layers.outlines[from.0].outputs[from.1]];
-        let mut turn = |gap, y| points.extend([at(track(gap), points[points.len() - 1].y), at(track(gap), y)]);
+        let mut turn =
+            |gap, y| points.extend([at(track(gap), points[points.len() - 1].y), at(track(gap), y)]);
         let passing = |layer| layers.seats[layers.bundles[bundle].seats[&layer]].top;
         (start + 1..end).for_each(|layer| turn(layer - 1, passing(layer)));
         (end..=start).rev().for_each(|layer| turn(layer, passing(layer)));

@@ -53,22 +53,37 @@ impl Effects {
         let goal = plan.objectives.first();
         let sign = if goal.is_some_and(|goal| goal.maximize) { -1.0 } else { 1.0 };
         let counted = found.history.iter().filter(|one| one.status == Status::Ok);
-        let mut designs: Vec<(f64, &Design)> = counted.filter_map(|one| Some((*one.objectives.first()?, &one.design))).collect();
+        let mut designs: Vec<(f64, &Design)> =
+            counted.filter_map(|one| Some((*one.objectives.first()?, &one.design))).collect();
         designs.sort_by(|a, b| (sign * a.0).total_cmp(&(sign * b.0)));
         let scores: Vec<_> = designs.iter().map(|(score, _)| *score).collect();
         let mut values = IndexMap::<Name, Vec<_>>::new();
         for (position, (_, design)) in designs.iter().enumerate() {
-            design.iter().for_each(|(name, choice)| values.entry(name).or_default().push((position, choice)));
+            design.iter().for_each(|(name, choice)| {
+                values.entry(name).or_default().push((position, choice))
+            });
         }
         let ranks = ranks(&scores);
         let effect = |(name, values): (Name, Vec<_>)| {
             let levels = levels(&values);
-            (levels.len() > 1).then(|| Effect { name, strength: strength(&levels, &ranks), levels, values })
+            (levels.len() > 1).then(|| Effect {
+                name,
+                strength: strength(&levels, &ranks),
+                levels,
+                values,
+            })
         };
         let mut effects: Vec<_> = values.into_iter().filter_map(effect).collect();
         effects.sort_by(|a, b| b.strength.total_cmp(&a.strength));
-        let winner = found.best().and_then(|best| designs.iter().position(|(_, design)| **design == best.evaluation.design));
-        Self { title: goal.map(|goal| goal_title(plan, goal)).unwrap_or_default(), scores, winner, effects }
+        let winner = found.best().and_then(|best| {
+            designs.iter().position(|(_, design)| **design == best.evaluation.design)
+        });
+        Self {
+            title: goal.map(|goal| goal_title(plan, goal)).unwrap_or_default(),
+            scores,
+            winner,
+            effects,
+        }
     }
 
     /// The best and the median of a level.
@@ -80,7 +95,8 @@ impl Effects {
 
     pub fn strips(&self) -> Option<Value> {
         let shown = &self.effects[..self.effects.len().min(MOST_EFFECTS)];
-        let all = shown.iter().flat_map(|effect| &effect.levels).flat_map(|level| self.figures(level));
+        let all =
+            shown.iter().flat_map(|effect| &effect.levels).flat_map(|level| self.figures(level));
         let axis = Axis::around("", all);
         let place = |value: f64| format!("{:.1}", axis.share(value) * 100.0);
         let row = |level: &Level| {
@@ -96,7 +112,10 @@ impl Effects {
             }
         };
         let strip = |effect: &Effect| context! { name => effect.name.as_str(), rows => effect.levels.iter().map(row).collect::<Vec<_>>() };
-        let ticks: Vec<_> = axis.ticks().map(|(share, label)| context! { label, at => format!("{:.1}", share * 100.0) }).collect();
+        let ticks: Vec<_> = axis
+            .ticks()
+            .map(|(share, label)| context! { label, at => format!("{:.1}", share * 100.0) })
+            .collect();
         (!shown.is_empty()).then(|| {
             context! {
                 strips => shown.iter().map(strip).collect::<Vec<_>>(),
@@ -112,29 +131,44 @@ impl Effects {
     /// Of the strongest decision and the strongest other one that occurs together with it.
     pub fn heat_map(&self) -> Option<Value> {
         let (first, others) = self.effects.split_first()?;
-        let shared = |a: &Level, b: &Level| a.designs.iter().copied().find(|design| b.designs.binary_search(design).is_ok());
-        let meets = |other: &&Effect| first.levels.iter().any(|a| other.levels.iter().any(|b| shared(a, b).is_some()));
+        let shared = |a: &Level, b: &Level| {
+            a.designs.iter().copied().find(|design| b.designs.binary_search(design).is_ok())
+        };
+        let meets = |other: &&Effect| {
+            first.levels.iter().any(|a| other.levels.iter().any(|b| shared(a, b).is_some()))
+        };
         let second = others.iter().find(meets)?;
-        let (down, across) = if first.levels.len() >= second.levels.len() { (first, second) } else { (second, first) };
-        let bests: Vec<Vec<_>> = down.levels.iter().map(|a| across.levels.iter().map(|b| shared(a, b)).collect()).collect();
+        let (down, across) = if first.levels.len() >= second.levels.len() {
+            (first, second)
+        } else {
+            (second, first)
+        };
+        let bests: Vec<Vec<_>> = down
+            .levels
+            .iter()
+            .map(|a| across.levels.iter().map(|b| shared(a, b)).collect())
+            .collect();
         let mut order: Vec<_> = bests.iter().flatten().flatten().copied().collect();
         order.sort_unstable();
         let mut scores: Vec<_> = order.iter().map(|&design| self.scores[design]).collect();
         scores.dedup();
-        let holds_winner = |level: &Level| self.winner.is_some_and(|winner| level.designs.contains(&winner));
+        let holds_winner =
+            |level: &Level| self.winner.is_some_and(|winner| level.designs.contains(&winner));
         let row = |(level, bests): (&Level, &Vec<Option<usize>>)| {
             let cell = |(other, best): (&Level, &Option<usize>)| {
                 let score = self.scores[(*best)?];
                 let rank = scores.iter().position(|known| *known == score)?;
                 let shade = (rank * (SHADES - 1)).div_ceil((scores.len() - 1).max(1));
-                Some(context! { shade, text => brief(score), won => holds_winner(level) && holds_winner(other) })
+                Some(
+                    context! { shade, text => brief(score), won => holds_winner(level) && holds_winner(other) },
+                )
             };
             context! { label => &level.label, cells => across.levels.iter().zip(bests).map(cell).collect::<Vec<_>>() }
         };
         Some(context! {
             down => down.name.as_str(),
             across => across.name.as_str(),
-            columns => across.levels.iter().map(|level| level.label.as_str()).collect::<Vec<_>>(),
+            columns => across.levels.iter().map(|level| level.label.clone()).collect::<Vec<_>>(),
             rows => down.levels.iter().zip(&bests).map(row).collect::<Vec<_>>(),
             shades => (0..SHADES).collect::<Vec<_>>(),
             best => scores.first().copied().map(brief),
@@ -144,15 +178,26 @@ impl Effects {
 
     /// The objective against the strongest decision that is a number.
     pub fn chart(&self) -> Option<Chart> {
-        let effect = self.effects.iter().find(|effect| effect.values.iter().all(|(_, choice)| choice.as_real().is_some()))?;
+        let effect = self
+            .effects
+            .iter()
+            .find(|effect| effect.values.iter().all(|(_, choice)| choice.as_real().is_some()))?;
         let point = |design: usize| {
-            let (_, choice) = effect.values[effect.values.binary_search_by_key(&design, |(at, _)| *at).ok()?];
+            let (_, choice) =
+                effect.values[effect.values.binary_search_by_key(&design, |(at, _)| *at).ok()?];
             Some(at(choice.as_real()?, self.scores[design]))
         };
-        let points: Vec<_> = effect.values.iter().filter_map(|(design, _)| point(*design)).collect();
+        let points: Vec<_> =
+            effect.values.iter().filter_map(|(design, _)| point(*design)).collect();
         let (low, high) = extent(points.iter().map(|point| point.x));
-        let (margin, is_whole) = ((high - low) * 0.03, matches!(effect.values[0].1, Choice::Int(_)));
-        let x = Axis::between(effect.name.as_str(), low - margin, high + margin, f64::from(u8::from(is_whole)));
+        let (margin, is_whole) =
+            ((high - low) * 0.03, matches!(effect.values[0].1, Choice::Int(_)));
+        let x = Axis::between(
+            effect.name.as_str(),
+            low - margin,
+            high + margin,
+            f64::from(u8::from(is_whole)),
+        );
         let y = Axis::around(&self.title, points.iter().map(|point| point.y));
         let bests = effect.levels.iter().filter_map(|level| point(level.designs[0])).collect();
         let marks = vec![
@@ -185,8 +230,11 @@ fn levels(values: &[(usize, Choice)]) -> Vec<Level> {
     if !is_numeric {
         groups.truncate(MOST_WORDS);
     }
-    let width = if is_numeric && groups.len() > MOST_LEVELS { groups.len().div_ceil(RANGES) } else { 1 };
-    let short = |choice: &Choice| if let Choice::Real(value) = choice { brief(*value) } else { choice.to_string() };
+    let width =
+        if is_numeric && groups.len() > MOST_LEVELS { groups.len().div_ceil(RANGES) } else { 1 };
+    let short = |choice: &Choice| {
+        if let Choice::Real(value) = choice { brief(*value) } else { choice.to_string() }
+    };
     let level = |range: &[(Choice, Vec<usize>)]| {
         let mut designs: Vec<_> = range.iter().flat_map(|(_, designs)| designs).copied().collect();
         designs.sort_unstable();
@@ -202,7 +250,8 @@ fn levels(values: &[(usize, Choice)]) -> Vec<Level> {
 /// The sum of squares between the levels, less its share by chance.
 fn strength(levels: &[Level], ranks: &[f64]) -> f64 {
     let mean = |designs: &mut dyn Iterator<Item = &usize>| {
-        let (sum, count) = designs.fold((0.0, 0.0), |(sum, count), &design| (sum + ranks[design], count + 1.0));
+        let (sum, count) =
+            designs.fold((0.0, 0.0), |(sum, count), &design| (sum + ranks[design], count + 1.0));
         (sum / count, count)
     };
     let (centre, count) = mean(&mut levels.iter().flat_map(|level| &level.designs));
@@ -210,7 +259,11 @@ fn strength(levels: &[Level], ranks: &[f64]) -> f64 {
     for level in levels {
         let (own, size) = mean(&mut level.designs.iter());
         between += size * (own - centre) * (own - centre);
-        within += level.designs.iter().map(|&design| (ranks[design] - own) * (ranks[design] - own)).sum::<f64>();
+        within += level
+            .designs
+            .iter()
+            .map(|&design| (ranks[design] - own) * (ranks[design] - own))
+            .sum::<f64>();
     }
     let groups = levels.len() as f64;
     let noise = if count > groups { within / (count - groups) } else { between / (count - 1.0) };

@@ -19,22 +19,28 @@ pub fn reason(plan: &Plan, evaluation: &Evaluation) -> Option<String> {
         return Some(failure.reason.clone());
     }
     let broken = plan.conditions.iter().zip(&evaluation.slack).filter(|(_, slack)| **slack < 0.0);
-    let texts: Vec<_> = broken.map(|(one, _)| one.message.map_or(one.text.clone(), |why| why.to_string())).collect();
+    let texts: Vec<_> = broken
+        .map(|(one, _)| one.message.map_or(one.text.clone(), |why| why.to_string()))
+        .collect();
     (!texts.is_empty()).then(|| format!("does not meet: {}", texts.join("; ")))
 }
 
 /// Safe inside a `script` element.
 pub fn json(plan: &Plan, found: &Optimization) -> String {
     let history = &found.history;
-    let each = |value: &dyn Fn(&Evaluation) -> Option<Value>| history.iter().map(|one| value(one).unwrap_or_default()).collect();
+    let each = |value: &dyn Fn(&Evaluation) -> Option<Value>| {
+        history.iter().map(|one| value(one).unwrap_or_default()).collect()
+    };
     let mut columns = Vec::new();
     for (at, goal) in plan.objectives.iter().enumerate() {
-        let mut column = column(&goal.text, "objective", each(&|one| figure(*one.objectives.get(at)?, 6)));
+        let mut column =
+            column(&goal.text, "objective", each(&|one| figure(*one.objectives.get(at)?, 6)));
         column["maximize"] = goal.maximize.into();
         columns.push(column);
     }
     columns.push(column("status", "status", statuses(found)));
-    let mut decisions: IndexMap<_, Vec<Value>> = plan.space.decisions().iter().map(|one| (one.name, Vec::new())).collect();
+    let mut decisions: IndexMap<_, Vec<Value>> =
+        plan.space.decisions().iter().map(|one| (one.name, Vec::new())).collect();
     for (row, evaluation) in history.iter().enumerate() {
         for (name, choice) in evaluation.design.iter() {
             let values = decisions.entry(name).or_default();
@@ -50,7 +56,11 @@ pub fn json(plan: &Plan, found: &Optimization) -> String {
     let present = decisions.into_iter().filter(|(_, values)| !values.is_empty());
     columns.extend(present.map(|(name, values)| column(&name, "decision", values)));
     for (at, measure) in plan.measures.iter().enumerate() {
-        let mut means = column(&measure.header.name, "measure", each(&|one| figure(one.measures.get(at)?.mean, 6)));
+        let mut means = column(
+            &measure.header.name,
+            "measure",
+            each(&|one| figure(one.measures.get(at)?.mean, 6)),
+        );
         means["half"] = column("", "", each(&|one| figure(one.measures.get(at)?.half_width()?, 2)));
         columns.push(means);
     }
@@ -63,10 +73,12 @@ pub fn json(plan: &Plan, found: &Optimization) -> String {
 }
 
 fn statuses(found: &Optimization) -> Vec<Value> {
-    let mut all: Vec<_> = found.history.iter().map(|one| Value::from(one.status.to_string())).collect();
+    let mut all: Vec<_> =
+        found.history.iter().map(|one| Value::from(one.status.to_string())).collect();
     found.front.iter().for_each(|&row| all[row] = "front".into());
     found.disqualified.iter().for_each(|&row| all[row] = "dropped".into());
-    let best = found.best().filter(|best| found.front.is_empty() && best.evaluation.status == Status::Ok);
+    let best =
+        found.best().filter(|best| found.front.is_empty() && best.evaluation.status == Status::Ok);
     if let Some(best) = best {
         all[best.position] = "best".into();
     }
@@ -89,7 +101,8 @@ fn column(name: &str, kind: &str, values: Vec<Value>) -> Value {
     let positions: Vec<_> = values.iter().map(|value| levels.insert_full(value).0).collect();
     let levels: Vec<_> = levels.into_iter().collect();
     if levels.len() <= LETTERS.len() {
-        let letters: String = positions.into_iter().map(|position| char::from(LETTERS[position])).collect();
+        let letters: String =
+            positions.into_iter().map(|position| char::from(LETTERS[position])).collect();
         json!({ "name": name, "kind": kind, "levels": levels, "letters": letters })
     } else if values.iter().any(Value::is_string) {
         json!({ "name": name, "kind": kind, "levels": levels, "positions": positions })

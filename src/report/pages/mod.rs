@@ -38,7 +38,7 @@ fn render(template: &str, plan: &Plan, provenance: [&str; 2], body: Value) -> St
         style => markup(format!("{STYLE}{}", include_str!("../assets/page.css"))),
         root => root.name.as_str(),
         experiment => experiment.map(|header| header.name.as_str()),
-        docs => docs.into_iter().flatten().collect::<Vec<_>>(),
+        docs => docs.into_iter().flatten().map(str::to_owned).collect::<Vec<_>>(),
         command => provenance[0],
         version => provenance[1],
         seed => plan.settings.seed,
@@ -79,13 +79,17 @@ fn decisions(design: &Design) -> Value {
 fn result(name: &str, doc: Option<&str>, interval: &Interval) -> Value {
     let (mean, half) = rounded(interval);
     let end = |mean| rounded(&Interval { mean, ..*interval }).0;
-    let range = interval.ci95.filter(|_| !half.is_empty()).map(|[low, high]| format!("{} to {}", end(low), end(high)));
+    let range = interval
+        .ci95
+        .filter(|_| !half.is_empty())
+        .map(|[low, high]| format!("{} to {}", end(low), end(high)));
     context! { name, doc, mean, half, range, exact => interval.mean.to_string() }
 }
 
 fn measures(plan: &Plan, evaluation: &Evaluation) -> Vec<Value> {
     let headers = plan.measures.iter().map(|measure| &measure.header);
-    let row = |(header, interval): (&Header, _)| result(&header.name, header.doc.as_deref(), interval);
+    let row =
+        |(header, interval): (&Header, _)| result(&header.name, header.doc.as_deref(), interval);
     headers.zip(&evaluation.measures).map(row).collect()
 }
 
@@ -93,11 +97,15 @@ fn measures(plan: &Plan, evaluation: &Evaluation) -> Vec<Value> {
 fn goal_title(plan: &Plan, goal: &Goal) -> String {
     let better = if goal.maximize { "higher" } else { "lower" };
     let doc = match goal.value.kind {
-        ExprKind::Query(Query::Measure(position), _) => plan.measures[position as usize].header.doc.as_deref(),
+        ExprKind::Query(Query::Measure(position), _) => {
+            plan.measures[position as usize].header.doc.as_deref()
+        }
         _ => None,
     };
     match doc.and_then(|doc| doc.lines().next()) {
-        Some(doc) => format!("{}: {} ({better} is better)", goal.text, doc.trim().trim_end_matches('.')),
+        Some(doc) => {
+            format!("{}: {} ({better} is better)", goal.text, doc.trim().trim_end_matches('.'))
+        }
         None => format!("{} ({better} is better)", goal.text),
     }
 }
@@ -113,14 +121,18 @@ struct Clock {
 impl Clock {
     fn new(plan: &Plan, longest: f64) -> Self {
         let times = plan.experiment.iter().flat_map(|one| [&one.until, &one.warmup]).flatten();
-        let has_unit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit()) && text.ends_with(['s', 'n', 'h', 'd']);
+        let has_unit = |text: &str| {
+            text.starts_with(|c: char| c.is_ascii_digit()) && text.ends_with(['s', 'n', 'h', 'd'])
+        };
         let has_units = times.into_iter().any(|time| has_unit(plan.sources.slice(time.span)));
         Self { has_units, seconds: 1.0, unit: "" }.fitted(longest)
     }
 
     fn fitted(&self, time: f64) -> Self {
-        let units = [(86_400.0, 10.0, "d"), (3600.0, 2.0, "h"), (60.0, 3.0, "min"), (1.0, 0.0, "s")];
-        let found = units.into_iter().find(|(seconds, least, _)| self.has_units && time >= seconds * least);
+        let units =
+            [(86_400.0, 10.0, "d"), (3600.0, 2.0, "h"), (60.0, 3.0, "min"), (1.0, 0.0, "s")];
+        let found =
+            units.into_iter().find(|(seconds, least, _)| self.has_units && time >= seconds * least);
         let (seconds, _, unit) = found.unwrap_or((1.0, 0.0, "time units"));
         Self { has_units: self.has_units, seconds, unit }
     }

@@ -58,15 +58,30 @@ impl Study<'_> {
         values.sort_by(|a, b| (sign * a).total_cmp(&(sign * b)));
         let cut = values[((values.len() - 1) as f64 * SHOWN_SHARE).ceil() as usize];
         let reach = |value: &f64| (value - values[0]).abs() <= 3.0 * (cut - values[0]).abs();
-        let y = Axis::around(goal_title(self.plan, goal), values.iter().copied().filter(reach).chain([line[0].y]));
+        let y = Axis::around(
+            goal_title(self.plan, goal),
+            values.iter().copied().filter(reach).chain([line[0].y]),
+        );
         let hidden = values.iter().filter(|value| !y.holds(**value)).count();
-        let winner = found.best().map(|best| place(best.position, &found.history[best.position].objectives));
+        let winner =
+            found.best().map(|best| place(best.position, &found.history[best.position].objectives));
         let marks = vec![
             ("cloud", "a design", Mark::Dots(points)),
             ("trace", "best so far", Mark::Line(line)),
-            ("winner", if self.plan.objectives.len() > 1 { "best by this objective" } else { "the winner" }, Mark::Dots(winner.into_iter().collect())),
+            (
+                "winner",
+                if self.plan.objectives.len() > 1 {
+                    "best by this objective"
+                } else {
+                    "the winner"
+                },
+                Mark::Dots(winner.into_iter().collect()),
+            ),
         ];
-        Some((Chart { x: Axis::between("designs evaluated", 0.0, count * 1.01, 1.0), y, marks }, hidden))
+        Some((
+            Chart { x: Axis::between("designs evaluated", 0.0, count * 1.01, 1.0), y, marks },
+            hidden,
+        ))
     }
 
     /// The objectives at two positions against each other.
@@ -74,7 +89,11 @@ impl Study<'_> {
         let (goals, found) = (&self.plan.objectives, self.optimization);
         let titles = [goals.get(x)?, goals.get(y)?].map(|goal| goal_title(self.plan, goal));
         let place = |objectives: &[f64]| at(objectives[x], objectives[y]);
-        let mut front: Vec<_> = found.front.iter().map(|&position| place(&found.history[position].objectives)).collect();
+        let mut front: Vec<_> = found
+            .front
+            .iter()
+            .map(|&position| place(&found.history[position].objectives))
+            .collect();
         front.first()?;
         front.sort_by(|a, b| a.x.total_cmp(&b.x));
         let points = self.points(|_, objectives| place(objectives));

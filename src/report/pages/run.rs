@@ -4,12 +4,11 @@ use indexmap::IndexMap;
 use minijinja::{Value, context};
 
 use super::statistics::{Pooled, pool};
-use super::{Clock, decisions, figure, ledger, measures, render, subject};
-use crate::experiment::{Evaluation, Goal, Plan};
+use super::{Clock, decisions, figure, ledger, measures, render, result, subject};
+use crate::experiment::{Evaluation, Goal, Plan, Recorded};
 use crate::ir::{Reading, StatKind};
 use crate::report::Block;
-use crate::report::number::{grouped, number, percent};
-use crate::sim::StatReport;
+use crate::report::number::{grouped, percent};
 
 /// The levels by which a part says how it spends its time.
 const STATES: [&str; 4] = ["busy", "blocked", "starved", "down"];
@@ -24,8 +23,8 @@ const CLOSE_LOAD: f64 = 0.02;
 pub struct Run<'a> {
     pub plan: &'a Plan,
     pub evaluation: &'a Evaluation,
-    /// The end time and the statistics of each replication that has kept them.
-    pub replications: Vec<(f64, &'a [StatReport])>,
+    /// Those whose statistics were kept.
+    pub replications: &'a [Recorded],
     pub command: &'a str,
     pub version: &'a str,
 }
@@ -46,17 +45,25 @@ impl Shares<'_> {
 impl Run<'_> {
     pub fn html(&self) -> String {
         let Self { plan, evaluation, .. } = *self;
-        let kept: Vec<_> = self.replications.iter().map(|(_, statistics)| *statistics).filter(|all| !all.is_empty()).collect();
+        let kept: Vec<_> = self
+            .replications
+            .iter()
+            .map(|one| &one.statistics[..])
+            .filter(|all| !all.is_empty())
+            .collect();
         let parts = pool(&kept);
-        let end_time = self.replications.first().map_or(0.0, |(end_time, _)| *end_time);
+        let end_time = self.replications.first().map_or(0.0, |first| first.end_time);
         let clock = Clock::new(plan, end_time);
         let diagram = plan.space.prune(&evaluation.design).ok().map(|pruned| {
-            figure(&Block::of_design(subject(plan), &plan.limits, &evaluation.design, &pruned, None).picture())
+            figure(
+                &Block::of_design(subject(plan), &plan.limits, &evaluation.design, &pruned, None)
+                    .picture(),
+            )
         });
-        let objective = |(goal, value): (&Goal, &f64)| context! { name => &goal.text, mean => number(*value), exact => value.to_string() };
+        let objective = |(goal, interval): (&Goal, _)| result(&goal.text, None, &interval);
         let body = context! {
             decisions => decisions(&evaluation.design),
-            objectives => plan.objectives.iter().zip(&evaluation.objectives).map(objective).collect::<Vec<_>>(),
+            objectives => plan.objectives.iter().zip(evaluation.objective_intervals()).map(objective).collect::<Vec<_>>(),
             measures => measures(plan, evaluation),
             reason => ledger::reason(plan, evaluation),
             end_time => (!self.replications.is_empty()).then(|| clock.words(end_time)),
@@ -70,22 +77,36 @@ impl Run<'_> {
     }
 
     fn name<'p>(&self, path: &'p str) -> &'p str {
-        if path.is_empty() { self.plan.program[self.plan.space.root().id].header.name.as_str() } else { path }
+        if path.is_empty() {
+            self.plan.program[self.plan.space.root().id].header.name.as_str()
+        } else {
+            path
+        }
     }
 
     fn shares(&self, parts: &IndexMap<&str, Vec<Pooled>>) -> Option<Value> {
         let share = |statistics: &[Pooled], state: &str| {
-            let level = statistics.iter().find(|one| one.first.name == state && one.first.kind == StatKind::Level)?;
-            let is_share = level.mean(Reading::Min) >= 0.0 && level.mean(Reading::Max) <= 1.0 + 1e-9;
+            let level = statistics
+                .iter()
+                .find(|one| one.first.name == state && one.first.kind == StatKind::Level)?;
+            let is_share =
+                level.mean(Reading::Min) >= 0.0 && level.mean(Reading::Max) <= 1.0 + 1e-9;
             is_share.then(|| level.mean(Reading::Mean))
         };
-        let all = parts.iter().map(|(path, statistics)| Shares { path, shares: STATES.map(|state| share(statistics, state)) });
+        let all = parts.iter().map(|(path, statistics)| Shares {
+            path,
+            shares: STATES.map(|state| share(statistics, state)),
+        });
         let mut all: Vec<_> = all.filter(|part| part.shares[0].is_some()).collect();
         let mut loads: Vec<_> = all.iter().map(Shares::load).collect();
         loads.sort_by(|a, b| b.total_cmp(a));
         let (highest, count) = (*loads.first()?, all.len());
         let is_bottleneck = |part: &Shares| highest > 0.0 && part.load() >= highest - CLOSE_LOAD;
-        let necks: Vec<_> = all.iter().filter(|part| is_bottleneck(part)).map(|part| self.name(part.path)).collect();
+        let necks: Vec<_> = all
+            .iter()
+            .filter(|part| is_bottleneck(part))
+            .map(|part| self.name(part.path))
+            .collect();
         all.retain(|part| loads.get(MOST_SHARES - 1).is_none_or(|least| part.load() >= *least));
         all.truncate(MOST_SHARES);
         let row = |part: &Shares| {
@@ -101,17 +122,24 @@ impl Run<'_> {
             states => STATES.to_vec(),
             load => percent(highest),
             has_slack => highest < 0.7,
-            necks => necks.iter().copied().take(4).collect::<Vec<_>>(),
+            necks => necks.iter().take(4).map(|name| name.to_string()).collect::<Vec<_>>(),
             neck_count => necks.len(),
             count,
             more => count - all.len(),
         })
     }
 
-    fn parts(&self, parts: &IndexMap<&str, Vec<Pooled>>, clock: &Clock, end_time: f64) -> Vec<Value> {
+    fn parts(
+        &self,
+        parts: &IndexMap<&str, Vec<Pooled>>,
+        clock: &Clock,
+        end_time: f64,
+    ) -> Vec<Value> {
         let mut room = MOST_CHARTS;
         let part = |(path, statistics): (&&str, &Vec<Pooled>)| {
-            let charts = statistics.iter().filter_map(|one| one.chart(clock, self.plan.settings.warmup, end_time));
+            let charts = statistics
+                .iter()
+                .filter_map(|one| one.chart(clock, self.plan.settings.warmup, end_time));
             let charts: Vec<_> = charts.take(room).collect();
             room -= charts.len();
             context! { name => self.name(path), rows => statistics.iter().map(|one| one.row(clock)).collect::<Vec<_>>(), charts }

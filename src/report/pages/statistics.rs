@@ -27,10 +27,16 @@ pub struct Pooled<'a> {
 pub fn pool<'a>(replications: &[&'a [StatReport]]) -> IndexMap<&'a str, Vec<Pooled<'a>>> {
     let mut statistics = IndexMap::<(&str, Name), Pooled>::new();
     for first in replications.iter().copied().flatten() {
-        statistics.entry((&first.path, first.name)).or_insert(Pooled { first, all: Vec::new() }).all.push(first);
+        statistics
+            .entry((&first.path, first.name))
+            .or_insert(Pooled { first, all: Vec::new() })
+            .all
+            .push(first);
     }
     let mut parts = IndexMap::<_, Vec<_>>::new();
-    statistics.into_iter().for_each(|((path, _), pooled)| parts.entry(path).or_default().push(pooled));
+    statistics
+        .into_iter()
+        .for_each(|((path, _), pooled)| parts.entry(path).or_default().push(pooled));
     parts
 }
 
@@ -46,17 +52,40 @@ impl Pooled<'_> {
     pub fn row(&self, clock: &Clock) -> Value {
         let of = |reading| brief(self.mean(reading));
         let values = |reading| self.all.iter().map(move |one| one.reading(reading));
-        let range = || format!("from {} to {}", brief(extent(values(Reading::Min)).0), brief(extent(values(Reading::Max)).1));
+        let range = || {
+            format!(
+                "from {} to {}",
+                brief(extent(values(Reading::Min)).0),
+                brief(extent(values(Reading::Max)).1)
+            )
+        };
         let (kind, main, detail) = match self.first.kind {
             StatKind::Counter => {
                 let unit = if clock.has_units { clock.unit } else { "time unit" };
-                ("count", Reading::Count, format!("{} per {unit}", brief(self.mean(Reading::Rate) * clock.seconds)))
+                (
+                    "count",
+                    Reading::Count,
+                    format!("{} per {unit}", brief(self.mean(Reading::Rate) * clock.seconds)),
+                )
             }
-            StatKind::Level => ("mean over time", Reading::Mean, format!("{}; {} at the end", range(), of(Reading::Last))),
-            StatKind::Tally if self.mean(Reading::Count) == 0.0 => ("mean", Reading::Mean, "no values".to_owned()),
-            StatKind::Tally => {
-                ("mean", Reading::Mean, format!("{}; standard deviation {}; {} values", range(), of(Reading::Sd), of(Reading::Count)))
+            StatKind::Level => (
+                "mean over time",
+                Reading::Mean,
+                format!("{}; {} at the end", range(), of(Reading::Last)),
+            ),
+            StatKind::Tally if self.mean(Reading::Count) == 0.0 => {
+                ("mean", Reading::Mean, "no values".to_owned())
             }
+            StatKind::Tally => (
+                "mean",
+                Reading::Mean,
+                format!(
+                    "{}; standard deviation {}; {} values",
+                    range(),
+                    of(Reading::Sd),
+                    of(Reading::Count)
+                ),
+            ),
         };
         context! { name => self.first.name.as_str(), kind, value => estimate(&self.interval(main)), detail }
     }
@@ -73,7 +102,12 @@ impl Pooled<'_> {
     }
 }
 
-fn course(level: &StatReport, series: &Series, clock: &Clock, [warmup, end_time]: [f64; 2]) -> Option<Chart> {
+fn course(
+    level: &StatReport,
+    series: &Series,
+    clock: &Clock,
+    [warmup, end_time]: [f64; 2],
+) -> Option<Chart> {
     let (least, most) = extent(series.values.iter().copied());
     if most - least < 1e-12 || end_time <= 0.0 {
         return None;
@@ -85,16 +119,27 @@ fn course(level: &StatReport, series: &Series, clock: &Clock, [warmup, end_time]
     };
     let points: Vec<_> = series.values.chunks(joined).enumerate().map(point).collect();
     let (start, mean) = ((warmup / clock.seconds).min(end), level.reading(Reading::Mean));
-    let y = Axis::from_zero(format!("{}, averaged over {}", level.name, clock.words(width * clock.seconds)), points.iter().map(|point| point.y));
-    let mut marks = vec![("trace thin", "", Mark::Line(points)), ("mean", "mean", Mark::Line(vec![at(start, mean), at(end, mean)]))];
+    let y = Axis::from_zero(
+        format!("{}, averaged over {}", level.name, clock.words(width * clock.seconds)),
+        points.iter().map(|point| point.y),
+    );
+    let mut marks = vec![
+        ("trace thin", "", Mark::Line(points)),
+        ("mean", "mean", Mark::Line(vec![at(start, mean), at(end, mean)])),
+    ];
     if start > 0.0 {
         marks.insert(0, ("band", "warm-up", Mark::Bars(vec![(0.0, start, f64::INFINITY)])));
     }
-    Some(Chart { x: Axis::between(format!("simulated time ({})", clock.unit), 0.0, end, 0.0), y, marks })
+    Some(Chart {
+        x: Axis::between(format!("simulated time ({})", clock.unit), 0.0, end, 0.0),
+        y,
+        marks,
+    })
 }
 
 fn histogram(name: Name, distribution: &Distribution) -> Option<Chart> {
-    let values: Vec<_> = distribution.values.iter().filter(|(value, _)| value.is_finite()).collect();
+    let values: Vec<_> =
+        distribution.values.iter().filter(|(value, _)| value.is_finite()).collect();
     let (low, high) = extent(values.iter().map(|(value, _)| *value));
     if high - low <= 1e-9 * high.abs() || !(high - low).is_finite() {
         return None;
@@ -106,14 +151,22 @@ fn histogram(name: Name, distribution: &Distribution) -> Option<Chart> {
     let bin = |value: f64| ((value - start) / width) as usize;
     let mut shares = vec![0.0; bin(high) + 1];
     let total: u64 = values.iter().map(|(_, count)| count).sum();
-    values.iter().for_each(|(value, count)| shares[bin(*value)] += 100.0 * *count as f64 / total as f64);
+    values
+        .iter()
+        .for_each(|(value, count)| shares[bin(*value)] += 100.0 * *count as f64 / total as f64);
     let edge = |bin: f64| start + bin * width;
-    let bars = (0..).zip(&shares).map(|(bin, share)| (edge(f64::from(bin) + 0.06), edge(f64::from(bin) + 0.94), *share)).collect();
+    let bars = (0..)
+        .zip(&shares)
+        .map(|(bin, share)| (edge(f64::from(bin) + 0.06), edge(f64::from(bin) + 0.94), *share))
+        .collect();
     let marks = [0.5, 0.95].iter().filter_map(|wanted| {
         let (_, value) = distribution.quantiles.iter().find(|(share, _)| share == wanted)?;
         Some(format!("{:.0}% are at most {}", wanted * 100.0, brief(*value)))
     });
-    let title = std::iter::once(format!("{name}, in the unit that it is recorded in")).chain(marks).collect::<Vec<_>>().join("; ");
+    let title = std::iter::once(format!("{name}, in the unit that it is recorded in"))
+        .chain(marks)
+        .collect::<Vec<_>>()
+        .join("; ");
     Some(Chart {
         x: Axis::between(title, start, edge(shares.len() as f64), f64::from(u8::from(is_whole))),
         y: Axis::from_zero(format!("{name}: share of the values (%)"), shares.iter().copied()),

@@ -36,7 +36,7 @@ impl Study<'_> {
         let goal = |goal| context! { title => goal_title(plan, goal), text => &goal.text, maximize => goal.maximize };
         let body = context! {
             goals => plan.objectives.iter().map(goal).collect::<Vec<_>>(),
-            conditions => plan.conditions.iter().map(|one| one.text.as_str()).collect::<Vec<_>>(),
+            conditions => plan.conditions.iter().map(|one| one.text.clone()).collect::<Vec<_>>(),
             search => self.search(),
             best => found.best().map(|best| self.winner(best)),
             leaders => found.leaders.iter().map(|leader| self.leader(leader)).collect::<Vec<_>>(),
@@ -58,7 +58,9 @@ impl Study<'_> {
     fn search(&self) -> Value {
         let found = self.optimization;
         let size = |valid: BigUint| match valid.to_string() {
-            digits if digits.len() > 15 => format!("about {}.{} × 10^{}", &digits[..1], &digits[1..2], digits.len() - 1),
+            digits if digits.len() > 15 => {
+                format!("about {}.{} × 10^{}", &digits[..1], &digits[1..2], digits.len() - 1)
+            }
             digits => grouped(digits),
         };
         context! {
@@ -99,22 +101,37 @@ impl Study<'_> {
 
     /// What a design has otherwise than the winner.
     fn differences(&self, other: &Evaluation) -> String {
-        let best: rustc_hash::FxHashSet<_> = self.optimization.best().iter().flat_map(|best| best.evaluation.design.iter()).collect();
-        summary(other.design.iter().filter(|pair| !best.contains(pair)).map(|(name, choice)| format!("{name} = {choice}")))
+        let best: rustc_hash::FxHashSet<_> = self
+            .optimization
+            .best()
+            .iter()
+            .flat_map(|best| best.evaluation.design.iter())
+            .collect();
+        summary(
+            other
+                .design
+                .iter()
+                .filter(|pair| !best.contains(pair))
+                .map(|(name, choice)| format!("{name} = {choice}")),
+        )
     }
 
     /// How many other designs scored exactly as the winner did in the search.
     fn equals(&self) -> usize {
         let history = &self.optimization.history;
         let Some(best) = self.optimization.best() else { return 0 };
-        let same = |other: &&Evaluation| other.status == Status::Ok && other.objectives == history[best.position].objectives;
+        let same = |other: &&Evaluation| {
+            other.status == Status::Ok && other.objectives == history[best.position].objectives
+        };
         history.iter().filter(same).count().saturating_sub(1)
     }
 
     /// The commonest reasons why designs did not count.
     fn reasons(&self) -> Vec<Value> {
         let mut counts = indexmap::IndexMap::<_, usize>::new();
-        for reason in self.optimization.history.iter().filter_map(|one| ledger::reason(self.plan, one)) {
+        for reason in
+            self.optimization.history.iter().filter_map(|one| ledger::reason(self.plan, one))
+        {
             *counts.entry(reason).or_default() += 1;
         }
         counts.sort_by(|_, a, _, b| b.cmp(a));
@@ -125,7 +142,9 @@ impl Study<'_> {
     fn front(&self) -> Option<Value> {
         let Optimization { front, history, .. } = self.optimization;
         let pairs = [(0, 1), (0, 2), (1, 2)].into_iter();
-        let charts: Vec<_> = pairs.filter_map(|(x, y)| Some(markup(self.trade_off(x, y)?.html(CHART_HEIGHT)))).collect();
+        let charts: Vec<_> = pairs
+            .filter_map(|(x, y)| Some(markup(self.trade_off(x, y)?.html(CHART_HEIGHT))))
+            .collect();
         let row = |&position: &usize| {
             let Evaluation { design, objectives, .. } = &history[position];
             context! {
@@ -137,7 +156,8 @@ impl Study<'_> {
         // Evenly spread, with both ends.
         let shown = front.len().min(MOST_OF_FRONT);
         let rows = (0..shown).map(|at| row(&front[at * (front.len() - 1) / (shown - 1).max(1)]));
-        (!charts.is_empty()).then(|| context! { charts, rows => rows.collect::<Vec<_>>(), count => front.len() })
+        (!charts.is_empty())
+            .then(|| context! { charts, rows => rows.collect::<Vec<_>>(), count => front.len() })
     }
 }
 

@@ -80,7 +80,8 @@ impl<'a> Builder<'a> {
 
     pub fn root(&mut self, id: ModelId) -> Node {
         let model = &self.subject.program[id];
-        let place = Place { model, prefix: String::new(), mark: Mark::Plain, conditions: Vec::new() };
+        let place =
+            Place { model, prefix: String::new(), mark: Mark::Plain, conditions: Vec::new() };
         let mut node = self.node(&model.header, Shape::Entity, &place);
         self.expand(&mut node, id, &place);
         node
@@ -101,7 +102,11 @@ impl<'a> Builder<'a> {
 
     fn add_pick(&self, label: &mut Label, place: &Place, name: &str) {
         let picked = self.picked(place, name);
-        let shown = if picked.iter().all(|one| *one == picked[0]) { &picked[..picked.len().min(1)] } else { picked };
+        let shown = if picked.iter().all(|one| *one == picked[0]) {
+            &picked[..picked.len().min(1)]
+        } else {
+            picked
+        };
         if !shown.is_empty() {
             let values: Vec<_> = shown.iter().map(Choice::to_string).collect();
             label.add(Style::Pick, &format!("✓ {}", values.join(", ")));
@@ -116,7 +121,8 @@ impl<'a> Builder<'a> {
             self.nets.insert(id);
         }
         let has_parts = has_parts(model);
-        let has_picks = || self.choices.iter().flatten().any(|(name, _)| name.starts_with(&outer.prefix));
+        let has_picks =
+            || self.choices.iter().flatten().any(|(name, _)| name.starts_with(&outer.prefix));
         let is_library = matches!(model.origin, Origin::Std(_)) && !self.open.is_empty();
         let omission = match has_parts {
             _ if is_library => return,
@@ -128,7 +134,11 @@ impl<'a> Builder<'a> {
             true if !self.drawn.insert(id) && !has_picks() => "… as drawn before",
             _ => {
                 self.open.push(id);
-                self.members(node, &model.members, &Place { model, conditions: Vec::new(), ..outer.clone() });
+                self.members(
+                    node,
+                    &model.members,
+                    &Place { model, conditions: Vec::new(), ..outer.clone() },
+                );
                 self.aspects(node, &Place { model, conditions: Vec::new(), ..outer.clone() });
                 self.open.pop();
                 return;
@@ -141,7 +151,9 @@ impl<'a> Builder<'a> {
         for member in members {
             match member {
                 Member::Param(param) => self.param(&mut node.label, param, place),
-                Member::Attr(attr) => node.label.add(Style::Note, &place.qualified(&self.attr(attr))),
+                Member::Attr(attr) => {
+                    node.label.add(Style::Note, &place.qualified(&self.attr(attr)))
+                }
                 Member::Require(condition) => {
                     let text = format!("require {}", self.subject.text(condition.holds.span));
                     node.label.add(Style::Rule, &place.qualified(&text));
@@ -150,7 +162,13 @@ impl<'a> Builder<'a> {
                 Member::Spec(spec) => self.adopt(node, place, |this| this.spec(spec, place)),
                 Member::Dynamic { header, model } => self.adopt(node, place, |this| {
                     let list = this.node(header, Shape::Entity, place);
-                    this.copies(list, "any number, at run time", model.id, &[], &place.inside(header.name))
+                    this.copies(
+                        list,
+                        "any number, at run time",
+                        model.id,
+                        &[],
+                        &place.inside(header.name),
+                    )
                 }),
                 Member::If { condition, then, otherwise } => {
                     let text = self.subject.text(condition.span);
@@ -177,7 +195,9 @@ impl<'a> Builder<'a> {
     fn param(&self, label: &mut Label, param: &Param, place: &Place) {
         let name = param.header.name;
         let text = match &param.domain {
-            Domain::Whole => format!("{name}: {}", print::ty(self.subject.program, Some(place.model), &param.ty)),
+            Domain::Whole => {
+                format!("{name}: {}", print::ty(self.subject.program, Some(place.model), &param.ty))
+            }
             domain => format!("{name} in {}", self.domain(domain)),
         };
         label.add(Style::Note, &place.qualified(&text));
@@ -190,7 +210,8 @@ impl<'a> Builder<'a> {
             Domain::Whole => String::new(),
             Domain::List(list) => text(list),
             Domain::Range { start, end, inclusive, step } => {
-                let step = step.as_ref().map(|step| format!(" step {}", text(step))).unwrap_or_default();
+                let step =
+                    step.as_ref().map(|step| format!(" step {}", text(step))).unwrap_or_default();
                 format!("{}..{}{}{step}", text(start), if *inclusive { "=" } else { "" }, text(end))
             }
         }
@@ -201,14 +222,21 @@ impl<'a> Builder<'a> {
     }
 
     /// Fills in the node of one use of a model.
-    fn part(&mut self, mut node: Node, model: ModelId, attrs: &[Definition], inside: &Place<'a>) -> Node {
+    fn part(
+        &mut self,
+        mut node: Node,
+        model: ModelId,
+        attrs: &[Definition],
+        inside: &Place<'a>,
+    ) -> Node {
         attrs.iter().for_each(|attr| node.label.add(Style::Note, &self.attr(attr)));
         self.expand(&mut node, model, inside);
         node
     }
 
     fn add_kind(&self, node: &mut Node, model: ModelId) {
-        let name_lines = node.label.lines.iter().take_while(|(style, _)| *style == Style::Name).count();
+        let name_lines =
+            node.label.lines.iter().take_while(|(style, _)| *style == Style::Name).count();
         let kind = Label::new(Style::Kind, &self.subject.program[model].header.name);
         node.label.lines.splice(name_lines..name_lines, kind.lines);
     }
@@ -229,14 +257,28 @@ impl<'a> Builder<'a> {
         node
     }
 
-    fn copies(&mut self, mut list: Node, number: &str, model: ModelId, attrs: &[Definition], inside: &Place<'a>) -> Node {
+    fn copies(
+        &mut self,
+        mut list: Node,
+        number: &str,
+        model: ModelId,
+        attrs: &[Definition],
+        inside: &Place<'a>,
+    ) -> Node {
         let one = self.node(&self.subject.program[model].header, Shape::Entity, inside);
         list.children.push(self.part(one, model, attrs, inside));
         Node { stem: Stem::MultiAspect, caption: Label::new(Style::Note, number), ..list }
     }
 
     /// The node of an aspect or of an alternative, and the place inside it.
-    fn option(&mut self, header: &Header, guard: Option<&Expr>, shape: Shape, picked: &[Choice], outer: &Place<'a>) -> (Node, Place<'a>) {
+    fn option(
+        &mut self,
+        header: &Header,
+        guard: Option<&Expr>,
+        shape: Shape,
+        picked: &[Choice],
+        outer: &Place<'a>,
+    ) -> (Node, Place<'a>) {
         let times = picked.iter().filter(|&&choice| choice == Choice::Word(header.name)).count();
         let mut inside = outer.inside(header.name);
         if self.choices.is_some() && times == 0 {
@@ -263,7 +305,8 @@ impl<'a> Builder<'a> {
         for one in &spec.alternatives {
             self.adopt(&mut node, place, |this| {
                 let shape = if one.model.is_some() { Shape::Entity } else { Shape::Absent };
-                let (mut node, inside) = this.option(&one.header, one.guard.as_ref(), shape, &picked, &outer);
+                let (mut node, inside) =
+                    this.option(&one.header, one.guard.as_ref(), shape, &picked, &outer);
                 let Some(used) = &one.model else {
                     node.label.add(Style::Kind, "none");
                     one.attrs.iter().for_each(|attr| node.label.add(Style::Note, &this.attr(attr)));
@@ -290,13 +333,18 @@ impl<'a> Builder<'a> {
             let header = Header { name: "in every aspect".into(), ..Header::default() };
             let children = std::mem::take(&mut node.children);
             let label = Label::new(Style::Kind, &header.name);
-            node.children.push(Node { children, label, ..self.node(&header, Shape::Aspect, place) });
+            node.children.push(Node {
+                children,
+                label,
+                ..self.node(&header, Shape::Aspect, place)
+            });
         }
         let picked = self.picked(place, "aspect").to_vec();
         for aspect in aspects {
             self.adopt(node, place, |this| {
                 let guard = aspect.guard.as_ref();
-                let (mut node, inside) = this.option(&aspect.header, guard, Shape::Aspect, &picked, place);
+                let (mut node, inside) =
+                    this.option(&aspect.header, guard, Shape::Aspect, &picked, place);
                 this.members(&mut node, &aspect.members, &inside);
                 node
             });

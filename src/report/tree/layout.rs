@@ -65,7 +65,9 @@ impl<'a> Column<'a> {
             areas.push(Area { corner: at(first, size.y + stem), size: at(last - first, 0.0) });
             for (offset, column) in &columns {
                 let shift = at(*offset, size.y + stem + DROP);
-                areas.extend(column.areas.iter().map(|area| Area { corner: area.corner + shift, ..*area }));
+                areas.extend(
+                    column.areas.iter().map(|area| Area { corner: area.corner + shift, ..*area }),
+                );
             }
         }
         Self { content: Content::Branch(node, columns), areas }
@@ -80,7 +82,10 @@ impl<'a> Column<'a> {
                 for leaf in leaves {
                     let size = at(width, box_size(leaf).y);
                     let middle = (corner.y + size.y / 2.0).round();
-                    canvas.path("wire", format_args!("M{}V{middle}h{}", at(top.x, spine), STACK_GAP.x));
+                    canvas.path(
+                        "wire",
+                        format_args!("M{}V{middle}h{}", at(top.x, spine), STACK_GAP.x),
+                    );
                     draw_box(canvas, leaf, corner, size);
                     (spine, corner.y) = (middle, corner.y + size.y + STACK_GAP.y);
                 }
@@ -98,7 +103,8 @@ impl<'a> Column<'a> {
 
 fn columns_of(node: &Node) -> Vec<Column<'_>> {
     let leaves: Vec<_> = node.children.iter().filter(|child| child.children.is_empty()).collect();
-    let is_wide = node.children.len() > 3 || leaves.iter().map(|leaf| box_size(leaf).x).sum::<f64>() > 260.0;
+    let is_wide =
+        node.children.len() > 3 || leaves.iter().map(|leaf| box_size(leaf).x).sum::<f64>() > 260.0;
     if leaves.len() < 2 || !is_wide {
         return node.children.iter().map(Column::branch).collect();
     }
@@ -120,9 +126,12 @@ fn side_by_side(columns: Vec<Column>) -> Vec<(f64, Column)> {
     let mut placed: Vec<(f64, Column)> = Vec::new();
     for column in columns {
         let mut offset = 0.0f64;
-        for (before, other) in placed.iter().flat_map(|(at, other)| other.areas.iter().map(move |area| (at, area))) {
+        for (before, other) in
+            placed.iter().flat_map(|(at, other)| other.areas.iter().map(move |area| (at, area)))
+        {
             let is_level = |area: &&Area| {
-                area.corner.y < other.corner.y + other.size.y + GAP && other.corner.y < area.corner.y + area.size.y + GAP
+                area.corner.y < other.corner.y + other.size.y + GAP
+                    && other.corner.y < area.corner.y + area.size.y + GAP
             };
             for area in column.areas.iter().filter(is_level) {
                 offset = offset.max(before + other.corner.x + other.size.x + GAP - area.corner.x);
@@ -164,7 +173,8 @@ fn draw_below(canvas: &mut Canvas, node: &Node, columns: &[(f64, Column)], foot:
             let (first, last) = (columns[0].0, columns[columns.len() - 1].0);
             let drop = |(offset, _): &(f64, _)| format!("M{}v{DROP}", foot + at(*offset, stem));
             let drops: String = columns.iter().map(drop).collect();
-            canvas.path("wire", format_args!("M{}h{}{drops}", foot + at(first, stem), last - first));
+            canvas
+                .path("wire", format_args!("M{}h{}{drops}", foot + at(first, stem), last - first));
         }
         node.caption.draw(canvas, foot + at(CAPTION_GAP, 5.0));
     });

@@ -58,7 +58,12 @@ pub struct Tree {
 
 impl Tree {
     /// `design` has its choices marked. `depth` counts entities inside each other.
-    pub fn new(subject: Subject, root: ModelId, design: Option<&Design>, depth: Option<u32>) -> Self {
+    pub fn new(
+        subject: Subject,
+        root: ModelId,
+        design: Option<&Design>,
+        depth: Option<u32>,
+    ) -> Self {
         let (node, nets) = deepest(depth, MOST_NODES, |depth| {
             let mut builder = build::Builder::new(subject, design, depth);
             let node = builder.root(root);
@@ -92,7 +97,8 @@ impl Tree {
     }
 
     pub fn dot(&self) -> String {
-        let mut text = format!("digraph tree {{\n{}  edge [dir=none];\n  ordering=out;\n", dot::FONTS);
+        let mut text =
+            format!("digraph tree {{\n{}  edge [dir=none];\n  ordering=out;\n", dot::FONTS);
         self.root.write_dot(&mut text, &mut 0);
         text + "}\n"
     }
@@ -131,7 +137,9 @@ impl Node {
         }
         let strands = vec!["black"; self.stem as usize].join(":invis:");
         let caption = dot::lines(&self.caption, dot::quoted);
-        *text += &format!("  s{id} [shape=point];\n  n{id} -> s{id} [color=\"{strands}\", label=\" {caption}\"];\n");
+        *text += &format!(
+            "  s{id} [shape=point];\n  n{id} -> s{id} [color=\"{strands}\", label=\" {caption}\"];\n"
+        );
         for child in &self.children {
             let child = child.write_dot(text, count);
             *text += &format!("  s{id} -> n{child};\n");
