@@ -16,6 +16,7 @@ mod search;
 mod sim;
 mod source;
 mod space;
+mod storage;
 mod syntax;
 
 #[doc(hidden)]

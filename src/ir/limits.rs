@@ -30,3 +30,8 @@ impl Default for Limits {
         }
     }
 }
+
+/// Runs one level of a recursion whose depth the program decides, on a new stack if need be.
+pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, level)
+}

@@ -1,8 +1,8 @@
 //! Atomics, externs, entities and nets: their behaviour and their structure.
 
 use super::{
-    AspectId, Each, Expr, Field, Function, Header, Local, ModelType, Name, Net, Origin, PortId,
-    Selector, Type, TypeParameter,
+    AspectId, Each, Expr, Field, Function, Header, Local, ModelId, ModelType, Name, Net, Origin, PortId,
+    Selector, StatId, Type, TypeParameter,
 };
 use crate::source::Span;
 
@@ -281,6 +281,48 @@ impl Model {
     pub fn port(&self, name: Name, chosen: Option<AspectId>) -> Option<PortId> {
         let found = |port: &Port| port.header.name == name && is_present(port.aspect, chosen);
         self.ports.iter().position(found).map(|position| PortId(position as u32))
+    }
+
+    /// The statistic with this name in an instance whose aspect is `chosen`.
+    pub fn stat(&self, name: Name, chosen: Option<AspectId>) -> Option<StatId> {
+        let found = |stat: &Stat| stat.header.name == name && is_present(stat.aspect, chosen);
+        self.stats.iter().position(found).map(|position| StatId(position as u32))
+    }
+
+    /// The blocks of an instance whose aspect is `chosen`.
+    pub fn blocks_in(&self, chosen: Option<AspectId>) -> impl Iterator<Item = &Block> + Clone {
+        self.blocks.iter().filter(move |block| is_present(block.aspect, chosen))
+    }
+
+    /// Whether `test` holds for an expression in a block, a method or an initialiser.
+    pub fn any_behaviour(&self, mut test: impl FnMut(&Expr) -> bool) -> bool {
+        let blocks = self.blocks.iter().map(|block| &block.body);
+        let methods = self.methods.iter().map(|method| &method.function.body);
+        let initialisers = self.vars.iter().map(|var| &var.initial);
+        blocks.chain(methods).chain(initialisers).any(|body| body.any(&mut test))
+    }
+
+    /// The children that an instance with this aspect may have, in the order of declaration, each
+    /// once for every model that it may be.
+    pub fn child_models(&self, chosen: Option<AspectId>) -> Vec<(Name, ModelId)> {
+        let mut children = Vec::new();
+        let mut pending: Vec<&Member> = self.members.iter().rev().collect();
+        while let Some(member) = pending.pop() {
+            match member {
+                Member::Aspects => {
+                    pending.extend(chosen.iter().flat_map(|aspect| self[*aspect].members.iter().rev()));
+                }
+                Member::If { then, otherwise, .. } => pending.extend(then.iter().chain(otherwise).rev()),
+                Member::Child(child) => children.push((child.header.name, child.model.model.id)),
+                Member::Dynamic { header, model } => children.push((header.name, model.id)),
+                Member::Spec(spec) => {
+                    let uses = spec.alternatives.iter().filter_map(|one| one.model.as_ref());
+                    children.extend(uses.map(|used| (spec.header.name, used.model.id)));
+                }
+                _ => {}
+            }
+        }
+        children
     }
 
     /// The back port of a two-way port.

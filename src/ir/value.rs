@@ -8,7 +8,7 @@ use std::sync::Arc;
 use hashlink::LinkedHashMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{DistKind, FunctionId, Name};
+use super::{DistKind, FunctionId, Name, with_stack};
 
 /// Two words; a compound value is shared until someone changes it.
 #[derive(Clone, Debug, Default)]
@@ -101,6 +101,19 @@ impl Hash for Value {
 impl Value {
     pub fn list(items: impl IntoIterator<Item = Value>) -> Self {
         Value::List(Arc::new(items.into_iter().collect()))
+    }
+
+    /// This value with each handle in it replaced.
+    pub fn map_handles(&self, new: &impl Fn(u64) -> u64) -> Value {
+        let inner = |value: &Value| with_stack(|| value.map_handles(new));
+        match self {
+            Value::Part(handle) => Value::Part(new(*handle)),
+            Value::Record(fields) => Value::Record(Arc::new(fields.iter().map(inner).collect())),
+            Value::List(items) => Value::list(items.iter().map(inner)),
+            Value::Map(map) => Value::Map(Arc::new(map.iter().map(|(key, value)| (inner(key), inner(value))).collect())),
+            Value::Option(Some(value)) => Value::Option(Some(Arc::new(inner(value)))),
+            _ => self.clone(),
+        }
     }
 
     pub fn as_bool(&self) -> Option<bool> {

@@ -1,1 +1,87 @@
 //! IR to machine code with Cranelift.
+//!
+//! Each class is compiled once, with its arguments as instance data. Numbers, control flow, lists,
+//! sending, scheduling and statistics become inline code. What is rare or long anyway goes through
+//! [`runtime`] to the interpreter's own functions, so the two engines cannot differ in it.
+//!
+//! Generated code never traps: it checks, stores the fault in the context and returns.
+
+mod behaviour;
+mod builtins;
+mod calls;
+mod collections;
+mod control;
+mod emitter;
+mod entries;
+mod expressions;
+mod loops;
+mod numbers;
+mod ownership;
+mod places;
+mod runtime;
+mod unit;
+
+use std::any::Any;
+use std::sync::LazyLock;
+
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_jit::JITModule;
+
+use crate::ir::{Limits, Outcome, Program};
+use crate::storage::{Entries, Heap, Layout, Shapes};
+
+/// Machine code with the data whose addresses it holds. Dropping it frees both.
+pub struct Code {
+    module: Option<JITModule>,
+    constants: Heap,
+    sites: Vec<Box<dyn Any + Send + Sync>>,
+}
+
+// SAFETY: once compiled, nothing here changes until it is dropped, and the objects among the
+// constants are never counted.
+unsafe impl Send for Code {}
+
+impl Drop for Code {
+    fn drop(&mut self) {
+        if let Some(module) = self.module.take() {
+            // SAFETY: the simulator drops its code only after the last simulation that can run it.
+            unsafe { module.free_memory() };
+        }
+    }
+}
+
+/// `None` where Cranelift has no back end for this processor.
+static TARGET: LazyLock<Option<OwnedTargetIsa>> = LazyLock::new(|| {
+    let verify = if cfg!(debug_assertions) { "true" } else { "false" };
+    let mut flags = settings::builder();
+    for (name, value) in [
+        ("opt_level", "speed"),
+        ("enable_verifier", verify),
+        ("is_pic", "false"),
+        ("use_colocated_libcalls", "false"),
+        ("unwind_info", "false"),
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+    ] {
+        flags.set(name, value).ok()?;
+    }
+    let target = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+    (target.pointer_bits() == 64).then_some(target)
+});
+
+pub fn is_available() -> bool {
+    TARGET.is_some()
+}
+
+/// Compiles the behaviour of the class that `layout` describes. The entries are valid as long as
+/// the code lives.
+pub fn compile(
+    program: &Program,
+    limits: Limits,
+    shapes: &mut Shapes,
+    layout: &Layout,
+) -> Outcome<(Entries, Code)> {
+    let target = TARGET.clone().ok_or_else(|| unit::failure("this processor is not supported"))?;
+    entries::compile(unit::Unit::new(program, limits, shapes, layout, target))
+}

@@ -1,9 +1,33 @@
-//! The simulation kernel.
+//! The simulation kernel: Parallel DEVS on a flattened model.
+//!
+//! [`step`] holds the algorithm. [`build`] makes the parts of a design, [`routing`] finds where
+//! their messages go, and [`structure`] changes both during a run.
 
+mod build;
+mod classes;
+mod couplings;
+mod interpreted;
+mod kernel;
+mod links;
 pub mod net;
+mod net_part;
+mod parts;
+mod queries;
+mod queue;
+mod readings;
+mod routing;
+mod run;
+mod select;
 mod settings;
+mod snapshot;
+mod standing;
 mod stat_report;
+mod step;
+mod streams;
+mod structure;
+mod trace;
 mod warmup;
+mod watch;
 
 use std::sync::Arc;
 
@@ -11,42 +35,51 @@ pub use settings::*;
 pub use stat_report::*;
 pub use warmup::*;
 
-use crate::ir::{Expr, Fault, Limits, Program, Value};
+use crate::ir::{Expr, Limits, Program, Value};
 use crate::space::Pruned;
+use classes::Classes;
+use kernel::Kernel;
 
-pub struct Simulator;
+/// Runs the designs of one program, on any number of threads. It compiles each model once, when a
+/// design first has it.
+pub struct Simulator {
+    classes: Arc<Classes>,
+}
 
-pub struct Simulation(std::marker::PhantomData<*mut ()>);
-
-fn failure() -> Box<RunFailure> {
-    let fault = *Fault::new("simulation is not supported yet");
-    Box::new(RunFailure { fault, path: String::new(), time: 0.0, interrupted: false })
+/// One design, ready to be run again and again on one thread.
+pub struct Simulation {
+    kernel: Box<Kernel>,
 }
 
 impl Simulator {
-    pub fn new(_program: Arc<Program>, _engine: Engine, _limits: Limits) -> Self {
-        Self
+    pub fn new(program: Arc<Program>, engine: Engine, limits: Limits) -> Self {
+        Self { classes: Arc::new(Classes::new(program, engine, limits)) }
     }
 
-    pub fn prepare(&self, _pruned: Arc<Pruned>) -> Result<Simulation, Box<RunFailure>> {
-        Err(failure())
+    pub fn prepare(&self, design: Arc<Pruned>) -> Result<Simulation, Box<RunFailure>> {
+        let mut kernel = Box::new(Kernel::new(Arc::clone(&self.classes), design));
+        kernel.build().map_err(|fault| kernel.failure(fault))?;
+        Ok(Simulation { kernel })
     }
 }
 
 impl Simulation {
+    /// One replication, from time 0. Nothing of an earlier one bears on it.
     pub fn run(
         &mut self,
-        _settings: &RunSettings,
-        _tracer: Option<&mut dyn Tracer>,
+        settings: &RunSettings,
+        tracer: Option<&mut dyn Tracer>,
     ) -> Result<RunSummary, Box<RunFailure>> {
-        Err(failure())
+        self.kernel.run(settings, tracer)
     }
 
-    pub fn measure(&mut self, _expr: &Expr, _measures: &[f64]) -> Result<Value, Box<RunFailure>> {
-        Err(failure())
+    /// Evaluates `expr` at the end of the last run; `measures` are the values of those it reads.
+    pub fn measure(&mut self, expr: &Expr, measures: &[f64]) -> Result<Value, Box<RunFailure>> {
+        self.kernel.measure(expr, measures).map_err(|fault| self.kernel.failure(fault))
     }
 
+    /// The statistics of every part that is there at the end of the last run, depth first.
     pub fn statistics(&self) -> Vec<StatReport> {
-        Vec::new()
+        self.kernel.statistics()
     }
 }

@@ -1,0 +1,253 @@
+//! What behaviour asks of the simulator. Everything on the ordinary path of an event is inline.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{InstBuilder, Value as Ssa};
+
+use super::emitter::{Emit, Emitter};
+use super::expressions::no_words;
+use super::runtime::{self, Task};
+use crate::interpret::unavailable;
+use crate::ir::{Action, Arithmetic, Expr, ExprKind, PortId, Query, Reading, StatId, StatKind, Type};
+use crate::source::Span;
+use crate::storage::{
+    Context, Instance, Level, Outbox, Phase, PortArray, PortPlace, Route, StatSlot, THIS, WORD, faults,
+};
+
+const CURSOR: usize = offset_of!(Context, outbox) + offset_of!(Outbox, cursor);
+const OUTBOX_END: usize = offset_of!(Context, outbox) + offset_of!(Outbox, end);
+
+impl Emitter<'_, '_> {
+    pub fn now(&mut self) -> Ssa {
+        self.load(F64, self.context, offset_of!(Context, now))
+    }
+
+    pub fn schedule(&mut self, time: Ssa) {
+        self.store(time, self.instance, offset_of!(Instance, next));
+    }
+
+    pub fn passivate(&mut self) {
+        let never = self.builder.ins().f64const(f64::INFINITY);
+        self.schedule(never);
+    }
+
+    fn stat(&mut self, stat: StatId) -> Emit<StatSlot> {
+        Ok(self.unit.layout.stats[stat.0 as usize].ok_or_else(unavailable)?)
+    }
+
+    pub fn query(&mut self, expr: &Expr, query: Query, operands: &[Expr]) -> Emit {
+        let word = match query {
+            Query::Now => self.now(),
+            Query::Elapsed => {
+                let last = self.unit.layout.last.ok_or_else(unavailable)?;
+                let (now, last) = (self.now(), self.load(F64, self.instance, last));
+                self.builder.ins().fsub(now, last)
+            }
+            Query::Remaining => {
+                let (now, next) = (self.now(), self.load(F64, self.instance, offset_of!(Instance, next)));
+                self.builder.ins().fsub(next, now)
+            }
+            Query::This => self.int(THIS as i64),
+            Query::OwnStat(stat, Reading::Last) => {
+                let offset = self.stat(stat)?.offset + offset_of!(Level, last);
+                self.load(F64, self.instance, offset)
+            }
+            Query::OwnStat(stat, Reading::Count) if self.unit.model[stat].kind == StatKind::Counter => {
+                let offset = self.stat(stat)?.offset;
+                self.load(I64, self.instance, offset)
+            }
+            Query::PortCount(name)
+                if matches!(operands[0].kind, ExprKind::Query(Query::This, _))
+                    && let Some(port) = self.unit.model.port(name, self.unit.layout.aspect) =>
+            {
+                self.array_field(port, offset_of!(PortArray, length))?
+            }
+            Query::Inbox(port) => return self.messages(expr, port, operands),
+            Query::Receivers(port) => self.receivers(expr, port, operands)?,
+            _ => return self.delegate(expr, Task::Query(query), operands),
+        };
+        let widened = expr.ty == Type::Real && !self.is_real(word);
+        Ok(vec![if widened { self.builder.ins().fcvt_from_sint(F64, word) } else { word }])
+    }
+
+    pub fn action(&mut self, expr: &Expr, action: &Action, operands: &[Expr]) -> Emit {
+        let span = expr.span;
+        match *action {
+            Action::Hold | Action::HoldUntil => self.hold_for(*action == Action::HoldUntil, &operands[0], span),
+            Action::Passivate => {
+                self.passivate();
+                Ok(())
+            }
+            Action::Send(port) => self.send(port, operands, span),
+            Action::Record(stat) => {
+                let (value, offset) = (self.word(&operands[0])?, self.stat(stat)?.offset);
+                let tally = self.builder.ins().iadd_imm_s(self.instance, offset as i64);
+                self.call(runtime::record as *const (), &[self.context, tally, value]);
+                Ok(())
+            }
+            Action::SetLevel(stat) => self.change_level(stat, &operands[0], false),
+            Action::AddToLevel(stat) => self.change_level(stat, &operands[0], true),
+            Action::AddToCounter(stat) => {
+                let (amount, offset) = (self.word(&operands[0])?, self.stat(stat)?.offset);
+                let before = self.load(I64, self.instance, offset);
+                let after = self.arithmetic(Arithmetic::Add, before, amount, span)?;
+                self.store(after, self.instance, offset);
+                Ok(())
+            }
+            Action::RunInternal | Action::RunExternal => self.run_transition(*action == Action::RunInternal, span),
+            _ => return self.delegate(expr, Task::Action(action.clone()), operands),
+        }
+        .map(no_words)
+    }
+
+    fn hold_for(&mut self, until: bool, operand: &Expr, span: Span) -> Emit<()> {
+        let (time, now) = (self.word(operand)?, self.now());
+        let earliest = if until { now } else { self.builder.ins().f64const(0.0) };
+        let fine = self.builder.ins().fcmp(FloatCC::GreaterThanOrEqual, time, earliest);
+        let fault = if until { faults::bad_hold_until } else { faults::bad_hold };
+        self.require(fine, span, &[time], move |bits, _| fault(f64::from_bits(bits)))?;
+        let next = if until { time } else { self.builder.ins().fadd(now, time) };
+        self.schedule(next);
+        Ok(())
+    }
+
+    /// [`Level::set`], to the operand or, if it is `relative`, by it.
+    fn change_level(&mut self, stat: StatId, operand: &Expr, relative: bool) -> Emit<()> {
+        let (operand, level, instance) = (self.word(operand)?, self.stat(stat)?.offset, self.instance);
+        let field = |emitter: &mut Self, offset: usize| emitter.load(F64, instance, level + offset);
+        let (now, [after]) = (self.now(), self.blocks());
+        let (last, since) = (field(self, offset_of!(Level, last)), field(self, offset_of!(Level, since)));
+        let value = if relative { self.builder.ins().fadd(last, operand) } else { operand };
+        self.store(value, instance, level + offset_of!(Level, last));
+        let was_held = self.builder.ins().fcmp(FloatCC::GreaterThan, now, since);
+        self.proceed_if(was_held, after);
+        let (duration, area) = (self.builder.ins().fsub(now, since), field(self, offset_of!(Level, area)));
+        let added = self.builder.ins().fmul(last, duration);
+        let area = self.builder.ins().fadd(area, added);
+        self.store(area, instance, level + offset_of!(Level, area));
+        self.store(now, instance, level + offset_of!(Level, since));
+        let real = self.shape(&Type::Real)?;
+        for (least, offset) in [(true, offset_of!(Level, min)), (false, offset_of!(Level, max))] {
+            let before = field(self, offset);
+            let extreme = self.extreme(least, &real, before, last);
+            self.store(extreme, instance, level + offset);
+        }
+        self.jump(after);
+        self.builder.switch_to_block(after);
+        Ok(())
+    }
+
+    fn array_field(&mut self, port: PortId, field: usize) -> Emit<Ssa> {
+        match self.unit.layout.ports[port.0 as usize].place {
+            PortPlace::Array { offset, .. } => Ok(self.load(I64, self.instance, offset + field)),
+            _ => Err(unavailable().into()),
+        }
+    }
+
+    fn check_port_index(&mut self, port: PortId, index: Ssa, span: Span) -> Emit<()> {
+        let (length, name) = (self.array_field(port, offset_of!(PortArray, length))?, self.unit.model[port].header.name);
+        let fine = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, length);
+        self.require(fine, span, &[index, length], move |index, length| faults::bad_port_index(name, index as i64, length))
+    }
+
+    /// The address of an output's [`Route`].
+    fn route(&mut self, port: PortId, index: Option<Ssa>, span: Span) -> Emit<Ssa> {
+        match (self.unit.layout.ports[port.0 as usize].place, index) {
+            (PortPlace::Output(offset), _) => Ok(self.builder.ins().iadd_imm_s(self.instance, offset as i64)),
+            (_, Some(index)) => {
+                self.check_port_index(port, index, span)?;
+                let routes = self.array_field(port, offset_of!(PortArray, routes))?;
+                let bytes = self.builder.ins().imul_imm_s(index, size_of::<Route>() as i64);
+                Ok(self.builder.ins().iadd(routes, bytes))
+            }
+            _ => Err(unavailable().into()),
+        }
+    }
+
+    fn send(&mut self, port: PortId, operands: &[Expr], span: Span) -> Emit<()> {
+        let mut values = self.operands(operands)?;
+        let payload = values.pop().unwrap_or_default();
+        let route = self.route(port, values.first().map(|index| index[0]), span)?;
+        for at in &self.unit.layout.ports[port.0 as usize].message.objects {
+            self.call(runtime::keep_in_transit as *const (), &[self.context, payload[*at]]);
+        }
+        let words = [&[route, self.int(payload.len() as i64)], &payload[..]].concat();
+        let bytes = (words.len() * WORD) as i64;
+        let (cursor, end) = (self.load(I64, self.context, CURSOR), self.load(I64, self.context, OUTBOX_END));
+        let after = self.builder.ins().iadd_imm_s(cursor, bytes);
+        let (start, fits) = (self.variable(cursor), self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, after, end));
+        self.unless(fits, |emitter| {
+            let needed = emitter.int(words.len() as i64);
+            emitter.call(runtime::make_room as *const (), &[emitter.context, needed]);
+            emitter.pass_on_fault(span)?;
+            let moved = emitter.load(I64, emitter.context, CURSOR);
+            emitter.builder.def_var(start, moved);
+            Ok(())
+        })?;
+        let start = self.builder.use_var(start);
+        self.store_words(&words, start, 0);
+        let after = self.builder.ins().iadd_imm_s(start, bytes);
+        self.store(after, self.context, CURSOR);
+        Ok(())
+    }
+
+    /// The kernel is only asked where the route is not to exactly one receiver.
+    fn receivers(&mut self, expr: &Expr, port: PortId, operands: &[Expr]) -> Emit<Ssa> {
+        let index = self.operands(operands)?.concat();
+        let route = self.route(port, index.first().copied(), expr.span)?;
+        let (receiver, one) = (self.load(I64, route, offset_of!(Route, receiver)), self.int(1));
+        let count = self.variable(one);
+        self.unless(receiver, |emitter| {
+            let words = emitter.delegate_words(expr, Task::Query(Query::Receivers(port)), operands, &index)?;
+            emitter.set(&[count], &words);
+            Ok(())
+        })?;
+        Ok(self.builder.use_var(count))
+    }
+
+    /// The context, and the selector and index of the messages that `port[operands]` stands for.
+    fn inbox_arguments(&mut self, port: PortId, operands: &[Expr], span: Span) -> Emit<[Ssa; 3]> {
+        let mut index = self.int(0);
+        if let [operand] = operands {
+            index = self.word(operand)?;
+            self.check_port_index(port, index, span)?;
+        }
+        Ok([self.context, self.int(port.0.into()), index])
+    }
+
+    pub fn message_count(&mut self, inbox: &Expr, port: PortId, operands: &[Expr]) -> Emit<Ssa> {
+        if operands.is_empty() && self.unit.has_one_selector() {
+            return Ok(self.load(I64, self.context, offset_of!(Context, inbox_length)));
+        }
+        let arguments = self.inbox_arguments(port, operands, inbox.span)?;
+        Ok(self.call_for(I64, runtime::count_messages as *const (), &arguments))
+    }
+
+    fn messages(&mut self, expr: &Expr, port: PortId, operands: &[Expr]) -> Emit {
+        let (shape, item) = (self.shape(&expr.ty)?, self.item_shape(expr)?);
+        let mut arguments = self.inbox_arguments(port, operands, expr.span)?.to_vec();
+        arguments.push(self.address(item.address()));
+        let list = self.call_for(I64, runtime::list_messages as *const (), &arguments);
+        self.pass_on_fault(expr.span)?;
+        Ok(self.temporary(&shape, vec![list]))
+    }
+
+    /// `internal()` or `external()`, whose blocks have budgets of their own.
+    fn run_transition(&mut self, internal: bool, span: Span) -> Emit<()> {
+        let (act, external) = self.unit.transitions.ok_or_else(unavailable)?;
+        let budgets = [offset_of!(Context, fuel), offset_of!(Context, calls_left)];
+        let saved = budgets.map(|offset| self.load(I64, self.context, offset));
+        if internal {
+            let phase = self.builder.ins().iconst(cranelift_codegen::ir::types::I32, Phase::Internal as i64);
+            self.call_own(act, &[phase], span)?;
+        } else {
+            let inbox = [offset_of!(Context, inbox), offset_of!(Context, inbox_length)];
+            let inbox = inbox.map(|offset| self.load(I64, self.context, offset));
+            self.call_own(external, &inbox, span)?;
+        }
+        budgets.into_iter().zip(saved).for_each(|(offset, budget)| self.store(budget, self.context, offset));
+        Ok(())
+    }
+}

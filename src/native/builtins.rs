@@ -1,0 +1,145 @@
+//! Built-in functions.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{InstBuilder, Value as Ssa};
+
+use super::emitter::{Emit, Emitter, Words};
+use super::runtime::{self, Task};
+use crate::interpret::{self, faults};
+use crate::ir::{Builtin, Comparison, DistKind, Expr, ExprKind, Query};
+use crate::storage::Form;
+
+impl Emitter<'_, '_> {
+    pub fn builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Emit {
+        use Builtin as B;
+        match (builtin, &operands[0].kind) {
+            // These two would build an object only to use it once.
+            (B::Len | B::IsEmpty, ExprKind::Query(Query::Inbox(port), index)) => {
+                let count = self.message_count(&operands[0], *port, index)?;
+                return Ok(vec![if builtin == B::Len { count } else { self.is_zero(count) }]);
+            }
+            (B::Sample, ExprKind::Builtin(B::Dist(kind), parameters)) => {
+                return Ok(vec![self.sample_new(&operands[0], *kind, parameters)?]);
+            }
+            _ => {}
+        }
+        let values = self.operands(operands)?;
+        match (builtin, &values[..]) {
+            (B::Some, [value]) => Ok([&[self.int(1)], &value[..]].concat()),
+            (B::Unwrap, [option]) => {
+                self.require(option[0], expr.span, &[], |_, _| faults::unwrapped_none())?;
+                Ok(option[1..].to_vec())
+            }
+            (B::UnwrapOr, [option, fallback]) => {
+                let pairs = option[1..].iter().zip(fallback);
+                Ok(pairs.map(|(some, other)| self.builder.ins().select(option[0], *some, *other)).collect())
+            }
+            (B::Get, [map, key]) => self.lookup(expr, &operands[0], map, key),
+            _ => match self.one_word_builtin(expr, builtin, operands, &values)? {
+                Some(word) => Ok(vec![word]),
+                None if builtin == B::Pick => self.delegate_words(expr, Task::Draw(builtin), operands, &values.concat()),
+                None => self.delegate_words(expr, Task::Apply(builtin), operands, &values.concat()),
+            },
+        }
+    }
+
+    /// `None` for a builtin that has no code of its own.
+    fn one_word_builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr], values: &[Words]) -> Emit<Option<Ssa>> {
+        use Builtin as B;
+        let (span, shape) = (expr.span, self.shape(&operands[0].ty)?);
+        let word = |operand: usize| values[operand][0];
+        Ok(Some(match builtin {
+            B::Arithmetic(operator) => self.arithmetic(operator, word(0), word(1), span)?,
+            B::Compare(comparison) => {
+                let holds = self.compare(comparison, shape, &values[0], &values[1]);
+                self.flag(holds)
+            }
+            B::InRange { inclusive } => {
+                let below = if inclusive { Comparison::LessOrEqual } else { Comparison::Less };
+                let from_start = self.order(Comparison::LessOrEqual, &shape, word(1), word(0));
+                let before_end = self.order(below, &shape, word(0), word(2));
+                let within = self.builder.ins().band(from_start, before_end);
+                self.flag(within)
+            }
+            B::Negate | B::Abs => self.change_sign(builtin == B::Abs, word(0), span)?,
+            B::Not | B::IsNone => self.is_zero(word(0)),
+            B::IsSome => word(0),
+            B::FloorDivide => self.floor_divide(word(0), word(1), span)?,
+            B::Floor | B::Ceil | B::Round => {
+                let whole = match builtin {
+                    B::Floor => self.builder.ins().floor(word(0)),
+                    B::Ceil => self.builder.ins().ceil(word(0)),
+                    _ => self.call_for(F64, runtime::round as *const (), &[word(0)]),
+                };
+                self.whole_to_int(whole, word(0), span)?
+            }
+            B::Min | B::Max => self.extreme(builtin == B::Min, &shape, word(0), word(1)),
+            B::Sqrt => self.builder.ins().sqrt(word(0)),
+            B::Exp => self.call_for(F64, runtime::exp as *const (), &[word(0)]),
+            B::Ln => self.call_for(F64, runtime::ln as *const (), &[word(0)]),
+            B::Pow => self.call_for(F64, runtime::pow as *const (), &[word(0), word(1)]),
+            B::Len => self.length(word(0)),
+            B::IsEmpty => {
+                let length = self.length(word(0));
+                self.is_zero(length)
+            }
+            B::In => {
+                let container = self.shape(&operands[1].ty)?;
+                self.contains(&container, &values[1], &values[0])?
+            }
+            B::Sample if matches!(shape.form, Form::Boxed) => {
+                let stream = self.stream()?;
+                self.call_for(F64, runtime::sample as *const (), &[word(0), stream])
+            }
+            B::Chance => {
+                let stream = self.stream()?;
+                let drawn = self.call_for(I64, runtime::chance as *const (), &[self.context, stream, word(0)]);
+                self.pass_on_fault(span)?;
+                drawn
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn is_zero(&mut self, word: Ssa) -> Ssa {
+        let zero = self.builder.ins().icmp_imm_s(IntCC::Equal, word, 0);
+        self.flag(zero)
+    }
+
+    fn stream(&mut self) -> Emit<Ssa> {
+        let offset = self.unit.layout.stream.ok_or_else(interpret::unavailable)?;
+        Ok(self.builder.ins().iadd_imm_s(self.instance, offset as i64))
+    }
+
+    /// `kind(parameters).sample()`.
+    fn sample_new(&mut self, dist: &Expr, kind: DistKind, parameters: &[Expr]) -> Emit<Ssa> {
+        let mut reals = [self.builder.ins().f64const(0.0); 3];
+        for (real, parameter) in reals.iter_mut().zip(parameters) {
+            let word = self.word(parameter)?;
+            *real = if self.is_real(word) { word } else { self.builder.ins().fcvt_from_sint(F64, word) };
+        }
+        let stream = self.stream()?;
+        if kind == DistKind::Exponential {
+            return self.sample_exponential(dist, reals[0], stream);
+        }
+        let kind = self.int(kind as i64);
+        let arguments = [&[self.context, stream, kind], &reals[..]].concat();
+        let drawn = self.call_for(F64, runtime::sample_new as *const (), &arguments);
+        self.pass_on_fault(dist.span)?;
+        Ok(drawn)
+    }
+
+    /// The commonest draw has its check inline, where a constant mean removes it.
+    fn sample_exponential(&mut self, dist: &Expr, mean: Ssa, stream: Ssa) -> Emit<Ssa> {
+        for (condition, bound) in [(FloatCC::GreaterThanOrEqual, 0.0), (FloatCC::LessThan, f64::INFINITY)] {
+            let bound = self.builder.ins().f64const(bound);
+            let fine = self.builder.ins().fcmp(condition, mean, bound);
+            self.require(fine, dist.span, &[mean], |bits, _| {
+                let refused = interpret::standard(DistKind::Exponential, [f64::from_bits(bits), 0.0, 0.0]);
+                refused.err().unwrap_or_else(interpret::unavailable)
+            })?;
+        }
+        Ok(self.call_for(F64, runtime::sample_exponential as *const (), &[stream, mean]))
+    }
+}

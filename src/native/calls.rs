@@ -1,0 +1,270 @@
+//! Calls of functions and methods. Small ones are inlined.
+
+use std::mem::offset_of;
+use std::sync::Arc;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{InstBuilder, Value as Ssa};
+use cranelift_module::{FuncId, Module};
+
+use super::emitter::{Emit, Emitter, Frame, Words, machine_type};
+use super::unit::Unit;
+use crate::interpret::{faults, unavailable};
+use crate::ir::{
+    Callee, Expr, ExprKind, Function, FunctionId, MethodId, Outcome, Type, substitute_all, with_stack,
+};
+use crate::source::Span;
+use crate::storage::{Context, ShapeRef};
+
+/// Routines with up to this many nodes, those of the routines that they call included, are inlined.
+const LARGEST_INLINED: usize = 60;
+
+/// A method, or a function with its type arguments.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Routine {
+    Function(FunctionId, Arc<[Type]>),
+    Method(MethodId),
+}
+
+#[derive(Clone, Copy)]
+pub struct Weight {
+    nodes: usize,
+    /// Whether it has a loop or a real call, so that its work has to be counted.
+    pub metered: bool,
+}
+
+impl Weight {
+    /// Of a routine that calls itself, or one that is only known at run time.
+    const UNBOUNDED: Self = Self { nodes: LARGEST_INLINED + 1, metered: true };
+
+    fn is_inlined(self) -> bool {
+        self.nodes <= LARGEST_INLINED
+    }
+}
+
+impl<'a> Unit<'a> {
+    fn function(&self, routine: &Routine) -> (&'a Function, Arc<[Type]>) {
+        match routine {
+            Routine::Function(id, types) => (&self.program[*id], Arc::clone(types)),
+            Routine::Method(id) => (&self.model[*id].function, Arc::clone(&self.layout.model.type_arguments)),
+        }
+    }
+
+    pub fn weigh(&mut self, body: &Expr) -> Weight {
+        let mut weight = Weight { nodes: 0, metered: false };
+        body.any(&mut |expr| {
+            weight.nodes += 1;
+            match &expr.kind {
+                ExprKind::While { .. } | ExprKind::For { .. } | ExprKind::Comprehension { .. } => weight.metered = true,
+                ExprKind::Call(callee, _) => {
+                    let called = match callee {
+                        Callee::Function(id, _) => self.weight(&Routine::Function(*id, Arc::default())),
+                        Callee::Method(id) => self.weight(&Routine::Method(*id)),
+                        Callee::Value(_) => Weight::UNBOUNDED,
+                    };
+                    weight.nodes = weight.nodes.saturating_add(called.nodes);
+                    weight.metered |= called.metered || !called.is_inlined();
+                }
+                _ => {}
+            }
+            false
+        });
+        weight
+    }
+
+    fn weight(&mut self, routine: &Routine) -> Weight {
+        if let Some(weight) = self.weights.get(routine) {
+            return *weight;
+        }
+        // What a recursive call finds.
+        self.weights.insert(routine.clone(), Weight::UNBOUNDED);
+        let weight = with_stack(|| self.weigh(&self.function(routine).0.body));
+        self.weights.insert(routine.clone(), weight);
+        weight
+    }
+
+    /// Defines the routines that the code so far calls, and those that they call.
+    pub fn define_routines(&mut self) -> Outcome<()> {
+        while let Some((routine, id)) = self.undefined.pop() {
+            self.define(id, |emitter, parameters| {
+                let (result, arguments) = (parameters[0], &parameters[1..]);
+                let (words, _) = emitter.expand(&routine, arguments)?;
+                emitter.store_words(&words, result, 0);
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+}
+
+impl Emitter<'_, '_> {
+    pub fn call_expression(&mut self, expr: &Expr, callee: &Callee, arguments: &[Expr]) -> Emit {
+        let (words, shape) = match callee {
+            Callee::Function(id, types) => {
+                let routine = Routine::Function(*id, substitute_all(types, &self.frame.type_arguments));
+                let arguments = self.operands(arguments)?.concat();
+                self.invoke(&routine, &arguments, expr.span)?
+            }
+            Callee::Method(id) => {
+                // A method may change the variables that its arguments were read from.
+                let arguments = arguments.iter().map(|argument| self.guarded(argument, || true));
+                let arguments = arguments.collect::<Emit<Vec<_>>>()?.concat();
+                self.invoke(&Routine::Method(*id), &arguments, expr.span)?
+            }
+            Callee::Value(function) => self.invoke_value(expr, function, arguments)?,
+        };
+        Ok(self.temporary(&shape, words))
+    }
+
+    /// Chooses among the program's functions of the right type; there are no others.
+    fn invoke_value(&mut self, expr: &Expr, function: &Expr, arguments: &[Expr]) -> Emit<(Words, ShapeRef)> {
+        let chosen = self.word(function)?;
+        let arguments = self.operands(arguments)?.concat();
+        let (wanted, shape) = (function.ty.substitute(&self.frame.type_arguments), self.shape(&expr.ty)?);
+        let (result, [after]) = (self.variables(&shape), self.blocks());
+        for (id, candidate) in (0..).map(FunctionId).zip(&self.unit.program.functions) {
+            let Some(types) = type_arguments_for(candidate, &wanted) else { continue };
+            let [next] = self.blocks();
+            let is_chosen = self.builder.ins().icmp_imm_s(IntCC::Equal, chosen, i64::from(id.0));
+            self.proceed_if(is_chosen, next);
+            self.lead_to(after, |emitter| {
+                let (words, _) = emitter.invoke(&Routine::Function(id, types), &arguments, expr.span)?;
+                emitter.set(&result, &words);
+                Ok(())
+            })?;
+            self.builder.switch_to_block(next);
+        }
+        self.lead_to(after, |emitter| emitter.fail(expr.span, &[], |_, _| unavailable()))?;
+        self.builder.switch_to_block(after);
+        Ok((self.get(&result), shape))
+    }
+
+    /// The result's counts are the caller's.
+    fn invoke(&mut self, routine: &Routine, arguments: &[Ssa], span: Span) -> Emit<(Words, ShapeRef)> {
+        self.count_work(span)?;
+        let generic = match routine {
+            Routine::Function(id, _) => Routine::Function(*id, Arc::default()),
+            method => method.clone(),
+        };
+        if self.unit.weight(&generic).is_inlined() {
+            return self.expand(routine, arguments);
+        }
+        let (function, types) = self.unit.function(routine);
+        let shape = self.unit.shapes.of(&function.result.substitute(&types))?;
+        let (id, result) = (self.routine_id(routine)?, self.spill(&[], shape.width()));
+        self.open_call(span)?;
+        self.call_own(id, &[&[result], arguments].concat(), span)?;
+        let calls_left = self.load(I64, self.context, offset_of!(Context, calls_left));
+        let restored = self.builder.ins().iadd_imm_s(calls_left, 1);
+        self.store(restored, self.context, offset_of!(Context, calls_left));
+        Ok((self.load_words(&shape, result, 0), shape))
+    }
+
+    /// Faults if calls are nested too deeply, by their number or for the stack.
+    fn open_call(&mut self, span: Span) -> Emit<()> {
+        let allowed = self.count_down(offset_of!(Context, calls_left));
+        let floor = self.load(I64, self.context, offset_of!(Context, stack_floor));
+        let stack = self.builder.ins().get_stack_pointer(I64);
+        let has_room = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, stack, floor);
+        let fine = self.builder.ins().band(allowed, has_room);
+        self.require(fine, span, &[], |_, _| faults::too_deep())
+    }
+
+    /// Calls a function of this module, and passes on its fault.
+    pub fn call_own(&mut self, id: FuncId, arguments: &[Ssa], span: Span) -> Emit<()> {
+        let callee = self.unit.module()?.declare_func_in_func(id, self.builder.func);
+        let call = self.builder.ins().call(callee, &[&[self.context, self.instance], arguments].concat());
+        self.fail_if(self.builder.inst_results(call)[0], span, unavailable)
+    }
+
+    fn routine_id(&mut self, routine: &Routine) -> Emit<FuncId> {
+        if let Some(id) = self.unit.routines.get(routine) {
+            return Ok(*id);
+        }
+        let (function, types) = self.unit.function(routine);
+        let mut parameters = vec![I64];
+        for parameter in &function.parameters {
+            let shape = self.unit.shapes.of(&parameter.ty.substitute(&types))?;
+            parameters.extend(shape.words.iter().copied().map(machine_type));
+        }
+        let id = self.unit.declare(&parameters)?;
+        self.unit.routines.insert(routine.clone(), id);
+        self.unit.undefined.push((routine.clone(), id));
+        Ok(id)
+    }
+
+    /// Emits the body of `routine` here.
+    fn expand(&mut self, routine: &Routine, mut arguments: &[Ssa]) -> Emit<(Words, ShapeRef)> {
+        let (function, types) = self.unit.function(routine);
+        self.in_frame(types, &function.result, &function.body, |emitter| {
+            for (id, parameter) in (0..).zip(&function.parameters) {
+                let (own, rest) = arguments.split_at(emitter.shape(&parameter.ty)?.width());
+                emitter.bind(id, own);
+                arguments = rest;
+            }
+            Ok(())
+        })
+    }
+
+    /// Emits `body` with locals of its own, which `bind` starts off. The result's counts are the
+    /// caller's.
+    pub fn in_frame(
+        &mut self,
+        type_arguments: Arc<[Type]>,
+        result: &Type,
+        body: &Expr,
+        bind: impl FnOnce(&mut Self) -> Emit<()>,
+    ) -> Emit<(Words, ShapeRef)> {
+        let outer = std::mem::replace(&mut self.frame, Frame { type_arguments, ..Frame::default() });
+        let (shape, exit) = (self.shape(result)?, self.label());
+        let variables = self.variables(&shape);
+        self.frame.exit = Some((exit, shape, variables.clone()));
+        bind(self)?;
+        self.lead_to(exit.block, |emitter| emitter.leave_frame(Some(body)).map(drop))?;
+        self.frame = outer;
+        self.builder.switch_to_block(exit.block);
+        Ok((self.get(&variables), shape))
+    }
+
+    /// `return`.
+    pub fn leave_frame(&mut self, value: Option<&Expr>) -> Emit {
+        let (exit, shape, variables) = self.frame.exit.clone().ok_or_else(unavailable)?;
+        if let Some(value) = value {
+            let words = self.owned(&shape, value)?;
+            self.set(&variables, &words);
+        }
+        self.leave_to(exit)
+    }
+}
+
+/// The type arguments with which `function` has the type `wanted`, if there are any.
+fn type_arguments_for(function: &Function, wanted: &Type) -> Option<Arc<[Type]>> {
+    let parameters = function.parameters.iter().map(|parameter| parameter.ty.clone()).collect();
+    let declared = Type::Function(parameters, Arc::new(function.result.clone()));
+    let mut arguments = vec![Type::Unit; function.type_parameters.len()];
+    infer(&declared, wanted, &mut arguments);
+    (declared.substitute(&arguments) == *wanted).then(|| arguments.into())
+}
+
+/// Sets each parameter in `pattern` to what stands at its place in `actual`.
+fn infer(pattern: &Type, actual: &Type, arguments: &mut [Type]) {
+    let mut all = |patterns: &[Type], actuals: &[Type]| {
+        patterns.iter().zip(actuals).for_each(|(pattern, actual)| infer(pattern, actual, arguments));
+    };
+    let one = std::slice::from_ref::<Type>;
+    match (pattern, actual) {
+        (Type::Parameter(position), _) => arguments[*position as usize] = actual.clone(),
+        (Type::List(a), Type::List(b)) | (Type::Option(a), Type::Option(b)) => all(one(a), one(b)),
+        (Type::Record(_, a), Type::Record(_, b)) => all(a, b),
+        (Type::Map(a, c), Type::Map(b, d)) => [(a, b), (c, d)].into_iter().for_each(|(a, b)| all(one(a), one(b))),
+        (Type::Function(a, c), Type::Function(b, d)) => {
+            all(a, b);
+            all(one(c), one(d));
+        }
+        (Type::Part(Some(a)), Type::Part(Some(b))) | (Type::Saved(a), Type::Saved(b)) => {
+            all(&a.type_arguments, &b.type_arguments);
+        }
+        _ => {}
+    }
+}

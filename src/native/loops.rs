@@ -1,0 +1,189 @@
+//! Loops and comprehensions, and the count of their work.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::InstBuilder;
+use cranelift_frontend::Variable;
+
+use super::emitter::{Emit, Emitter, Label};
+use super::ownership::may_change;
+use super::places::Place;
+use crate::interpret::{self, faults};
+use crate::ir::{Arithmetic, Clause, Each, Expr, Iterable, Reducer, Type};
+use crate::source::Span;
+use crate::storage::{Context, ShapeRef};
+
+/// A comprehension under way.
+struct Gathering<'e> {
+    whole: &'e Expr,
+    reducer: Reducer,
+    item: &'e Expr,
+    shape: ShapeRef,
+    gathered: Vec<Variable>,
+    seen: Variable,
+    done: Label,
+}
+
+impl Emitter<'_, '_> {
+    /// Counts a round of a loop or a call.
+    pub fn count_work(&mut self, span: Span) -> Emit<()> {
+        if !self.metered {
+            return Ok(());
+        }
+        let limits = self.unit.limits;
+        let fine = self.count_down(offset_of!(Context, fuel));
+        self.require(fine, span, &[], move |_, _| faults::too_much_work(&limits))
+    }
+
+    /// Takes one from a counter in the context, and tells whether it had one to give.
+    pub fn count_down(&mut self, offset: usize) -> cranelift_codegen::ir::Value {
+        let before = self.load(I64, self.context, offset);
+        let after = self.builder.ins().iadd_imm_s(before, -1);
+        self.store(after, self.context, offset);
+        self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, after, 0)
+    }
+
+    fn loop_body(&mut self, body: &Expr, next: Label, done: Label) -> Emit<()> {
+        self.frame.loops.push((next, done));
+        let ended = self.statement(body);
+        self.frame.loops.pop();
+        ended
+    }
+
+    pub fn while_loop(&mut self, expr: &Expr, condition: &Expr, body: &Expr) -> Emit<()> {
+        let (test, done, [round]) = (self.label(), self.label(), self.blocks());
+        self.jump(test.block);
+        self.builder.switch_to_block(test.block);
+        self.branch_on(condition, round, done.block)?;
+        self.fill(round, test.block, |emitter| {
+            emitter.count_work(expr.span)?;
+            emitter.loop_body(body, test, done)
+        })?;
+        self.builder.switch_to_block(done.block);
+        Ok(())
+    }
+
+    pub fn for_loop(&mut self, expr: &Expr, each: &Each, body: &Expr) -> Emit<()> {
+        self.for_each(expr, each, &mut |emitter, next, done| emitter.loop_body(body, next, done))
+    }
+
+    /// Emits `round` once, inside a loop that binds the local to each value in turn.
+    fn for_each(
+        &mut self,
+        whole: &Expr,
+        each: &Each,
+        round: &mut dyn FnMut(&mut Self, Label, Label) -> Emit<()>,
+    ) -> Emit<()> {
+        self.scoped(|emitter| {
+            let (start, end, list) = match &each.over {
+                Iterable::Range { start, end, .. } => (emitter.word(start)?, emitter.word(end)?, None),
+                Iterable::List(over) => {
+                    let list = emitter.guarded(over, || may_change(whole))?[0];
+                    (emitter.int(0), emitter.length(list), Some((list, emitter.item_shape(over)?)))
+                }
+            };
+            let inclusive = matches!(each.over, Iterable::Range { inclusive: true, .. });
+            let within = if inclusive { IntCC::SignedLessThanOrEqual } else { IntCC::SignedLessThan };
+            let (next, done, [body]) = (emitter.label(), emitter.label(), emitter.blocks());
+            let counter = emitter.variable(start);
+            let has_any = emitter.builder.ins().icmp(within, start, end);
+            emitter.branch(has_any, body, done.block);
+
+            emitter.fill(body, next.block, |emitter| {
+                emitter.count_work(whole.span)?;
+                let at = emitter.builder.use_var(counter);
+                let value = list.map_or(vec![at], |(list, item)| emitter.item(list, at, &item));
+                emitter.bind(each.local.id, &value);
+                round(emitter, next, done)
+            })?;
+
+            emitter.builder.switch_to_block(next.block);
+            let at = emitter.builder.use_var(counter);
+            let following = emitter.builder.ins().iadd_imm_s(at, 1);
+            emitter.builder.def_var(counter, following);
+            // An inclusive range is tested before the step, which may wrap round.
+            let tested = if inclusive { at } else { following };
+            let has_more = emitter.builder.ins().icmp(IntCC::SignedLessThan, tested, end);
+            emitter.branch(has_more, body, done.block);
+            emitter.builder.switch_to_block(done.block);
+            Ok(())
+        })
+    }
+
+    pub fn comprehension(&mut self, whole: &Expr, reducer: Reducer, item: &Expr, clauses: &[Clause]) -> Emit {
+        let shape = self.shape(&whole.ty)?;
+        let before = if reducer == Reducer::All { vec![self.int(1)] } else { self.blank(&shape) };
+        let (gathered, zero) = (self.owning_variables(&shape, &before), self.int(0));
+        let (seen, done) = (self.variable(zero), self.label());
+        let gathering = Gathering { whole, reducer, item, shape, gathered, seen, done };
+        self.lead_to(done.block, |emitter| emitter.combinations(&gathering, clauses))?;
+        self.builder.switch_to_block(done.block);
+        let (words, seen) = (self.get(&gathering.gathered), self.builder.use_var(seen));
+        match reducer {
+            Reducer::Mean => {
+                let count = self.builder.ins().fcvt_from_sint(F64, seen);
+                let (mean, none) = (self.builder.ins().fdiv(words[0], count), self.builder.ins().f64const(f64::NAN));
+                Ok(vec![self.builder.ins().select(seen, mean, none)])
+            }
+            Reducer::Min | Reducer::Max | Reducer::First => {
+                self.require(seen, whole.span, &[], move |_, _| faults::nothing_for(reducer))?;
+                Ok(words)
+            }
+            _ => Ok(words),
+        }
+    }
+
+    fn combinations(&mut self, gathering: &Gathering, clauses: &[Clause]) -> Emit<()> {
+        match clauses {
+            [] => self.gather(gathering),
+            [Clause::If(condition), rest @ ..] => {
+                let [passes, after] = self.blocks();
+                self.branch_on(condition, passes, after)?;
+                self.fill(passes, after, |emitter| emitter.combinations(gathering, rest))?;
+                self.builder.switch_to_block(after);
+                Ok(())
+            }
+            [Clause::For(each), rest @ ..] => {
+                self.for_each(gathering.whole, each, &mut |emitter, _, _| emitter.combinations(gathering, rest))
+            }
+        }
+    }
+
+    fn gather(&mut self, gathering: &Gathering) -> Emit<()> {
+        let Gathering { whole, reducer, item, shape, ref gathered, seen, done } = *gathering;
+        let item_shape = self.shape(&item.ty)?;
+        let value = self.owned(&item_shape, item)?;
+        let (so_far, before) = (self.get(gathered), self.builder.use_var(seen));
+        let counted = self.builder.ins().iadd_imm_s(before, 1);
+        self.builder.def_var(seen, counted);
+        let combined = match reducer {
+            Reducer::List => {
+                let item = shape.item().ok_or_else(interpret::unavailable)?;
+                return self.push(&Place::Variables(gathered.clone()), item, &value, whole.span);
+            }
+            Reducer::First => {
+                self.set(gathered, &value);
+                return self.leave_to(done);
+            }
+            Reducer::Any | Reducer::All => {
+                self.set(gathered, &value);
+                let open = self.builder.ins().icmp_imm_s(IntCC::Equal, value[0], i64::from(reducer == Reducer::All));
+                return self.unless(open, |emitter| emitter.leave_to(done));
+            }
+            Reducer::Sum | Reducer::Mean => self.arithmetic(Arithmetic::Add, so_far[0], value[0], whole.span)?,
+            Reducer::Count => {
+                self.release(&item_shape, &value);
+                let is_bool = item.ty.substitute(&self.frame.type_arguments) == Type::Bool;
+                if is_bool { self.builder.ins().iadd(so_far[0], value[0]) } else { counted }
+            }
+            Reducer::Min | Reducer::Max => {
+                let better = self.extreme(reducer == Reducer::Min, &shape, so_far[0], value[0]);
+                self.builder.ins().select(before, better, value[0])
+            }
+        };
+        self.set(gathered, &[combined]);
+        Ok(())
+    }
+}

@@ -1,0 +1,98 @@
+//! The compilation of one class: its module, and the functions that its behaviour calls.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use cranelift_codegen::ir::{AbiParam, Signature, Type as MachineType, Value as Ssa, types};
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{FuncId, Module, default_libcall_names};
+use rustc_hash::FxHashMap;
+
+use super::Code;
+use super::calls::{Routine, Weight};
+use super::emitter::{Emit, Emitter};
+use crate::ir::{ConstId, Fault, Limits, Model, Outcome, Program};
+use crate::storage::{Heap, Layout, Shapes, Word};
+
+pub struct Unit<'a> {
+    pub program: &'a Program,
+    pub model: &'a Model,
+    pub layout: &'a Layout,
+    pub limits: Limits,
+    pub shapes: &'a mut Shapes,
+    pub code: Code,
+    target: OwnedTargetIsa,
+    /// The routines that are called rather than inlined, and those of them not yet defined.
+    pub routines: FxHashMap<Routine, FuncId>,
+    pub undefined: Vec<(Routine, FuncId)>,
+    pub weights: FxHashMap<Routine, Weight>,
+    pub constants: FxHashMap<ConstId, Vec<Word>>,
+    /// The entries that a `confluent` block may call: `act` and `external`.
+    pub transitions: Option<(FuncId, FuncId)>,
+}
+
+/// For what cannot happen with a checked program, short of running out of memory.
+pub fn failure(cause: impl Display) -> Box<Fault> {
+    Fault::new(format!("cannot compile this model to machine code: {cause}"))
+        .help("`--engine interpreter` runs it without")
+}
+
+impl<'a> Unit<'a> {
+    pub fn new(
+        program: &'a Program,
+        limits: Limits,
+        shapes: &'a mut Shapes,
+        layout: &'a Layout,
+        target: OwnedTargetIsa,
+    ) -> Self {
+        let module = JITModule::new(JITBuilder::with_isa(Arc::clone(&target), default_libcall_names()));
+        let code = Code { module: Some(module), constants: Heap::permanent(limits), sites: Vec::new() };
+        let (routines, undefined, weights, constants) = Default::default();
+        let model = &program[layout.model.id];
+        Self { program, model, layout, limits, shapes, code, target, routines, undefined, weights, constants, transitions: None }
+    }
+
+    pub fn module(&mut self) -> Outcome<&mut JITModule> {
+        self.code.module.as_mut().ok_or_else(|| failure("its module is gone"))
+    }
+
+    /// Keeps `site` as long as the code, and gives its address.
+    pub fn keep<T: Send + Sync + 'static>(&mut self, site: T) -> usize {
+        let site = Box::new(site);
+        let address = std::ptr::from_ref::<T>(&site) as usize;
+        self.code.sites.push(site);
+        address
+    }
+
+    pub fn signature(&self, parameters: &[MachineType], result: Option<MachineType>) -> Signature {
+        let mut signature = Signature::new(self.target.default_call_conv());
+        signature.params.extend(parameters.iter().copied().map(AbiParam::new));
+        signature.returns.extend(result.map(AbiParam::new));
+        signature
+    }
+
+    /// Declares a function that takes the context, the instance and `more`, and returns a status.
+    pub fn declare(&mut self, more: &[MachineType]) -> Outcome<FuncId> {
+        let signature = self.signature(&[&[types::I64; 2], more].concat(), Some(types::I32));
+        self.module()?.declare_anonymous_function(&signature).map_err(failure)
+    }
+
+    /// Defines a declared function; `body` gets its parameters after the first two.
+    pub fn define(
+        &mut self,
+        id: FuncId,
+        body: impl FnOnce(&mut Emitter<'_, 'a>, &[Ssa]) -> Emit<()>,
+    ) -> Outcome<()> {
+        let module = self.module()?;
+        let mut context = module.make_context();
+        context.func.signature = module.declarations().get_function_decl(id).signature.clone();
+        let (config, mut scratch) = (module.target_config(), FunctionBuilderContext::new());
+        let (mut emitter, parameters) =
+            Emitter::new(FunctionBuilder::new(&mut context.func, &mut scratch), self);
+        let ended = body(&mut emitter, &parameters);
+        emitter.finish(ended)?.finalize(config);
+        self.module()?.define_function(id, &mut context).map_err(|error| failure(format!("{error:?}")))
+    }
+}

@@ -1,0 +1,108 @@
+//! A Petri net as an atomic model: each firing is an internal event, and sends its signal.
+
+use std::sync::Arc;
+
+use super::interpreted::{Running, enter};
+use super::net::{EvaluatedNet, NetRun, NetStatistics};
+use super::parts::PartId;
+use crate::interpret::{Stream, unavailable};
+use crate::ir::{ModelKind, Outcome, PortId, Value};
+use crate::storage::{Confluence, Context, Entries, InstanceRef, Message, Phase, Statistic, Status};
+
+pub const ENTRIES: Entries = Entries { start, act, external, confluence: Confluence::InternalFirst };
+
+unsafe extern "C" fn start(context: *mut Context, instance: InstanceRef) -> Status {
+    // SAFETY: only the kernel calls entries.
+    unsafe { enter(context, instance, start_net) }
+}
+
+unsafe extern "C" fn act(context: *mut Context, instance: InstanceRef, phase: Phase) -> Status {
+    let code = |running: &mut Running| {
+        if phase != Phase::Internal {
+            announce(running)?;
+        }
+        if phase == Phase::Output { Ok(()) } else { change(running, |net, now, stream, stats| net.fire(now, stream, stats)) }
+    };
+    // SAFETY: only the kernel calls entries.
+    unsafe { enter(context, instance, code) }
+}
+
+unsafe extern "C" fn external(context: *mut Context, instance: InstanceRef, inbox: *const Message, count: usize) -> Status {
+    let code = |running: &mut Running| {
+        let messages = running.with_inbox(inbox, count).kernel.context.messages();
+        let arrivals = messages.chunk_by(|a, b| a.selector == b.selector).map(|alike| (alike[0].selector as usize, alike.len() as i64));
+        change(running, |net, now, stream, stats| net.receive(arrivals, now, stream, stats))
+    };
+    // SAFETY: only the kernel calls entries.
+    unsafe { enter(context, instance, code) }
+}
+
+fn start_net(running: &mut Running) -> Outcome<()> {
+    let (kernel, part) = (&mut *running.kernel, PartId::of(running.instance));
+    if !kernel.nets.contains_key(&part) {
+        let ((tree, node), limits) = (kernel.parts.origin(part), &kernel.context.limits);
+        let net = EvaluatedNet::new(&kernel.program, limits, tree.model(node).id, tree.arguments(node))?;
+        kernel.nets.insert(part, NetRun::new(Arc::new(net), limits));
+    }
+    change(running, |net, now, stream, stats| net.start(now, stream, stats))
+}
+
+fn places(running: &Running) -> usize {
+    let model = &running.kernel.program[running.instance.layout().model.id];
+    if let ModelKind::Net(net) = &model.kind { net.places.len() } else { 0 }
+}
+
+/// Sends the signal of the transition that is about to fire, unless it is known to go nowhere.
+fn announce(running: &mut Running) -> Outcome<()> {
+    let net = running.kernel.nets.get(&PartId::of(running.instance)).ok_or_else(unavailable)?;
+    let Some((_, transition)) = net.next_firing() else { return Ok(()) };
+    let port = PortId((places(running) + transition) as u32);
+    match running.instance.route(port, 0) {
+        Some(route) if running.kernel.leads_nowhere(route) => Ok(()),
+        _ => running.send(port, None, &Value::Unit),
+    }
+}
+
+fn change(running: &mut Running, change: impl FnOnce(&mut NetRun, f64, &mut Stream, &mut Statistics) -> Outcome<()>) -> Outcome<()> {
+    let (instance, now) = (running.instance, running.kernel.context.now);
+    let mut statistics = Statistics { instance, now, places: places(running) };
+    let net = running.kernel.nets.get_mut(&PartId::of(instance)).ok_or_else(unavailable)?;
+    change(net, now, instance.stream().ok_or_else(unavailable)?, &mut statistics)?;
+    instance.next.set(net.next_firing().map_or(f64::INFINITY, |(time, _)| time.max(now)));
+    Ok(())
+}
+
+struct Statistics {
+    instance: InstanceRef,
+    now: f64,
+    places: usize,
+}
+
+impl Statistics {
+    #[inline]
+    fn change(&self, stat: usize, change: impl FnOnce(&mut Statistic)) {
+        if let Some(slot) = self.instance.layout().stats[stat] {
+            let mut statistic = self.instance.statistic(slot);
+            change(&mut statistic);
+            self.instance.set_statistic(slot, statistic);
+        }
+    }
+}
+
+impl NetStatistics for Statistics {
+    fn set_level(&mut self, place: usize, tokens: i64) {
+        self.change(place, |statistic| {
+            if let Statistic::Level(level) = statistic {
+                level.set(tokens as f64, self.now);
+            }
+        });
+    }
+
+    fn count_firing(&mut self, transition: usize) {
+        self.change(self.places + transition, |statistic| {
+            if let Statistic::Counter(count) = statistic {
+                *count += 1;
+            }
+        });
+    }
+}

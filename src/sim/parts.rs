@@ -1,0 +1,298 @@
+//! The tree of parts as it stands during a run.
+
+use std::cmp::Ordering;
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::standing::StandingCoupling;
+use crate::ir::{AspectId, Fault, ModelType, Name, Outcome, PortId};
+use crate::space::{Composition, Group, GroupKind, NodeId, Pruned, push_step};
+use crate::storage::InstanceRef;
+
+/// The design's parts have the numbers of their nodes; those added later take any that is free.
+pub type PartId = NodeId;
+
+pub const ROOT: PartId = NodeId(0);
+const NOBODY: PartId = NodeId(u32::MAX);
+/// In the upper half of a handle, marks the alternative `none` of a `spec`.
+const ABSENT: u32 = 1 << 31;
+
+impl PartId {
+    pub fn of(instance: InstanceRef) -> Self {
+        NodeId(instance.part)
+    }
+}
+
+/// Kept small, since a design may have millions.
+struct Part {
+    instance: Option<InstanceRef>,
+    /// [`NOBODY`] for the root and for a number that is free.
+    parent: PartId,
+    group: u32,
+    /// `None` for the design's own atomics, which it describes fully.
+    detail: Option<Box<Detail>>,
+}
+
+/// The node that a part was made from.
+#[derive(Clone)]
+pub struct Origin {
+    pub tree: Arc<Pruned>,
+    pub node: NodeId,
+}
+
+/// Where a part stands. `replace` leaves it as it is.
+#[derive(Clone, Copy)]
+pub struct Seat {
+    pub parent: Option<PartId>,
+    pub group: u32,
+    /// Orders a list: a copy's original number, or the count of the children added before it.
+    pub rank: u64,
+    /// Tells it from other parts that have had its number; 0 for the design's own.
+    pub stamp: u32,
+}
+
+pub struct Detail {
+    pub origin: Origin,
+    pub rank: u64,
+    pub stamp: u32,
+    pub depth: u32,
+    /// Stands for its path, for the random streams in it and below it.
+    pub path_key: u64,
+    /// For each group of an entity, the children that are there.
+    pub lists: Vec<Members>,
+    pub standing: Vec<StandingCoupling>,
+}
+
+#[derive(Clone, Default)]
+pub struct Members {
+    /// By rank.
+    pub parts: VecDeque<PartId>,
+    pub next_rank: u64,
+}
+
+/// What a handle stands for.
+#[derive(Clone, Copy)]
+pub enum Named {
+    Part(PartId),
+    /// The entity, and the group of its `spec` that has chosen `none`.
+    Absent(PartId, u32),
+}
+
+pub struct Parts {
+    pub design: Arc<Pruned>,
+    all: Vec<Part>,
+    free: Vec<PartId>,
+    stamps_given: u32,
+}
+
+impl Parts {
+    pub fn new(design: Arc<Pruned>) -> Self {
+        Self { design, all: Vec::new(), free: Vec::new(), stamps_given: 0 }
+    }
+
+    /// Forgets all parts, and makes room for the design's.
+    pub fn clear(&mut self) {
+        *self = Self::new(Arc::clone(&self.design));
+        self.all.reserve_exact(self.design.nodes().len());
+    }
+
+    pub fn count(&self) -> usize {
+        self.all.len() - self.free.len()
+    }
+
+    /// A number for a part that [`Self::fill`] will describe.
+    pub fn allocate(&mut self) -> PartId {
+        self.free.pop().unwrap_or_else(|| {
+            self.all.push(Part { instance: None, parent: NOBODY, group: 0, detail: None });
+            NodeId(self.all.len() as u32 - 1)
+        })
+    }
+
+    pub fn new_stamp(&mut self) -> u32 {
+        self.stamps_given = self.stamps_given % (ABSENT - 1) + 1;
+        self.stamps_given
+    }
+
+    pub fn fill(&mut self, part: PartId, seat: Seat, detail: Option<Box<Detail>>) {
+        let parent = seat.parent.unwrap_or(NOBODY);
+        self.all[part.0 as usize] = Part { instance: None, parent, group: seat.group, detail };
+    }
+
+    pub fn set_instance(&mut self, part: PartId, instance: Option<InstanceRef>) {
+        self.all[part.0 as usize].instance = instance;
+    }
+
+    pub fn release(&mut self, part: PartId) {
+        self.all[part.0 as usize] = Part { instance: None, parent: NOBODY, group: 0, detail: None };
+        self.free.push(part);
+    }
+
+    fn part(&self, part: PartId) -> &Part {
+        &self.all[part.0 as usize]
+    }
+
+    pub fn instance(&self, part: PartId) -> Option<InstanceRef> {
+        self.part(part).instance
+    }
+
+    pub fn instances(&self) -> impl Iterator<Item = InstanceRef> {
+        self.all.iter().filter_map(|part| part.instance)
+    }
+
+    pub fn detail(&self, part: PartId) -> Option<&Detail> {
+        self.part(part).detail.as_deref()
+    }
+
+    pub fn detail_mut(&mut self, part: PartId) -> Option<&mut Detail> {
+        self.all[part.0 as usize].detail.as_deref_mut()
+    }
+
+    pub fn origin(&self, part: PartId) -> (&Arc<Pruned>, NodeId) {
+        self.detail(part).map_or((&self.design, part), |detail| (&detail.origin.tree, detail.origin.node))
+    }
+
+    pub fn model(&self, part: PartId) -> &ModelType {
+        let (tree, node) = self.origin(part);
+        tree.model(node)
+    }
+
+    pub fn aspect(&self, part: PartId) -> Option<AspectId> {
+        let (tree, node) = self.origin(part);
+        tree.aspect(node)
+    }
+
+    /// As it was pruned; [`Self::members`] has the children of today.
+    pub fn composition(&self, part: PartId) -> Option<&Composition> {
+        let (tree, node) = self.origin(part);
+        tree.composition(node)
+    }
+
+    /// The length of a port array; 1 for a port that is no array.
+    pub fn port_length(&self, part: PartId, port: PortId) -> u32 {
+        let (tree, node) = self.origin(part);
+        let resized = self.instance(part).and_then(|instance| instance.array_length(port));
+        resized.unwrap_or_else(|| tree.array_length(node, port))
+    }
+
+    pub fn parent(&self, part: PartId) -> Option<PartId> {
+        Some(self.part(part).parent).filter(|parent| *parent != NOBODY)
+    }
+
+    /// The part itself, then the entities above it.
+    pub fn ancestry(&self, part: PartId) -> impl Iterator<Item = PartId> {
+        std::iter::successors(Some(part), |part| self.parent(*part))
+    }
+
+    pub fn depth(&self, part: PartId) -> u32 {
+        let from_parent = || self.parent(part).map_or(0, |parent| self.depth(parent) + 1);
+        self.detail(part).map_or_else(from_parent, |detail| detail.depth)
+    }
+
+    /// Its group and its rank in that.
+    pub fn seat(&self, part: PartId) -> (u32, u64) {
+        let original = || self.design.label(part).1.unwrap_or(0).into();
+        (self.part(part).group, self.detail(part).map_or_else(original, |detail| detail.rank))
+    }
+
+    pub fn stamp(&self, part: PartId) -> u32 {
+        self.detail(part).map_or(0, |detail| detail.stamp)
+    }
+
+    /// The declaration in its entity that a part belongs to.
+    pub fn group_of(&self, part: PartId) -> Option<&Group> {
+        self.composition(self.parent(part)?)?.groups.get(self.part(part).group as usize)
+    }
+
+    pub fn group(&self, entity: PartId, name: Name) -> Option<(u32, &Group)> {
+        (0..).zip(&self.composition(entity)?.groups).find(|(_, group)| group.name == name)
+    }
+
+    pub fn members(&self, entity: PartId, group: u32) -> &VecDeque<PartId> {
+        const NONE: &VecDeque<PartId> = &VecDeque::new();
+        self.detail(entity).map_or(NONE, |detail| &detail.lists[group as usize].parts)
+    }
+
+    pub fn list_mut(&mut self, entity: PartId, group: u32) -> Option<&mut Members> {
+        self.detail_mut(entity)?.lists.get_mut(group as usize)
+    }
+
+    /// Its present position in its list, in O(1) near the front and O(log n) anywhere.
+    pub fn position(&self, part: PartId) -> usize {
+        let (Some(entity), (group, rank)) = (self.parent(part), self.seat(part)) else { return 0 };
+        let members = self.members(entity, group);
+        let Some(first) = members.front() else { return 0 };
+        let guess = rank.saturating_sub(self.seat(*first).1).min(members.len() as u64 - 1) as usize;
+        if members[guess] == part { guess } else { members.partition_point(|member| self.seat(*member).1 < rank) }
+    }
+
+    /// The part and everything below it, depth first.
+    pub fn subtree(&self, part: PartId) -> impl Iterator<Item = PartId> {
+        let mut pending = smallvec::SmallVec::<[PartId; 4]>::from_elem(part, 1);
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            let lists = self.detail(next).into_iter().flat_map(|detail| &detail.lists);
+            pending.extend(lists.flat_map(|list| &list.parts).rev().copied());
+            Some(next)
+        })
+    }
+
+    pub fn sort_depth_first(&self, instances: &mut [InstanceRef]) {
+        if self.stamps_given == 0 {
+            instances.sort_by_key(|instance| instance.part);
+        } else {
+            instances.sort_by(|a, b| self.depth_first(PartId::of(*a), PartId::of(*b)));
+        }
+    }
+
+    fn depth_first(&self, a: PartId, b: PartId) -> Ordering {
+        if self.stamp(a) == 0 && self.stamp(b) == 0 {
+            return a.cmp(&b);
+        }
+        let (depth_a, depth_b) = (self.depth(a), self.depth(b));
+        let level = |part, depth: u32| self.ancestry(part).skip((depth - depth_a.min(depth_b)) as usize);
+        let parting = level(a, depth_a).zip(level(b, depth_b)).take_while(|(a, b)| a != b).last();
+        parting.map_or(depth_a.cmp(&depth_b), |(a, b)| self.seat(a).cmp(&self.seat(b)))
+    }
+
+    pub fn handle(&self, part: PartId) -> u64 {
+        u64::from(self.stamp(part)) << 32 | u64::from(part.0)
+    }
+
+    pub fn absent_handle(entity: PartId, group: u32) -> u64 {
+        u64::from(ABSENT | group) << 32 | u64::from(entity.0)
+    }
+
+    pub fn resolve(&self, handle: u64) -> Outcome<Named> {
+        let (stamp, part) = ((handle >> 32) as u32, NodeId(handle as u32));
+        let is_there = part == ROOT || self.all.get(part.0 as usize).is_some_and(|part| part.parent != NOBODY);
+        match stamp {
+            _ if is_there && stamp & ABSENT != 0 => Ok(Named::Absent(part, stamp & !ABSENT)),
+            _ if is_there && stamp == self.stamp(part) => Ok(Named::Part(part)),
+            _ => Err(Fault::new("this handle names a child that has been removed")),
+        }
+    }
+
+    /// The part that a handle names, if it is still there.
+    pub fn find(&self, handle: u64) -> Option<PartId> {
+        if let Ok(Named::Part(part)) = self.resolve(handle) { Some(part) } else { None }
+    }
+
+    /// The path from the root, with present positions in lists; empty for the root.
+    pub fn path(&self, part: PartId) -> String {
+        let mut path = String::new();
+        for part in self.ancestry(part).collect::<Vec<_>>().into_iter().rev() {
+            if let Some(group) = self.group_of(part) {
+                let is_list = matches!(group.kind, GroupKind::Copies | GroupKind::Dynamic(_));
+                push_step(&mut path, group.name, is_list.then(|| self.position(part) as u32));
+                path.push('.');
+            }
+        }
+        path.pop();
+        path
+    }
+
+    /// The path, or for the root the name of its model.
+    pub fn shown_path(&self, part: PartId) -> String {
+        if part == ROOT { self.design.label(ROOT).0.to_string() } else { self.path(part) }
+    }
+}

@@ -1,0 +1,115 @@
+//! Reading statistics, and restarting them after the warm-up.
+
+use super::kernel::Kernel;
+use super::parts::{PartId, ROOT};
+use super::{Distribution, StatReport};
+use crate::interpret::unavailable;
+use crate::ir::{Fault, Outcome, Reading, StatId, StatKind, Value};
+use crate::storage::{InstanceRef, Level, Sketch, Statistic, Tally};
+
+const REPORTED_QUANTILES: [f64; 4] = [0.5, 0.9, 0.95, 0.99];
+
+impl Kernel {
+    pub fn reading(&self, part: PartId, stat: StatId, reading: Reading, probability: Option<&Value>) -> Outcome<Value> {
+        let instance = self.parts.instance(part).ok_or_else(unavailable)?;
+        let statistic = instance.statistic(instance.layout().stats[stat.0 as usize].ok_or_else(unavailable)?);
+        Ok(match (statistic, reading) {
+            (Statistic::Tally(Tally { count, .. }) | Statistic::Counter(count), Reading::Count) => Value::Int(count),
+            (_, Reading::Quantile) => {
+                let probability = probability.and_then(Value::as_real).ok_or_else(unavailable)?;
+                if !(0.0..=1.0).contains(&probability) {
+                    return Err(Fault::new(format!("`quantile` needs a probability from 0 to 1, but was given {probability}")));
+                }
+                Value::Real(self.sketch(statistic).ok_or_else(unavailable)?.quantile(probability))
+            }
+            _ => Value::Real(self.number(statistic, reading)),
+        })
+    }
+
+    fn sketch(&self, statistic: Statistic) -> Option<&Sketch> {
+        let Statistic::Tally(tally) = statistic else { return None };
+        Some(&self.context.sketches[tally.sketch?])
+    }
+
+    /// NaN where there is no value.
+    fn number(&self, statistic: Statistic, reading: Reading) -> f64 {
+        let duration = self.context.now - self.run.counted_from;
+        let over_time = |total: f64| if duration > 0.0 { total / duration } else { f64::NAN };
+        match statistic {
+            Statistic::Tally(tally) => match reading {
+                Reading::Count => tally.count as f64,
+                Reading::Sum => tally.sum,
+                Reading::Mean if tally.count > 0 => tally.sum / tally.count as f64,
+                Reading::Min if tally.count > 0 => tally.min,
+                Reading::Max if tally.count > 0 => tally.max,
+                Reading::Sd if tally.count > 1 => (tally.squares / (tally.count - 1) as f64).sqrt(),
+                _ => f64::NAN,
+            },
+            Statistic::Level(level) => {
+                let Level { last, area, min, max, .. } = level.held_until(self.context.now);
+                match reading {
+                    Reading::Mean => over_time(area),
+                    // Before any time has passed, the present value is the only one.
+                    Reading::Min if min <= max => min,
+                    Reading::Max if min <= max => max,
+                    _ => last,
+                }
+            }
+            Statistic::Counter(count) if reading == Reading::Rate => over_time(count as f64),
+            Statistic::Counter(count) => count as f64,
+        }
+    }
+
+    pub fn restart_statistics(&mut self, time: f64) {
+        for instance in self.parts.instances().filter(|instance| !instance.layout().stats.is_empty()).collect::<Vec<_>>() {
+            self.restart_statistics_of(instance, time);
+        }
+    }
+
+    pub fn restart_statistics_of(&mut self, instance: InstanceRef, time: f64) {
+        for slot in instance.layout().stats.iter().flatten() {
+            let fresh = match instance.statistic(*slot) {
+                Statistic::Tally(Tally { sketch, .. }) => {
+                    sketch.into_iter().for_each(|id| self.context.sketches[id] = Sketch::default());
+                    Statistic::Tally(Tally::new(sketch))
+                }
+                Statistic::Level(level) => Statistic::Level(Level::new(level.last, time)),
+                Statistic::Counter(_) => Statistic::Counter(0),
+            };
+            instance.set_statistic(*slot, fresh);
+        }
+    }
+
+    /// Every statistic of every part, depth first.
+    pub fn all_statistics(&self) -> impl Iterator<Item = (PartId, StatId, Statistic)> {
+        self.parts.subtree(ROOT).filter_map(|part| self.parts.instance(part)).flat_map(|instance| {
+            let slots = (0..).map(StatId).zip(&instance.layout().stats);
+            slots.filter_map(move |(id, slot)| Some((PartId::of(instance), id, instance.statistic((*slot)?))))
+        })
+    }
+
+    pub fn statistics(&self) -> Vec<StatReport> {
+        use Reading::{Count, Last, Max, Mean, Min, Rate, Sd, Sum};
+        let report = |(part, id, statistic): (PartId, StatId, Statistic)| {
+            let stat = &self.model(part)[id];
+            let readings: &[Reading] = match stat.kind {
+                StatKind::Tally => &[Count, Sum, Mean, Min, Max, Sd],
+                StatKind::Level => &[Mean, Min, Max, Last],
+                StatKind::Counter => &[Count, Rate],
+            };
+            let distribution = |sketch: &Sketch| Distribution {
+                quantiles: REPORTED_QUANTILES.map(|probability| (probability, sketch.quantile(probability))).into(),
+                values: sketch.values(),
+            };
+            StatReport {
+                path: self.parts.path(part),
+                name: stat.header.name,
+                kind: stat.kind,
+                readings: readings.iter().map(|reading| (*reading, self.number(statistic, *reading))).collect(),
+                series: self.run.watch.as_ref().and_then(|watch| watch.series(self.parts.handle(part), id)),
+                distribution: self.sketch(statistic).map(distribution).filter(|found| !found.values.is_empty()),
+            }
+        };
+        self.all_statistics().map(report).collect()
+    }
+}

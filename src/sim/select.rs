@@ -1,0 +1,42 @@
+//! `select`: Classic DEVS among the children of one entity.
+
+use rustc_hash::FxHashMap;
+
+use super::kernel::Kernel;
+use super::parts::{PartId, Parts};
+use crate::storage::Turn;
+
+/// The position in the `select`, then for children that share one or have none, their own order.
+type Priority = (usize, u32, u64);
+
+impl Kernel {
+    /// Makes an imminent model wait if, in any entity above it that selects, another child with an
+    /// imminent model in it comes first.
+    pub fn apply_select(&mut self) {
+        let mut first: FxHashMap<PartId, Priority> = FxHashMap::default();
+        for instance in &self.active {
+            for (entity, priority) in selections(&self.parts, PartId::of(*instance)) {
+                first.entry(entity).and_modify(|best| *best = priority.min(*best)).or_insert(priority);
+            }
+        }
+        for instance in &self.active {
+            let mut selections = selections(&self.parts, PartId::of(*instance));
+            if selections.any(|(entity, priority)| first[&entity] < priority) {
+                instance.turn.set(Turn::Waits);
+            }
+        }
+    }
+}
+
+/// The entities above `part` that select, each with the priority of its child on the way down.
+fn selections(parts: &Parts, part: PartId) -> impl Iterator<Item = (PartId, Priority)> {
+    parts.ancestry(part).filter_map(|child| {
+        let entity = parts.parent(child)?;
+        let order = parts.composition(entity)?.select.as_ref()?;
+        let (group, rank) = parts.seat(child);
+        let names_it = |(named, copy): &(u32, Option<u32>)| {
+            *named == group && copy.is_none_or(|copy| u64::from(copy) == rank)
+        };
+        Some((entity, (order.iter().position(names_it).unwrap_or(order.len()), group, rank)))
+    })
+}

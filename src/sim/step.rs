@@ -1,0 +1,238 @@
+//! One simulation step of Parallel DEVS:
+//!
+//! 1. The clock moves to the earliest event. The models that are scheduled then, the imminent
+//!    ones, run `output`, in depth-first order so that messages are in the order of their senders.
+//! 2. Each message is delivered along its route.
+//! 3. Each model that is imminent or has messages makes one transition, children before entities.
+//! 4. A change of structure marks the routes that it affects, to be worked out on their next use.
+//!
+//! Most steps have one imminent atomic. Nothing can send to that one, so it runs `output` and
+//! `internal` in one call, and a single message to a single receiver needs no sorting out.
+
+use std::cmp::Reverse;
+use std::ptr;
+
+use super::TraceKind;
+use super::kernel::Kernel;
+use super::parts::PartId;
+use crate::ir::{Fault, Outcome};
+use crate::storage::{Confluence, InstanceRef, Message, Phase, Turn};
+
+impl Kernel {
+    /// The time of the next event; infinite if there is none.
+    pub fn next_event(&self) -> f64 {
+        if self.due.is_empty() { self.queue.earliest() } else { self.context.now }
+    }
+
+    /// Makes steps until [`super::kernel::Progress`] says to return.
+    pub fn advance(&mut self) -> Outcome<()> {
+        while self.progress.transitions < self.progress.pause_at {
+            let sole = if let Some(&last) = self.due.last() {
+                self.count_instant_step(last)?;
+                if self.due.len() == 1 { self.due.pop() } else { None }
+            } else {
+                let time = self.queue.earliest();
+                if time >= self.progress.horizon {
+                    break;
+                }
+                (self.context.now, self.progress.instant_steps) = (time, 0);
+                self.queue.sole_earliest()
+            };
+            match sole {
+                Some(instance) if !instance.class().is_entity => self.step_alone(instance)?,
+                Some(entity) => {
+                    self.active.push(entity);
+                    self.step_together()?;
+                }
+                None => self.step_now()?,
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn count_instant_step(&mut self, one_of_them: InstanceRef) -> Outcome<()> {
+        self.progress.instant_steps += 1;
+        if self.progress.instant_steps > self.context.limits.instant_steps {
+            return Err(self.time_stands_still(PartId::of(one_of_them)));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn time_stands_still(&mut self, part: PartId) -> Box<Fault> {
+        let limit = self.context.limits.instant_steps;
+        let fault = Fault::new(format!("time has not passed for {limit} simulation steps"))
+            .help("look for a `hold 0` that repeats for ever, or raise the limit with --max-instant-steps")
+            .at(self.model(part).header.span);
+        self.blame(part, fault)
+    }
+
+    #[inline]
+    fn step_alone(&mut self, instance: InstanceRef) -> Outcome<()> {
+        self.call_act(instance, Phase::Both)?;
+        self.progress.transitions += 1;
+        self.reschedule(instance);
+        let Some(sent) = self.context.outbox.first() else { return Ok(()) };
+        let route = sent.route.get();
+        let Some(receiver) = route.receiver.filter(|_| self.context.outbox.after(sent).is_none()) else {
+            return self.deliver_and_transition();
+        };
+        let (selector, index) = (route.port, route.index);
+        let message = [Message { payload: sent.payload, selector, index, copy: 0, previous: 0 }];
+        let scheduled = receiver.next.get();
+        self.call_receive(receiver.class().entries.external, receiver, &message)?;
+        self.progress.transitions += 1;
+        if receiver.next.get() != scheduled {
+            self.reschedule(receiver);
+        }
+        self.context.discard_messages();
+        Ok(())
+    }
+
+    /// One step at the present time, with whoever is imminent and whatever is in the outbox.
+    pub fn step_now(&mut self) -> Outcome<()> {
+        std::mem::swap(&mut self.active, &mut self.due);
+        if self.active.is_empty() && self.queue.earliest() == self.context.now {
+            self.queue.drain_earliest(&mut self.active);
+        }
+        self.parts.sort_depth_first(&mut self.active);
+        self.step_together()
+    }
+
+    fn step_together(&mut self) -> Outcome<()> {
+        if self.has_select && self.active.len() > 1 {
+            self.apply_select();
+        }
+        for at in 0..self.active.len() {
+            let instance = self.active[at];
+            if instance.turn.get() != Turn::Waits {
+                instance.turn.set(Turn::Acts);
+                self.call_act(instance, Phase::Output)?;
+            }
+        }
+        self.deliver_and_transition()
+    }
+
+    fn deliver_and_transition(&mut self) -> Outcome<()> {
+        self.deliver()?;
+        for at in 0..self.active.len() {
+            let instance = self.active[at];
+            if instance.class().is_entity {
+                self.active_entities.push(instance);
+            } else {
+                self.transition(instance)?;
+            }
+        }
+        self.active.clear();
+        if !self.active_entities.is_empty() {
+            self.transition_entities()?;
+        }
+        self.deliveries.clear();
+        self.routes.converted.clear();
+        self.context.discard_messages();
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn transition_entities(&mut self) -> Outcome<()> {
+        self.active_entities.sort_by_key(|entity| Reverse(self.parts.depth(PartId::of(*entity))));
+        for at in 0..self.active_entities.len() {
+            self.transition(self.active_entities[at])?;
+        }
+        self.active_entities.clear();
+        self.free_removed();
+        Ok(())
+    }
+
+    /// Hands a message to `receiver` for its transition in this step.
+    #[inline]
+    pub fn post(&mut self, receiver: InstanceRef, message: Message) {
+        let previous = receiver.mail.replace(self.deliveries.len() as u32 + 1);
+        self.deliveries.push(Message { previous, ..message });
+        if previous == 0 && receiver.turn.get() == Turn::None {
+            self.active.push(receiver);
+        }
+    }
+
+    #[inline]
+    fn transition(&mut self, instance: InstanceRef) -> Outcome<()> {
+        let is_imminent = instance.turn.replace(Turn::None) == Turn::Acts;
+        let (mail, scheduled) = (instance.mail.take(), instance.next.get());
+        let entries = &instance.class().entries;
+        let kind = if is_imminent {
+            instance.next.set(f64::INFINITY);
+            if mail == 0 {
+                self.call_act(instance, Phase::Internal)?;
+                TraceKind::Internal
+            } else {
+                let messages = self.collect_mail(instance, mail);
+                self.confluent(instance, messages)?;
+                TraceKind::Confluent
+            }
+        } else if mail != 0 {
+            let messages = self.collect_mail(instance, mail);
+            self.call_receive(entries.external, instance, messages)?;
+            TraceKind::External
+        } else {
+            // `select` has made it wait.
+            self.reschedule(instance);
+            return Ok(());
+        };
+        self.progress.transitions += 1;
+        if instance.next.get() != scheduled || scheduled == self.context.now {
+            self.reschedule(instance);
+        }
+        if self.run.trace.is_some() {
+            self.trace_transition(kind, instance);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn confluent(&mut self, instance: InstanceRef, messages: *const [Message]) -> Outcome<()> {
+        let entries = &instance.class().entries;
+        match entries.confluence {
+            Confluence::InternalFirst => {
+                self.call_act(instance, Phase::Internal)?;
+                self.call_receive(entries.external, instance, messages)
+            }
+            Confluence::ExternalFirst => {
+                self.call_receive(entries.external, instance, messages)?;
+                self.call_act(instance, Phase::Internal)
+            }
+            Confluence::Custom(entry) => self.call_receive(entry, instance, messages),
+        }
+    }
+
+    /// The messages that end with number `latest`, by port and then in the order sent.
+    #[inline]
+    fn collect_mail(&mut self, instance: InstanceRef, latest: u32) -> *const [Message] {
+        let message = &self.deliveries[latest as usize - 1];
+        // An entity's always go through the inbox, where removing a child renumbers them.
+        if message.previous == 0 && !instance.class().is_entity {
+            return ptr::slice_from_raw_parts(message, 1);
+        }
+        self.inbox.clear();
+        let mut number = latest;
+        while let Some(at) = (number as usize).checked_sub(1) {
+            self.inbox.push(self.deliveries[at]);
+            number = self.deliveries[at].previous;
+        }
+        self.inbox.reverse();
+        self.inbox.sort_by_key(Message::port);
+        ptr::slice_from_raw_parts(self.inbox.as_ptr(), self.inbox.len())
+    }
+
+    /// Files an instance under the time of its next event.
+    #[inline]
+    pub fn reschedule(&mut self, instance: InstanceRef) {
+        let next = instance.next.get();
+        if next == self.context.now {
+            self.due.push(instance);
+            self.queue.set(instance, f64::INFINITY);
+        } else {
+            self.queue.set(instance, next);
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The course of statistics over time. It is read off at fixed times, so events pay nothing for it.
+
+use indexmap::IndexMap;
+
+use super::Series;
+use super::kernel::Kernel;
+use super::parts::Parts;
+use crate::ir::StatId;
+use crate::storage::Statistic;
+
+/// The intervals of a run whose length is known. Otherwise, whenever there are twice this many,
+/// neighbours are merged.
+const INTERVALS: usize = 500;
+const MOST_WATCHED: usize = 1000;
+
+pub struct Watch {
+    /// 0 until the first event after time 0 shows the scale of a run without an end.
+    interval: f64,
+    closed: usize,
+    /// By the part's handle and the statistic.
+    courses: IndexMap<(u64, StatId), Course>,
+}
+
+/// An amount, and for a tally the number of values that it is the sum of.
+type Totals = [f64; 2];
+
+struct Course {
+    is_tally: bool,
+    /// The totals at the end of the last interval.
+    seen: Totals,
+    intervals: Vec<Totals>,
+}
+
+impl Watch {
+    /// Watches the statistics that are there at the start.
+    pub fn new(kernel: &Kernel, until: Option<f64>) -> Self {
+        let course = |(part, stat, statistic)| {
+            let is_tally = matches!(statistic, Statistic::Tally(_));
+            ((kernel.parts.handle(part), stat), Course { is_tally, seen: [0.0; 2], intervals: Vec::new() })
+        };
+        let interval = until.filter(|until| until.is_finite()).map_or(0.0, |until| until / INTERVALS as f64);
+        Self { interval, closed: 0, courses: kernel.all_statistics().take(MOST_WATCHED).map(course).collect() }
+    }
+
+    /// When the present interval ends.
+    pub fn next_reading(&self) -> f64 {
+        (self.interval * (self.closed + 1) as f64).max(f64::MIN_POSITIVE)
+    }
+
+    /// Closes the intervals that end by `time`. No event lies between the last one and `time`.
+    pub fn read_until(&mut self, parts: &Parts, time: f64) {
+        if self.interval == 0.0 && time > 0.0 {
+            // A power of two, so that replications are likely to end with the same intervals.
+            self.interval = libm::exp2(libm::floor(libm::log2(time))).max(f64::MIN_POSITIVE);
+        }
+        while self.next_reading() <= time {
+            let end = self.next_reading();
+            for (key, course) in &mut self.courses {
+                let now = totals(parts, *key, end).unwrap_or(course.seen);
+                course.intervals.push([now[0] - course.seen[0], now[1] - course.seen[1]]);
+                course.seen = now;
+            }
+            self.closed += 1;
+            if self.closed == 2 * INTERVALS {
+                self.merge_neighbours();
+            }
+        }
+    }
+
+    fn merge_neighbours(&mut self) {
+        (self.interval, self.closed) = (2.0 * self.interval, self.closed / 2);
+        for course in self.courses.values_mut() {
+            let pairs = course.intervals.chunks_exact(2);
+            course.intervals = pairs.map(|pair| [pair[0][0] + pair[1][0], pair[0][1] + pair[1][1]]).collect();
+        }
+    }
+
+    /// To be called before the statistics restart at `time`, which the courses carry on through.
+    pub fn allow_for_restart(&mut self, parts: &Parts, time: f64) {
+        for (key, course) in &mut self.courses {
+            let lost = totals(parts, *key, time).unwrap_or_default();
+            course.seen = [course.seen[0] - lost[0], course.seen[1] - lost[1]];
+        }
+    }
+
+    pub fn series(&self, handle: u64, stat: StatId) -> Option<Series> {
+        let course = self.courses.get(&(handle, stat))?;
+        let value = |[amount, count]: &Totals| amount / if course.is_tally { *count } else { self.interval };
+        Some(Series { interval: self.interval, values: course.intervals.iter().map(value).collect() })
+    }
+}
+
+fn totals(parts: &Parts, (handle, stat): (u64, StatId), time: f64) -> Option<Totals> {
+    let instance = parts.instance(parts.find(handle)?)?;
+    Some(match instance.statistic((*instance.layout().stats.get(stat.0 as usize)?)?) {
+        Statistic::Tally(tally) => [tally.sum, tally.count as f64],
+        Statistic::Level(level) => [level.held_until(time).area, 0.0],
+        Statistic::Counter(count) => [count as f64, 0.0],
+    })
+}

@@ -1,0 +1,23 @@
+//! The faults of scheduling and sending, which both engines raise.
+
+use crate::ir::{Fault, Name};
+
+pub fn bad_hold(duration: f64) -> Box<Fault> {
+    if duration.is_nan() {
+        return Fault::new("`hold` was given NaN, which is not a time");
+    }
+    Fault::new(format!("`hold` was given a negative time, {duration}"))
+        .help("if it is drawn from a distribution that reaches below 0, write `max(0, ...)`")
+}
+
+pub fn bad_hold_until(time: f64) -> Box<Fault> {
+    if time.is_nan() {
+        return Fault::new("`hold until` was given NaN, which is not a time");
+    }
+    Fault::new(format!("`hold until` was given a time in the past, {time}"))
+}
+
+pub fn bad_port_index(port: Name, index: i64, length: u64) -> Box<Fault> {
+    Fault::new(format!("index {index} is out of range for the port array `{port}` of length {length}"))
+        .help("indices count from 0")
+}

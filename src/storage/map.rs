@@ -1,0 +1,125 @@
+//! Maps. The values lie in a list, so that generated code reaches and changes them in place.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{Heap, MapShape, Object, Word};
+use crate::interpret::faults;
+use crate::ir::{Map, Outcome, Value};
+
+/// The three words of a map; all empty for an empty one.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct MapWords {
+    /// A box with a map from each key to the position of its value, in insertion order. It comes
+    /// first, so that a map's length is read like a list's.
+    index: Word,
+    values: Word,
+    /// A list of the positions that no key has, whose values are blank.
+    vacant: Word,
+}
+
+impl MapWords {
+    /// The position of the list of values among the words.
+    pub const VALUES: usize = 1;
+
+    pub(super) fn from_words(words: &[Word]) -> Self {
+        Self { index: words[0], values: words[1], vacant: words[2] }
+    }
+
+    pub(super) fn empty() -> Self {
+        Self::from_words(&[Object::empty().word(); 3])
+    }
+
+    pub(super) fn words(self) -> [Word; 3] {
+        [self.index, self.values, self.vacant]
+    }
+
+    pub(super) fn values(self) -> Object {
+        Object::from_word(self.values)
+    }
+
+    fn index<'a>(self) -> Option<&'a Map> {
+        if let Value::Map(map) = Object::from_word(self.index).value() { Some(map) } else { None }
+    }
+
+    /// The keys in order, each with the position of its value.
+    pub(super) fn entries<'a>(self) -> impl Iterator<Item = (&'a Value, usize)> {
+        self.index().into_iter().flatten().filter_map(|(key, at)| Some((key, position(at)?)))
+    }
+
+    pub fn find(self, key: &Value) -> Option<usize> {
+        position(self.index()?.get(key)?)
+    }
+
+    /// The position of the key's value, blank if the key is new. The values are then this map's own.
+    pub fn entry(&mut self, heap: &mut Heap, shape: MapShape, key: Value) -> Outcome<usize> {
+        if let Some(at) = self.find(&key) {
+            self.values = heap.reserve(self.values(), shape.value, 0)?.word();
+            return Ok(at);
+        }
+        let at = self.vacancy(heap, shape)?;
+        self.change_index(heap, |index| index.insert(key, Value::Int(at as i64)))?;
+        Ok(at)
+    }
+
+    fn vacancy(&mut self, heap: &mut Heap, shape: MapShape) -> Outcome<usize> {
+        let vacant = Object::from_word(self.vacant);
+        let values = heap.reserve(self.values(), shape.value, usize::from(vacant.len() == 0))?;
+        self.values = values.word();
+        let Some(last) = vacant.len().checked_sub(1) else {
+            values.push(&shape.value.blank().collect::<SmallVec<[Word; 8]>>());
+            return Ok(values.len() - 1);
+        };
+        let vacant = heap.reserve(vacant, shape.position, 0)?;
+        self.vacant = vacant.word();
+        let at = vacant.item(last, 1)[0];
+        vacant.close_gap(last, 1);
+        Ok(at as usize)
+    }
+
+    /// Removes a key, releases its value, and tells where that lay.
+    pub fn remove(&mut self, heap: &mut Heap, shape: MapShape, key: &Value) -> Outcome<usize> {
+        let at = self.find(key).ok_or_else(faults::missing_key)?;
+        let values = heap.reserve(self.values(), shape.value, 0)?;
+        let vacant = heap.reserve(Object::from_word(self.vacant), shape.position, 1)?;
+        (self.values, self.vacant) = (values.word(), vacant.word());
+        heap.release_value(&shape.value, values.item(at, shape.value.width()));
+        values.set_item(at, &shape.value.blank().collect::<SmallVec<[Word; 8]>>());
+        vacant.push(&[at as Word]);
+        self.change_index(heap, |index| index.remove(key))?;
+        Ok(at)
+    }
+
+    fn change_index<T>(&mut self, heap: &mut Heap, change: impl FnOnce(&mut Map) -> T) -> Outcome<()> {
+        let mut index = Object::from_word(self.index);
+        if !index.is_unique() {
+            let copy = heap.new_box(Value::Map(Arc::new(self.index().cloned().unwrap_or_default())))?;
+            heap.release(std::mem::replace(&mut index, copy));
+            self.index = index.word();
+        }
+        if let Value::Map(map) = index.value_mut() {
+            change(Arc::make_mut(map));
+        }
+        heap.reweigh(index);
+        heap.admit(0)
+    }
+}
+
+impl Heap {
+    /// A map whose keys have the items of `values`, in order.
+    pub(super) fn new_map<'a>(
+        &mut self,
+        keys: impl Iterator<Item = &'a Value>,
+        values: Object,
+    ) -> Outcome<MapWords> {
+        let index = keys.cloned().zip((0..).map(Value::Int)).collect();
+        let index = self.new_box(Value::Map(Arc::new(index)))?.word();
+        Ok(MapWords { index, values: values.word(), ..MapWords::empty() })
+    }
+}
+
+fn position(stored: &Value) -> Option<usize> {
+    stored.as_int().map(|at| at as usize)
+}

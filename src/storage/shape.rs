@@ -1,0 +1,203 @@
+//! How the values of each type lie in words.
+
+use std::ops::Deref;
+use std::ptr::NonNull;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::{Object, Word};
+use crate::ir::{Fault, Outcome, Program, Type};
+
+/// Records of records grow exponentially, and generated code copies them word by word.
+const WIDEST_VALUE: usize = 10_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WordKind {
+    Int,
+    Real,
+    Object,
+}
+
+pub struct Shape {
+    pub form: Form,
+    pub words: Vec<WordKind>,
+    /// The positions of the words that are objects.
+    pub objects: Vec<usize>,
+}
+
+pub enum Form {
+    Unit,
+    Bool,
+    Int,
+    Real,
+    Text,
+    Enum,
+    Function,
+    Part,
+    /// An object that holds a whole [`crate::ir::Value`].
+    Boxed,
+    Record(Vec<ShapeRef>),
+    /// A flag, then the value or its blank.
+    Option(ShapeRef),
+    /// Filled in last, since a record may hold a list of itself.
+    List(OnceLock<ShapeRef>),
+    /// See [`super::MapWords`].
+    Map(OnceLock<MapShape>),
+}
+
+#[derive(Clone, Copy)]
+pub struct MapShape {
+    pub key: ShapeRef,
+    pub value: ShapeRef,
+    pub position: ShapeRef,
+}
+
+impl Shape {
+    pub fn width(&self) -> usize {
+        self.words.len()
+    }
+
+    /// The words of a value that holds nothing: zeros and empty lists.
+    pub fn blank(&self) -> impl Iterator<Item = Word> {
+        self.words.iter().map(|kind| if *kind == WordKind::Object { Object::empty().word() } else { 0 })
+    }
+
+    /// A record's fields, each with the position of its first word.
+    pub fn fields(&self) -> impl Iterator<Item = (usize, ShapeRef)> {
+        let fields = if let Form::Record(fields) = &self.form { &fields[..] } else { &[] };
+        fields.iter().scan(0, |next, field| {
+            Some((std::mem::replace(next, *next + field.width()), *field))
+        })
+    }
+
+    /// The shape of a list's items.
+    pub fn item(&self) -> Option<ShapeRef> {
+        if let Form::List(item) = &self.form { item.get().copied() } else { None }
+    }
+
+    pub fn map(&self) -> Option<MapShape> {
+        if let Form::Map(map) = &self.form { map.get().copied() } else { None }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct ShapeRef(NonNull<Shape>);
+
+// SAFETY: it is a shared reference to a `Shape`, which is `Sync`.
+unsafe impl Send for ShapeRef {}
+// SAFETY: as above.
+unsafe impl Sync for ShapeRef {}
+
+impl Deref for ShapeRef {
+    type Target = Shape;
+
+    fn deref(&self) -> &Shape {
+        // SAFETY: `Shapes` never drops or moves a shape, and outlives its references.
+        unsafe { self.0.as_ref() }
+    }
+}
+
+impl ShapeRef {
+    pub fn address(self) -> usize {
+        self.0.as_ptr() as usize
+    }
+}
+
+/// Owns one shape for each type that has been asked for.
+pub struct Shapes {
+    program: Arc<Program>,
+    /// The interpreter works on `Value`s, so for it every value is kept in a box.
+    all_boxed: bool,
+    known: FxHashMap<Type, Arc<Shape>>,
+    /// Lists and maps whose contents have no shape yet.
+    open: Vec<(Type, ShapeRef)>,
+}
+
+impl Shapes {
+    pub fn new(program: Arc<Program>, all_boxed: bool) -> Self {
+        Self { program, all_boxed, known: FxHashMap::default(), open: Vec::new() }
+    }
+
+    /// The shape of a type that holds no type parameters.
+    pub fn of(&mut self, ty: &Type) -> Outcome<ShapeRef> {
+        let shape = self.outline(ty)?;
+        while let Some((ty, open)) = self.open.last().cloned() {
+            let at = self.open.len() - 1;
+            self.fill(&ty, open)?;
+            self.open.swap_remove(at);
+        }
+        Ok(shape)
+    }
+
+    fn fill(&mut self, ty: &Type, open: ShapeRef) -> Outcome<()> {
+        match (ty, &open.form) {
+            (Type::List(item), Form::List(cell)) => drop(cell.set(self.outline(item)?)),
+            (Type::Map(key, value), Form::Map(cell)) => {
+                let (key, value) = (self.outline(key)?, self.outline(value)?);
+                let position = self.outline(&Type::Int)?;
+                cell.get_or_init(|| MapShape { key, value, position });
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// A shape whose lists and maps may still be open.
+    fn outline(&mut self, ty: &Type) -> Outcome<ShapeRef> {
+        if let Some(shape) = self.known.get(ty) {
+            return Ok(ShapeRef(NonNull::from(&**shape)));
+        }
+        let form = crate::ir::with_stack(|| self.form(ty))?;
+        let words = words_of(&form);
+        if words.len() > WIDEST_VALUE {
+            let message = format!("a record holds more than {WIDEST_VALUE} values");
+            return Err(Fault::new(message).help("keep them in a list"));
+        }
+        let objects = (0..words.len()).filter(|at| words[*at] == WordKind::Object).collect();
+        let shape = Arc::new(Shape { form, words, objects });
+        let reference = ShapeRef(NonNull::from(&*shape));
+        if matches!(shape.form, Form::List(_) | Form::Map(_)) {
+            self.open.push((ty.clone(), reference));
+        }
+        self.known.insert(ty.clone(), shape);
+        Ok(reference)
+    }
+
+    fn form(&mut self, ty: &Type) -> Outcome<Form> {
+        Ok(match ty {
+            Type::Unit | Type::Never | Type::Unknown | Type::Parameter(_) => Form::Unit,
+            _ if self.all_boxed => Form::Boxed,
+            Type::Bool => Form::Bool,
+            Type::Int => Form::Int,
+            Type::Real => Form::Real,
+            Type::Text => Form::Text,
+            Type::Enum(_) => Form::Enum,
+            Type::Function(..) => Form::Function,
+            Type::Part(_) => Form::Part,
+            Type::Dist | Type::Saved(_) => Form::Boxed,
+            Type::Record(..) => {
+                let program = Arc::clone(&self.program);
+                Form::Record(ty.fields(&program).map(|ty| self.outline(&ty)).collect::<Outcome<_>>()?)
+            }
+            Type::Option(inner) => Form::Option(self.outline(inner)?),
+            Type::List(_) => Form::List(OnceLock::new()),
+            Type::Map(..) => Form::Map(OnceLock::new()),
+        })
+    }
+}
+
+fn words_of(form: &Form) -> Vec<WordKind> {
+    match form {
+        Form::Unit => Vec::new(),
+        Form::Bool | Form::Int | Form::Text | Form::Enum | Form::Function | Form::Part => {
+            vec![WordKind::Int]
+        }
+        Form::Real => vec![WordKind::Real],
+        Form::Boxed | Form::List(_) => vec![WordKind::Object],
+        Form::Map(_) => vec![WordKind::Object; 3],
+        Form::Record(fields) => fields.iter().flat_map(|field| field.words.clone()).collect(),
+        Form::Option(inner) => [&[WordKind::Int], &inner.words[..]].concat(),
+    }
+}

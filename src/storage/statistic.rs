@@ -1,0 +1,90 @@
+//! The three kinds of statistic, as they lie in an instance.
+
+use super::Sketches;
+use crate::ir::StatKind;
+
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Tally {
+    pub count: i64,
+    pub sum: f64,
+    /// Welford's running mean and sum of squared deviations, which lose no digits to a large mean.
+    pub running_mean: f64,
+    pub squares: f64,
+    pub min: f64,
+    pub max: f64,
+    /// The id in [`Sketches`] of its distribution, if it keeps one.
+    pub sketch: Option<std::num::NonZeroUsize>,
+}
+
+impl Tally {
+    pub fn new(sketch: Option<std::num::NonZeroUsize>) -> Self {
+        let (min, max) = (f64::INFINITY, f64::NEG_INFINITY);
+        Self { count: 0, sum: 0.0, running_mean: 0.0, squares: 0.0, min, max, sketch }
+    }
+
+    #[inline]
+    pub fn record(&mut self, value: f64, sketches: &mut Sketches) {
+        self.count += 1;
+        self.sum += value;
+        let deviation = value - self.running_mean;
+        self.running_mean += deviation / self.count as f64;
+        self.squares += deviation * (value - self.running_mean);
+        self.min = if value < self.min { value } else { self.min };
+        self.max = if value > self.max { value } else { self.max };
+        if let Some(id) = self.sketch {
+            sketches[id].add(value);
+        }
+    }
+}
+
+/// Generated code repeats the arithmetic of [`Level::set`], operation for operation.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Level {
+    pub last: f64,
+    /// The time up to which `area`, `min` and `max` are complete.
+    pub since: f64,
+    pub area: f64,
+    pub min: f64,
+    pub max: f64,
+}
+
+impl Level {
+    pub fn new(last: f64, now: f64) -> Self {
+        Self { last, since: now, area: 0.0, min: f64::INFINITY, max: f64::NEG_INFINITY }
+    }
+
+    /// This level with its present value held until `now`.
+    #[inline]
+    pub fn held_until(self, now: f64) -> Self {
+        let Self { last, since, area, min, max } = self;
+        if now > since {
+            let (min, max) = (if last < min { last } else { min }, if last > max { last } else { max });
+            Self { last, since: now, area: area + last * (now - since), min, max }
+        } else {
+            self
+        }
+    }
+
+    #[inline]
+    pub fn set(&mut self, value: f64, now: f64) {
+        *self = Self { last: value, ..self.held_until(now) };
+    }
+}
+
+/// A copy of a statistic of any kind.
+#[derive(Clone, Copy, Debug)]
+pub enum Statistic {
+    Tally(Tally),
+    Level(Level),
+    Counter(i64),
+}
+
+pub(super) fn bytes_of(kind: StatKind) -> usize {
+    match kind {
+        StatKind::Tally => size_of::<Tally>(),
+        StatKind::Level => size_of::<Level>(),
+        StatKind::Counter => size_of::<i64>(),
+    }
+}
