@@ -1,8 +1,8 @@
 //! Atomics, externs, entities and nets: their behaviour and their structure.
 
 use super::{
-    AspectId, Each, Expr, Field, Function, Header, Local, ModelId, ModelType, Name, Net, Origin, PortId,
-    Selector, StatId, Type, TypeParameter,
+    AspectId, Each, Expr, Field, Function, Header, Local, ModelId, ModelType, Name, Net, Origin,
+    PortId, Selector, StatId, Type, TypeParameter,
 };
 use crate::source::Span;
 
@@ -310,9 +310,13 @@ impl Model {
         while let Some(member) = pending.pop() {
             match member {
                 Member::Aspects => {
-                    pending.extend(chosen.iter().flat_map(|aspect| self[*aspect].members.iter().rev()));
+                    pending.extend(
+                        chosen.iter().flat_map(|aspect| self[*aspect].members.iter().rev()),
+                    );
                 }
-                Member::If { then, otherwise, .. } => pending.extend(then.iter().chain(otherwise).rev()),
+                Member::If { then, otherwise, .. } => {
+                    pending.extend(then.iter().chain(otherwise).rev())
+                }
                 Member::Child(child) => children.push((child.header.name, child.model.model.id)),
                 Member::Dynamic { header, model } => children.push((header.name, model.id)),
                 Member::Spec(spec) => {
@@ -329,4 +333,10 @@ impl Model {
     pub fn back_port(&self, port: PortId) -> Option<PortId> {
         (self[port].pairing == Pairing::Forward).then_some(PortId(port.0 + 1))
     }
+}
+
+/// Appends one step of a part's path: `login` or `splicer[2]`.
+pub fn push_step(path: &mut String, name: Name, copy: Option<u32>) {
+    path.push_str(&name);
+    path.extend(copy.map(|copy| format!("[{copy}]")));
 }

@@ -110,7 +110,9 @@ impl Value {
             Value::Part(handle) => Value::Part(new(*handle)),
             Value::Record(fields) => Value::Record(Arc::new(fields.iter().map(inner).collect())),
             Value::List(items) => Value::list(items.iter().map(inner)),
-            Value::Map(map) => Value::Map(Arc::new(map.iter().map(|(key, value)| (inner(key), inner(value))).collect())),
+            Value::Map(map) => Value::Map(Arc::new(
+                map.iter().map(|(key, value)| (inner(key), inner(value))).collect(),
+            )),
             Value::Option(Some(value)) => Value::Option(Some(Arc::new(inner(value)))),
             _ => self.clone(),
         }

@@ -10,10 +10,13 @@ use super::emitter::{Emit, Emitter};
 use super::expressions::no_words;
 use super::runtime::{self, Task};
 use crate::interpret::unavailable;
-use crate::ir::{Action, Arithmetic, Expr, ExprKind, PortId, Query, Reading, StatId, StatKind, Type};
+use crate::ir::{
+    Action, Arithmetic, Expr, ExprKind, PortId, Query, Reading, StatId, StatKind, Type,
+};
 use crate::source::Span;
 use crate::storage::{
-    Context, Instance, Level, Outbox, Phase, PortArray, PortPlace, Route, StatSlot, THIS, WORD, faults,
+    Context, Instance, Level, Outbox, Phase, PortArray, PortPlace, Route, StatSlot, THIS, WORD,
+    faults,
 };
 
 const CURSOR: usize = offset_of!(Context, outbox) + offset_of!(Outbox, cursor);
@@ -46,7 +49,8 @@ impl Emitter<'_, '_> {
                 self.builder.ins().fsub(now, last)
             }
             Query::Remaining => {
-                let (now, next) = (self.now(), self.load(F64, self.instance, offset_of!(Instance, next)));
+                let (now, next) =
+                    (self.now(), self.load(F64, self.instance, offset_of!(Instance, next)));
                 self.builder.ins().fsub(next, now)
             }
             Query::This => self.int(THIS as i64),
@@ -54,7 +58,9 @@ impl Emitter<'_, '_> {
                 let offset = self.stat(stat)?.offset + offset_of!(Level, last);
                 self.load(F64, self.instance, offset)
             }
-            Query::OwnStat(stat, Reading::Count) if self.unit.model[stat].kind == StatKind::Counter => {
+            Query::OwnStat(stat, Reading::Count)
+                if self.unit.model[stat].kind == StatKind::Counter =>
+            {
                 let offset = self.stat(stat)?.offset;
                 self.load(I64, self.instance, offset)
             }
@@ -75,7 +81,9 @@ impl Emitter<'_, '_> {
     pub fn action(&mut self, expr: &Expr, action: &Action, operands: &[Expr]) -> Emit {
         let span = expr.span;
         match *action {
-            Action::Hold | Action::HoldUntil => self.hold_for(*action == Action::HoldUntil, &operands[0], span),
+            Action::Hold | Action::HoldUntil => {
+                self.hold_for(*action == Action::HoldUntil, &operands[0], span)
+            }
             Action::Passivate => {
                 self.passivate();
                 Ok(())
@@ -96,7 +104,9 @@ impl Emitter<'_, '_> {
                 self.store(after, self.instance, offset);
                 Ok(())
             }
-            Action::RunInternal | Action::RunExternal => self.run_transition(*action == Action::RunInternal, span),
+            Action::RunInternal | Action::RunExternal => {
+                self.run_transition(*action == Action::RunInternal, span)
+            }
             _ => return self.delegate(expr, Task::Action(action.clone()), operands),
         }
         .map(no_words)
@@ -115,15 +125,18 @@ impl Emitter<'_, '_> {
 
     /// [`Level::set`], to the operand or, if it is `relative`, by it.
     fn change_level(&mut self, stat: StatId, operand: &Expr, relative: bool) -> Emit<()> {
-        let (operand, level, instance) = (self.word(operand)?, self.stat(stat)?.offset, self.instance);
+        let (operand, level, instance) =
+            (self.word(operand)?, self.stat(stat)?.offset, self.instance);
         let field = |emitter: &mut Self, offset: usize| emitter.load(F64, instance, level + offset);
         let (now, [after]) = (self.now(), self.blocks());
-        let (last, since) = (field(self, offset_of!(Level, last)), field(self, offset_of!(Level, since)));
+        let (last, since) =
+            (field(self, offset_of!(Level, last)), field(self, offset_of!(Level, since)));
         let value = if relative { self.builder.ins().fadd(last, operand) } else { operand };
         self.store(value, instance, level + offset_of!(Level, last));
         let was_held = self.builder.ins().fcmp(FloatCC::GreaterThan, now, since);
         self.proceed_if(was_held, after);
-        let (duration, area) = (self.builder.ins().fsub(now, since), field(self, offset_of!(Level, area)));
+        let (duration, area) =
+            (self.builder.ins().fsub(now, since), field(self, offset_of!(Level, area)));
         let added = self.builder.ins().fmul(last, duration);
         let area = self.builder.ins().fadd(area, added);
         self.store(area, instance, level + offset_of!(Level, area));
@@ -147,15 +160,22 @@ impl Emitter<'_, '_> {
     }
 
     fn check_port_index(&mut self, port: PortId, index: Ssa, span: Span) -> Emit<()> {
-        let (length, name) = (self.array_field(port, offset_of!(PortArray, length))?, self.unit.model[port].header.name);
+        let (length, name) = (
+            self.array_field(port, offset_of!(PortArray, length))?,
+            self.unit.model[port].header.name,
+        );
         let fine = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, length);
-        self.require(fine, span, &[index, length], move |index, length| faults::bad_port_index(name, index as i64, length))
+        self.require(fine, span, &[index, length], move |index, length| {
+            faults::bad_port_index(name, index as i64, length)
+        })
     }
 
     /// The address of an output's [`Route`].
     fn route(&mut self, port: PortId, index: Option<Ssa>, span: Span) -> Emit<Ssa> {
         match (self.unit.layout.ports[port.0 as usize].place, index) {
-            (PortPlace::Output(offset), _) => Ok(self.builder.ins().iadd_imm_s(self.instance, offset as i64)),
+            (PortPlace::Output(offset), _) => {
+                Ok(self.builder.ins().iadd_imm_s(self.instance, offset as i64))
+            }
             (_, Some(index)) => {
                 self.check_port_index(port, index, span)?;
                 let routes = self.array_field(port, offset_of!(PortArray, routes))?;
@@ -175,9 +195,13 @@ impl Emitter<'_, '_> {
         }
         let words = [&[route, self.int(payload.len() as i64)], &payload[..]].concat();
         let bytes = (words.len() * WORD) as i64;
-        let (cursor, end) = (self.load(I64, self.context, CURSOR), self.load(I64, self.context, OUTBOX_END));
+        let (cursor, end) =
+            (self.load(I64, self.context, CURSOR), self.load(I64, self.context, OUTBOX_END));
         let after = self.builder.ins().iadd_imm_s(cursor, bytes);
-        let (start, fits) = (self.variable(cursor), self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, after, end));
+        let (start, fits) = (
+            self.variable(cursor),
+            self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, after, end),
+        );
         self.unless(fits, |emitter| {
             let needed = emitter.int(words.len() as i64);
             emitter.call(runtime::make_room as *const (), &[emitter.context, needed]);
@@ -200,7 +224,12 @@ impl Emitter<'_, '_> {
         let (receiver, one) = (self.load(I64, route, offset_of!(Route, receiver)), self.int(1));
         let count = self.variable(one);
         self.unless(receiver, |emitter| {
-            let words = emitter.delegate_words(expr, Task::Query(Query::Receivers(port)), operands, &index)?;
+            let words = emitter.delegate_words(
+                expr,
+                Task::Query(Query::Receivers(port)),
+                operands,
+                &index,
+            )?;
             emitter.set(&[count], &words);
             Ok(())
         })?;
@@ -240,14 +269,20 @@ impl Emitter<'_, '_> {
         let budgets = [offset_of!(Context, fuel), offset_of!(Context, calls_left)];
         let saved = budgets.map(|offset| self.load(I64, self.context, offset));
         if internal {
-            let phase = self.builder.ins().iconst(cranelift_codegen::ir::types::I32, Phase::Internal as i64);
+            let phase = self
+                .builder
+                .ins()
+                .iconst(cranelift_codegen::ir::types::I32, Phase::Internal as i64);
             self.call_own(act, &[phase], span)?;
         } else {
             let inbox = [offset_of!(Context, inbox), offset_of!(Context, inbox_length)];
             let inbox = inbox.map(|offset| self.load(I64, self.context, offset));
             self.call_own(external, &inbox, span)?;
         }
-        budgets.into_iter().zip(saved).for_each(|(offset, budget)| self.store(budget, self.context, offset));
+        budgets
+            .into_iter()
+            .zip(saved)
+            .for_each(|(offset, budget)| self.store(budget, self.context, offset));
         Ok(())
     }
 }

@@ -33,19 +33,29 @@ impl Emitter<'_, '_> {
             }
             (B::UnwrapOr, [option, fallback]) => {
                 let pairs = option[1..].iter().zip(fallback);
-                Ok(pairs.map(|(some, other)| self.builder.ins().select(option[0], *some, *other)).collect())
+                Ok(pairs
+                    .map(|(some, other)| self.builder.ins().select(option[0], *some, *other))
+                    .collect())
             }
             (B::Get, [map, key]) => self.lookup(expr, &operands[0], map, key),
             _ => match self.one_word_builtin(expr, builtin, operands, &values)? {
                 Some(word) => Ok(vec![word]),
-                None if builtin == B::Pick => self.delegate_words(expr, Task::Draw(builtin), operands, &values.concat()),
+                None if builtin == B::Pick => {
+                    self.delegate_words(expr, Task::Draw(builtin), operands, &values.concat())
+                }
                 None => self.delegate_words(expr, Task::Apply(builtin), operands, &values.concat()),
             },
         }
     }
 
     /// `None` for a builtin that has no code of its own.
-    fn one_word_builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr], values: &[Words]) -> Emit<Option<Ssa>> {
+    fn one_word_builtin(
+        &mut self,
+        expr: &Expr,
+        builtin: Builtin,
+        operands: &[Expr],
+        values: &[Words],
+    ) -> Emit<Option<Ssa>> {
         use Builtin as B;
         let (span, shape) = (expr.span, self.shape(&operands[0].ty)?);
         let word = |operand: usize| values[operand][0];
@@ -94,7 +104,11 @@ impl Emitter<'_, '_> {
             }
             B::Chance => {
                 let stream = self.stream()?;
-                let drawn = self.call_for(I64, runtime::chance as *const (), &[self.context, stream, word(0)]);
+                let drawn = self.call_for(
+                    I64,
+                    runtime::chance as *const (),
+                    &[self.context, stream, word(0)],
+                );
                 self.pass_on_fault(span)?;
                 drawn
             }
@@ -117,7 +131,11 @@ impl Emitter<'_, '_> {
         let mut reals = [self.builder.ins().f64const(0.0); 3];
         for (real, parameter) in reals.iter_mut().zip(parameters) {
             let word = self.word(parameter)?;
-            *real = if self.is_real(word) { word } else { self.builder.ins().fcvt_from_sint(F64, word) };
+            *real = if self.is_real(word) {
+                word
+            } else {
+                self.builder.ins().fcvt_from_sint(F64, word)
+            };
         }
         let stream = self.stream()?;
         if kind == DistKind::Exponential {
@@ -132,11 +150,14 @@ impl Emitter<'_, '_> {
 
     /// The commonest draw has its check inline, where a constant mean removes it.
     fn sample_exponential(&mut self, dist: &Expr, mean: Ssa, stream: Ssa) -> Emit<Ssa> {
-        for (condition, bound) in [(FloatCC::GreaterThanOrEqual, 0.0), (FloatCC::LessThan, f64::INFINITY)] {
+        for (condition, bound) in
+            [(FloatCC::GreaterThanOrEqual, 0.0), (FloatCC::LessThan, f64::INFINITY)]
+        {
             let bound = self.builder.ins().f64const(bound);
             let fine = self.builder.ins().fcmp(condition, mean, bound);
             self.require(fine, dist.span, &[mean], |bits, _| {
-                let refused = interpret::standard(DistKind::Exponential, [f64::from_bits(bits), 0.0, 0.0]);
+                let refused =
+                    interpret::standard(DistKind::Exponential, [f64::from_bits(bits), 0.0, 0.0]);
                 refused.err().unwrap_or_else(interpret::unavailable)
             })?;
         }

@@ -12,7 +12,8 @@ use super::emitter::{Emit, Emitter, Frame, Words, machine_type};
 use super::unit::Unit;
 use crate::interpret::{faults, unavailable};
 use crate::ir::{
-    Callee, Expr, ExprKind, Function, FunctionId, MethodId, Outcome, Type, substitute_all, with_stack,
+    Callee, Expr, ExprKind, Function, FunctionId, MethodId, Outcome, Type, substitute_all,
+    with_stack,
 };
 use crate::source::Span;
 use crate::storage::{Context, ShapeRef};
@@ -47,7 +48,9 @@ impl<'a> Unit<'a> {
     fn function(&self, routine: &Routine) -> (&'a Function, Arc<[Type]>) {
         match routine {
             Routine::Function(id, types) => (&self.program[*id], Arc::clone(types)),
-            Routine::Method(id) => (&self.model[*id].function, Arc::clone(&self.layout.model.type_arguments)),
+            Routine::Method(id) => {
+                (&self.model[*id].function, Arc::clone(&self.layout.model.type_arguments))
+            }
         }
     }
 
@@ -56,10 +59,14 @@ impl<'a> Unit<'a> {
         body.any(&mut |expr| {
             weight.nodes += 1;
             match &expr.kind {
-                ExprKind::While { .. } | ExprKind::For { .. } | ExprKind::Comprehension { .. } => weight.metered = true,
+                ExprKind::While { .. } | ExprKind::For { .. } | ExprKind::Comprehension { .. } => {
+                    weight.metered = true
+                }
                 ExprKind::Call(callee, _) => {
                     let called = match callee {
-                        Callee::Function(id, _) => self.weight(&Routine::Function(*id, Arc::default())),
+                        Callee::Function(id, _) => {
+                            self.weight(&Routine::Function(*id, Arc::default()))
+                        }
                         Callee::Method(id) => self.weight(&Routine::Method(*id)),
                         Callee::Value(_) => Weight::UNBOUNDED,
                     };
@@ -102,7 +109,8 @@ impl Emitter<'_, '_> {
     pub fn call_expression(&mut self, expr: &Expr, callee: &Callee, arguments: &[Expr]) -> Emit {
         let (words, shape) = match callee {
             Callee::Function(id, types) => {
-                let routine = Routine::Function(*id, substitute_all(types, &self.frame.type_arguments));
+                let routine =
+                    Routine::Function(*id, substitute_all(types, &self.frame.type_arguments));
                 let arguments = self.operands(arguments)?.concat();
                 self.invoke(&routine, &arguments, expr.span)?
             }
@@ -118,10 +126,16 @@ impl Emitter<'_, '_> {
     }
 
     /// Chooses among the program's functions of the right type; there are no others.
-    fn invoke_value(&mut self, expr: &Expr, function: &Expr, arguments: &[Expr]) -> Emit<(Words, ShapeRef)> {
+    fn invoke_value(
+        &mut self,
+        expr: &Expr,
+        function: &Expr,
+        arguments: &[Expr],
+    ) -> Emit<(Words, ShapeRef)> {
         let chosen = self.word(function)?;
         let arguments = self.operands(arguments)?.concat();
-        let (wanted, shape) = (function.ty.substitute(&self.frame.type_arguments), self.shape(&expr.ty)?);
+        let (wanted, shape) =
+            (function.ty.substitute(&self.frame.type_arguments), self.shape(&expr.ty)?);
         let (result, [after]) = (self.variables(&shape), self.blocks());
         for (id, candidate) in (0..).map(FunctionId).zip(&self.unit.program.functions) {
             let Some(types) = type_arguments_for(candidate, &wanted) else { continue };
@@ -129,7 +143,8 @@ impl Emitter<'_, '_> {
             let is_chosen = self.builder.ins().icmp_imm_s(IntCC::Equal, chosen, i64::from(id.0));
             self.proceed_if(is_chosen, next);
             self.lead_to(after, |emitter| {
-                let (words, _) = emitter.invoke(&Routine::Function(id, types), &arguments, expr.span)?;
+                let (words, _) =
+                    emitter.invoke(&Routine::Function(id, types), &arguments, expr.span)?;
                 emitter.set(&result, &words);
                 Ok(())
             })?;
@@ -141,7 +156,12 @@ impl Emitter<'_, '_> {
     }
 
     /// The result's counts are the caller's.
-    fn invoke(&mut self, routine: &Routine, arguments: &[Ssa], span: Span) -> Emit<(Words, ShapeRef)> {
+    fn invoke(
+        &mut self,
+        routine: &Routine,
+        arguments: &[Ssa],
+        span: Span,
+    ) -> Emit<(Words, ShapeRef)> {
         self.count_work(span)?;
         let generic = match routine {
             Routine::Function(id, _) => Routine::Function(*id, Arc::default()),
@@ -174,7 +194,8 @@ impl Emitter<'_, '_> {
     /// Calls a function of this module, and passes on its fault.
     pub fn call_own(&mut self, id: FuncId, arguments: &[Ssa], span: Span) -> Emit<()> {
         let callee = self.unit.module()?.declare_func_in_func(id, self.builder.func);
-        let call = self.builder.ins().call(callee, &[&[self.context, self.instance], arguments].concat());
+        let call =
+            self.builder.ins().call(callee, &[&[self.context, self.instance], arguments].concat());
         self.fail_if(self.builder.inst_results(call)[0], span, unavailable)
     }
 
@@ -216,7 +237,8 @@ impl Emitter<'_, '_> {
         body: &Expr,
         bind: impl FnOnce(&mut Self) -> Emit<()>,
     ) -> Emit<(Words, ShapeRef)> {
-        let outer = std::mem::replace(&mut self.frame, Frame { type_arguments, ..Frame::default() });
+        let outer =
+            std::mem::replace(&mut self.frame, Frame { type_arguments, ..Frame::default() });
         let (shape, exit) = (self.shape(result)?, self.label());
         let variables = self.variables(&shape);
         self.frame.exit = Some((exit, shape, variables.clone()));
@@ -250,14 +272,19 @@ fn type_arguments_for(function: &Function, wanted: &Type) -> Option<Arc<[Type]>>
 /// Sets each parameter in `pattern` to what stands at its place in `actual`.
 fn infer(pattern: &Type, actual: &Type, arguments: &mut [Type]) {
     let mut all = |patterns: &[Type], actuals: &[Type]| {
-        patterns.iter().zip(actuals).for_each(|(pattern, actual)| infer(pattern, actual, arguments));
+        patterns
+            .iter()
+            .zip(actuals)
+            .for_each(|(pattern, actual)| infer(pattern, actual, arguments));
     };
     let one = std::slice::from_ref::<Type>;
     match (pattern, actual) {
         (Type::Parameter(position), _) => arguments[*position as usize] = actual.clone(),
         (Type::List(a), Type::List(b)) | (Type::Option(a), Type::Option(b)) => all(one(a), one(b)),
         (Type::Record(_, a), Type::Record(_, b)) => all(a, b),
-        (Type::Map(a, c), Type::Map(b, d)) => [(a, b), (c, d)].into_iter().for_each(|(a, b)| all(one(a), one(b))),
+        (Type::Map(a, c), Type::Map(b, d)) => {
+            [(a, b), (c, d)].into_iter().for_each(|(a, b)| all(one(a), one(b)))
+        }
         (Type::Function(a, c), Type::Function(b, d)) => {
             all(a, b);
             all(one(c), one(d));

@@ -37,7 +37,10 @@ impl Emitter<'_, '_> {
 
     /// The ring position of item `index`.
     fn ring_position(&mut self, list: Ssa, index: Ssa) -> Ssa {
-        let (head, mask) = (self.header(list, offset_of!(Header, head)), self.header(list, offset_of!(Header, mask)));
+        let (head, mask) = (
+            self.header(list, offset_of!(Header, head)),
+            self.header(list, offset_of!(Header, mask)),
+        );
         let unwrapped = self.builder.ins().iadd(head, index);
         self.builder.ins().band(unwrapped, mask)
     }
@@ -58,7 +61,9 @@ impl Emitter<'_, '_> {
     fn check_index(&mut self, list: Ssa, index: Ssa, within: IntCC, span: Span) -> Emit<()> {
         let length = self.length(list);
         let fine = self.builder.ins().icmp(within, index, length);
-        self.require(fine, span, &[index, length], |index, length| faults::bad_index(index as i64, length as usize))
+        self.require(fine, span, &[index, length], |index, length| {
+            faults::bad_index(index as i64, length as usize)
+        })
     }
 
     fn list_in(&mut self, place: &Place) -> Ssa {
@@ -82,7 +87,12 @@ impl Emitter<'_, '_> {
         let is_own = self.builder.ins().icmp_imm_s(IntCC::Equal, count, 1);
         self.branch(is_own, ready, reserve);
         self.fill(reserve, ready, |emitter| {
-            let arguments = [emitter.context, list, emitter.address(item.address()), emitter.int(growing.into())];
+            let arguments = [
+                emitter.context,
+                list,
+                emitter.address(item.address()),
+                emitter.int(growing.into()),
+            ];
             let own = emitter.call_for(I64, runtime::reserve as *const (), &arguments);
             emitter.pass_on_fault(span)?;
             emitter.write(place, &[own]);
@@ -97,7 +107,8 @@ impl Emitter<'_, '_> {
     pub fn push(&mut self, place: &Place, item: ShapeRef, words: &[Ssa], span: Span) -> Emit<()> {
         let list = self.own_list(place, item, true, span)?;
         let length = self.length(list);
-        let (end, longer) = (self.item_place(list, length, &item), self.builder.ins().iadd_imm_s(length, 1));
+        let (end, longer) =
+            (self.item_place(list, length, &item), self.builder.ins().iadd_imm_s(length, 1));
         self.write(&end, words);
         self.set_header(list, offset_of!(Header, len), longer);
         Ok(())
@@ -120,13 +131,21 @@ impl Emitter<'_, '_> {
         Ok(self.temporary(&item, words))
     }
 
-    pub fn mutate_list(&mut self, place: &Place, item: ShapeRef, mutation: Mutation, values: &[Words], span: Span) -> Emit {
+    pub fn mutate_list(
+        &mut self,
+        place: &Place,
+        item: ShapeRef,
+        mutation: Mutation,
+        values: &[Words],
+        span: Span,
+    ) -> Emit {
         match (mutation, values) {
             (Mutation::Push, [value]) => self.push(place, item, value, span).map(no_words),
             (_, []) => self.pop(place, item, mutation == Mutation::PopFront, span),
             (_, [index, inserted @ ..]) => {
                 let (list, index, growing) = (self.list_in(place), index[0], !inserted.is_empty());
-                let within = if growing { IntCC::UnsignedLessThanOrEqual } else { IntCC::UnsignedLessThan };
+                let within =
+                    if growing { IntCC::UnsignedLessThanOrEqual } else { IntCC::UnsignedLessThan };
                 self.check_index(list, index, within, span)?;
                 let list = self.own_list(place, item, growing, span)?;
                 let arguments = [list, index, self.int(item.width() as i64)];
@@ -144,7 +163,12 @@ impl Emitter<'_, '_> {
     }
 
     /// The arguments that every map function of the runtime starts with: shape, map and key.
-    fn map_arguments(&mut self, shape: &Shape, map: &[Ssa], key: &[Ssa]) -> Emit<(MapShape, [Ssa; 3])> {
+    fn map_arguments(
+        &mut self,
+        shape: &Shape,
+        map: &[Ssa],
+        key: &[Ssa],
+    ) -> Emit<(MapShape, [Ssa; 3])> {
         let parts = shape.map().ok_or_else(unavailable)?;
         let kept = self.unit.keep(parts);
         Ok((parts, [self.address(kept), self.spill(map, 0), self.spill(key, 0)]))
@@ -163,7 +187,14 @@ impl Emitter<'_, '_> {
     }
 
     /// Calls a function of the runtime that changes the map, and stores the map back in `place`.
-    fn change_map(&mut self, place: &Place, shape: &Shape, change: *const (), arguments: [Ssa; 3], span: Span) -> Emit<(Words, Ssa)> {
+    fn change_map(
+        &mut self,
+        place: &Place,
+        shape: &Shape,
+        change: *const (),
+        arguments: [Ssa; 3],
+        span: Span,
+    ) -> Emit<(Words, Ssa)> {
         let position = self.call_for(I64, change, &[&[self.context], &arguments[..]].concat());
         self.pass_on_fault(span)?;
         let map = self.load_words(shape, arguments[1], 0);
@@ -172,7 +203,13 @@ impl Emitter<'_, '_> {
     }
 
     /// `insert(key, value)` or `remove(key)`.
-    pub fn mutate_map(&mut self, place: &Place, shape: &Shape, values: &[Words], span: Span) -> Emit {
+    pub fn mutate_map(
+        &mut self,
+        place: &Place,
+        shape: &Shape,
+        values: &[Words],
+        span: Span,
+    ) -> Emit {
         if let [key, value] = values {
             let entry = self.element(place, shape, key, true, span)?;
             self.replace(&entry, &shape.map().ok_or_else(unavailable)?.value, value);
@@ -188,7 +225,14 @@ impl Emitter<'_, '_> {
     }
 
     /// The place of `container[key]`, ready to be changed.
-    pub fn element(&mut self, container: &Place, shape: &Shape, key: &[Ssa], create: bool, span: Span) -> Emit<Place> {
+    pub fn element(
+        &mut self,
+        container: &Place,
+        shape: &Shape,
+        key: &[Ssa],
+        create: bool,
+        span: Span,
+    ) -> Emit<Place> {
         let words = self.read(container, shape);
         if let Some(item) = shape.item() {
             self.check_index(words[0], key[0], IntCC::UnsignedLessThan, span)?;
@@ -197,11 +241,18 @@ impl Emitter<'_, '_> {
         }
         let (parts, arguments) = self.map_arguments(shape, &words, key)?;
         if create {
-            let (map, position) = self.change_map(container, shape, runtime::key_entry as *const (), arguments, span)?;
+            let (map, position) = self.change_map(
+                container,
+                shape,
+                runtime::key_entry as *const (),
+                arguments,
+                span,
+            )?;
             return Ok(self.item_place(map[MapWords::VALUES], position, &parts.value));
         }
         let position = self.find_or_fail(arguments, span)?;
-        let values = self.own_list(&container.part(MapWords::VALUES, 1), parts.value, false, span)?;
+        let values =
+            self.own_list(&container.part(MapWords::VALUES, 1), parts.value, false, span)?;
         Ok(self.item_place(values, position, &parts.value))
     }
 
@@ -225,7 +276,8 @@ impl Emitter<'_, '_> {
         self.set(&result, &none);
         let (position, found) = self.find(arguments);
         self.proceed_if(found, after);
-        let some = [vec![self.int(1)], self.item(map[MapWords::VALUES], position, &parts.value)].concat();
+        let some =
+            [vec![self.int(1)], self.item(map[MapWords::VALUES], position, &parts.value)].concat();
         self.set(&result, &some);
         self.jump(after);
         self.builder.switch_to_block(after);

@@ -46,7 +46,8 @@ impl Emitter<'_, '_> {
             ExprKind::And(first, second) | ExprKind::Or(first, second) => {
                 let [undecided] = self.blocks();
                 let is_and = matches!(condition.kind, ExprKind::And(..));
-                let (if_true, if_false) = if is_and { (undecided, otherwise) } else { (then, undecided) };
+                let (if_true, if_false) =
+                    if is_and { (undecided, otherwise) } else { (then, undecided) };
                 with_stack(|| self.branch_on(first, if_true, if_false))?;
                 self.builder.switch_to_block(undecided);
                 with_stack(|| self.branch_on(second, then, otherwise))
@@ -92,7 +93,13 @@ impl Emitter<'_, '_> {
         Ok(self.temporary(shape, words))
     }
 
-    pub fn conditional(&mut self, expr: &Expr, condition: &Expr, then: &Expr, otherwise: Option<&Expr>) -> Emit {
+    pub fn conditional(
+        &mut self,
+        expr: &Expr,
+        condition: &Expr,
+        then: &Expr,
+        otherwise: Option<&Expr>,
+    ) -> Emit {
         let shape = self.shape(&expr.ty)?;
         let result = self.variables(&shape);
         let [yes, no, after] = self.blocks();
@@ -122,12 +129,20 @@ impl Emitter<'_, '_> {
             self.lead_to(after, |emitter| emitter.yield_to(&result, &shape, &arm.body))?;
             self.builder.switch_to_block(next);
         }
-        self.lead_to(after, |emitter| emitter.fail(expr.span, &[], |_, _| interpret::unavailable()))?;
+        self.lead_to(after, |emitter| {
+            emitter.fail(expr.span, &[], |_, _| interpret::unavailable())
+        })?;
         self.meet(after, &shape, &result)
     }
 
     /// Goes on with the pattern's locals bound if `words` fit it, and to `misfit` if not.
-    fn fit(&mut self, pattern: &Pattern, shape: ShapeRef, words: &[Ssa], misfit: Block) -> Emit<()> {
+    fn fit(
+        &mut self,
+        pattern: &Pattern,
+        shape: ShapeRef,
+        words: &[Ssa],
+        misfit: Block,
+    ) -> Emit<()> {
         match (pattern, &shape.form) {
             (Pattern::Bind(local), _) => self.bind(local.id, words),
             (Pattern::Equal(value), _) => {

@@ -79,7 +79,10 @@ impl<'f, 'a> Emitter<'f, 'a> {
         let mut parameters = builder.block_params(entry).to_vec();
         let (context, instance) = (parameters.remove(0), parameters.remove(0));
         let (frame, scopes) = (Frame::default(), vec![Vec::new()]);
-        (Self { builder, unit, context, instance, frame, scopes, metered: true, raise: None }, parameters)
+        (
+            Self { builder, unit, context, instance, frame, scopes, metered: true, raise: None },
+            parameters,
+        )
     }
 
     /// Ends the function, whose body has `ended` so.
@@ -148,11 +151,16 @@ impl<'f, 'a> Emitter<'f, 'a> {
 
     pub fn load_words(&mut self, shape: &Shape, address: Ssa, offset: usize) -> Words {
         let kinds = shape.words.iter().enumerate();
-        kinds.map(|(at, kind)| self.load(machine_type(*kind), address, offset + at * WORD)).collect()
+        kinds
+            .map(|(at, kind)| self.load(machine_type(*kind), address, offset + at * WORD))
+            .collect()
     }
 
     pub fn store_words(&mut self, words: &[Ssa], address: Ssa, offset: usize) {
-        words.iter().enumerate().for_each(|(at, word)| self.store(*word, address, offset + at * WORD));
+        words
+            .iter()
+            .enumerate()
+            .for_each(|(at, word)| self.store(*word, address, offset + at * WORD));
     }
 
     /// The address of stack space for `room` words that starts with `words`.
@@ -177,7 +185,10 @@ impl<'f, 'a> Emitter<'f, 'a> {
     }
 
     pub fn set(&mut self, variables: &[Variable], words: &[Ssa]) {
-        variables.iter().zip(words).for_each(|(variable, word)| self.builder.def_var(*variable, *word));
+        variables
+            .iter()
+            .zip(words)
+            .for_each(|(variable, word)| self.builder.def_var(*variable, *word));
     }
 
     pub fn get(&mut self, variables: &[Variable]) -> Words {
@@ -204,7 +215,12 @@ impl<'f, 'a> Emitter<'f, 'a> {
     }
 
     /// Emits `code` into `block`, followed by a jump to `then` if it gets that far.
-    pub fn fill(&mut self, block: Block, then: Block, code: impl FnOnce(&mut Self) -> Emit<()>) -> Emit<()> {
+    pub fn fill(
+        &mut self,
+        block: Block,
+        then: Block,
+        code: impl FnOnce(&mut Self) -> Emit<()>,
+    ) -> Emit<()> {
         self.builder.switch_to_block(block);
         self.lead_to(then, code)
     }
@@ -229,9 +245,15 @@ impl<'f, 'a> Emitter<'f, 'a> {
         Ok(())
     }
 
-    fn call_with(&mut self, function: *const (), arguments: &[Ssa], result: Option<MachineType>) -> Option<Ssa> {
+    fn call_with(
+        &mut self,
+        function: *const (),
+        arguments: &[Ssa],
+        result: Option<MachineType>,
+    ) -> Option<Ssa> {
         let dfg = &self.builder.func.dfg;
-        let parameters: Vec<_> = arguments.iter().map(|argument| dfg.value_type(*argument)).collect();
+        let parameters: Vec<_> =
+            arguments.iter().map(|argument| dfg.value_type(*argument)).collect();
         let signature = self.builder.import_signature(self.unit.signature(&parameters, result));
         let callee = self.address(function as usize);
         let call = self.builder.ins().call_indirect(signature, callee, arguments);

@@ -13,13 +13,14 @@ use super::Code;
 use super::emitter::{Emit, Emitter, Words};
 use super::unit::{Unit, failure};
 use crate::ir::{
-    Action, Block, BlockKind, Direction, Expr, ExprKind, HandledPort, Handler, MAX_CALL_DEPTH, Outcome, Query, Type,
-    is_present,
+    Action, Block, BlockKind, Direction, Expr, ExprKind, HandledPort, Handler, MAX_CALL_DEPTH,
+    Outcome, Query, Type, is_present,
 };
 use crate::storage::{Act, Confluence, Context, Entries, Message, Phase, Receive, Start};
 
 pub fn compile(mut unit: Unit) -> Outcome<(Entries, Code)> {
-    let (start, act, external) = (unit.declare(&[])?, unit.declare(&[I32])?, unit.declare(&[I64, I64])?);
+    let (start, act, external) =
+        (unit.declare(&[])?, unit.declare(&[I32])?, unit.declare(&[I64, I64])?);
     unit.transitions = Some((act, external));
     unit.define(start, |emitter, _| emitter.start())?;
     unit.define(act, |emitter, phase| emitter.act(phase[0]))?;
@@ -41,7 +42,9 @@ pub fn compile(mut unit: Unit) -> Outcome<(Entries, Code)> {
             start: transmute::<*const u8, Start>(address(start)),
             act: transmute::<*const u8, Act>(address(act)),
             external: transmute::<*const u8, Receive>(address(external)),
-            confluence: confluent.map_or(ordered, |id| Confluence::Custom(transmute::<*const u8, Receive>(address(id)))),
+            confluence: confluent.map_or(ordered, |id| {
+                Confluence::Custom(transmute::<*const u8, Receive>(address(id)))
+            }),
         }
     };
     Ok((entries, unit.code))
@@ -54,18 +57,28 @@ impl<'a> Unit<'a> {
 
     /// Whether all messages come with the same selector.
     pub fn has_one_selector(&self) -> bool {
-        let ports = self.model.ports.iter().filter(|port| is_present(port.aspect, self.layout.aspect));
-        ports.filter(|port| port.direction == Direction::In).count() + self.layout.observed.len() == 1
+        let ports =
+            self.model.ports.iter().filter(|port| is_present(port.aspect, self.layout.aspect));
+        ports.filter(|port| port.direction == Direction::In).count() + self.layout.observed.len()
+            == 1
     }
 }
 
 impl Emitter<'_, '_> {
     /// Emits one block or initialiser, with a budget of its own. The result's counts are the caller's.
-    fn evaluation(&mut self, body: &Expr, result: &Type, bind: impl FnOnce(&mut Self) -> Emit<()>) -> Emit {
+    fn evaluation(
+        &mut self,
+        body: &Expr,
+        result: &Type,
+        bind: impl FnOnce(&mut Self) -> Emit<()>,
+    ) -> Emit {
         self.metered = self.unit.weigh(body).metered;
         if self.metered {
             let fuel = i64::try_from(self.unit.limits.work).unwrap_or(i64::MAX);
-            for (budget, offset) in [(fuel, offset_of!(Context, fuel)), (MAX_CALL_DEPTH.into(), offset_of!(Context, calls_left))] {
+            for (budget, offset) in [
+                (fuel, offset_of!(Context, fuel)),
+                (MAX_CALL_DEPTH.into(), offset_of!(Context, calls_left)),
+            ] {
                 let budget = self.int(budget);
                 self.store(budget, self.context, offset);
             }
@@ -75,7 +88,9 @@ impl Emitter<'_, '_> {
     }
 
     fn run_blocks(&mut self, wanted: fn(&BlockKind) -> bool) -> Emit<()> {
-        self.unit.blocks(wanted).try_for_each(|block| self.evaluation(&block.body, &Type::Unit, |_| Ok(())).map(drop))
+        self.unit
+            .blocks(wanted)
+            .try_for_each(|block| self.evaluation(&block.body, &Type::Unit, |_| Ok(())).map(drop))
     }
 
     fn note_transition(&mut self) {
@@ -157,8 +172,14 @@ impl Emitter<'_, '_> {
     }
 
     /// A transition with messages has at least one.
-    fn handle_each(&mut self, messages: Ssa, count: Ssa, handlers: &BTreeMap<u32, Vec<(&Handler, &Expr)>>) -> Emit<()> {
-        let (cursor, left, [round, next, done]) = (self.variable(messages), self.variable(count), self.blocks());
+    fn handle_each(
+        &mut self,
+        messages: Ssa,
+        count: Ssa,
+        handlers: &BTreeMap<u32, Vec<(&Handler, &Expr)>>,
+    ) -> Emit<()> {
+        let (cursor, left, [round, next, done]) =
+            (self.variable(messages), self.variable(count), self.blocks());
         self.jump(round);
         self.builder.switch_to_block(round);
         let message = self.builder.use_var(cursor);
@@ -166,14 +187,22 @@ impl Emitter<'_, '_> {
         if self.unit.has_one_selector() {
             self.jump(blocks[0]);
         } else {
-            let (mut switch, selector) = (Switch::new(), self.load(I32, message, offset_of!(Message, selector)));
-            handlers.keys().zip(&blocks).for_each(|(selector, block)| switch.set_entry((*selector).into(), *block));
+            let (mut switch, selector) =
+                (Switch::new(), self.load(I32, message, offset_of!(Message, selector)));
+            handlers
+                .keys()
+                .zip(&blocks)
+                .for_each(|(selector, block)| switch.set_entry((*selector).into(), *block));
             switch.emit(&mut self.builder, selector, next);
         }
         for (alike, block) in handlers.values().zip(blocks) {
             self.fill(block, next, |emitter| {
                 alike.iter().try_for_each(|(handler, body)| {
-                    emitter.evaluation(body, &Type::Unit, |emitter| emitter.bind_message(handler, message)).map(drop)
+                    emitter
+                        .evaluation(body, &Type::Unit, |emitter| {
+                            emitter.bind_message(handler, message)
+                        })
+                        .map(drop)
                 })
             })?;
         }
@@ -189,14 +218,20 @@ impl Emitter<'_, '_> {
 
     fn bind_message(&mut self, handler: &Handler, message: Ssa) -> Emit<()> {
         let copy = if let HandledPort::Child { copy, .. } = handler.port { copy } else { None };
-        for (local, field) in [(handler.port_index, offset_of!(Message, index)), (copy, offset_of!(Message, copy))] {
+        for (local, field) in
+            [(handler.port_index, offset_of!(Message, index)), (copy, offset_of!(Message, copy))]
+        {
             if let Some(local) = local {
-                let position = self.builder.ins().uload32(MemFlagsData::trusted(), message, field as i32);
+                let position =
+                    self.builder.ins().uload32(MemFlagsData::trusted(), message, field as i32);
                 self.bind(local.id, &[position]);
             }
         }
         if let Some(local) = handler.message {
-            let (shape, payload) = (self.shape(&handler.message_type)?, self.load(I64, message, offset_of!(Message, payload)));
+            let (shape, payload) = (
+                self.shape(&handler.message_type)?,
+                self.load(I64, message, offset_of!(Message, payload)),
+            );
             let words: Words = self.load_words(&shape, payload, 0);
             self.bind(local.id, &words);
         }

@@ -66,7 +66,9 @@ impl Emitter<'_, '_> {
             K::Assign { place, operator, value } => {
                 self.assign(expr, place, *operator, value).map(no_words)
             }
-            K::Mutate { place, mutation, operands } => self.mutate(expr, place, *mutation, operands),
+            K::Mutate { place, mutation, operands } => {
+                self.mutate(expr, place, *mutation, operands)
+            }
             K::If { condition, then, otherwise } => {
                 self.conditional(expr, condition, then, otherwise.as_deref())
             }
@@ -83,7 +85,8 @@ impl Emitter<'_, '_> {
             K::Return(value) => self.leave_frame(value.as_deref()),
             K::Assert { condition, message } => {
                 let (holds, message) = (self.word(condition)?, *message);
-                self.require(holds, expr.span, &[], move |_, _| faults::assertion(message)).map(no_words)
+                self.require(holds, expr.span, &[], move |_, _| faults::assertion(message))
+                    .map(no_words)
             }
         }
     }
@@ -91,8 +94,9 @@ impl Emitter<'_, '_> {
     /// The value of a list or distribution that is the same every time, so that it is built once.
     pub fn folded(&self, expr: &Expr) -> Option<Value> {
         let builds_object = matches!(expr.ty, Type::Dist | Type::List(_) | Type::Map(..));
-        (builds_object && !expr.any(&mut |inner| !is_closed(inner)))
-            .then(|| interpret::evaluate(self.unit.program, &self.unit.limits, &mut NoHost, &[], expr).ok())?
+        (builds_object && !expr.any(&mut |inner| !is_closed(inner))).then(|| {
+            interpret::evaluate(self.unit.program, &self.unit.limits, &mut NoHost, &[], expr).ok()
+        })?
     }
 
     /// A fault in a constant is raised when the code gets there, as the interpreter does.
@@ -136,8 +140,15 @@ impl Emitter<'_, '_> {
     }
 
     /// The same for operands that have been evaluated to `words`.
-    pub fn delegate_words(&mut self, expr: &Expr, task: Task, operands: &[Expr], words: &[Ssa]) -> Emit {
-        let operands = operands.iter().map(|operand| self.shape(&operand.ty)).collect::<Emit<_>>()?;
+    pub fn delegate_words(
+        &mut self,
+        expr: &Expr,
+        task: Task,
+        operands: &[Expr],
+        words: &[Ssa],
+    ) -> Emit {
+        let operands =
+            operands.iter().map(|operand| self.shape(&operand.ty)).collect::<Emit<_>>()?;
         let result = self.shape(&expr.ty)?;
         let operation = self.unit.keep(Operation { task, operands, result });
         let (operation, buffer) = (self.address(operation), self.spill(words, result.width()));
@@ -156,9 +167,13 @@ pub fn no_words((): ()) -> Words {
 fn is_closed(expr: &Expr) -> bool {
     use ExprKind as K;
     match &expr.kind {
-        K::Builtin(builtin, _) => !matches!(builtin, Builtin::Sample | Builtin::Pick | Builtin::Chance),
+        K::Builtin(builtin, _) => {
+            !matches!(builtin, Builtin::Sample | Builtin::Pick | Builtin::Chance)
+        }
         // A constant that holds objects is laid out once anyway, and is not copied into others.
-        K::Const(_) => matches!(expr.ty, Type::Int | Type::Real | Type::Bool | Type::Text | Type::Enum(_)),
+        K::Const(_) => {
+            matches!(expr.ty, Type::Int | Type::Real | Type::Bool | Type::Text | Type::Enum(_))
+        }
         kind => matches!(kind, K::Literal(_) | K::List(_) | K::Map(_) | K::Record(_) | K::Widen(_)),
     }
 }

@@ -2,9 +2,9 @@
 
 use std::mem::offset_of;
 
+use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::InstBuilder;
 use cranelift_frontend::Variable;
 
 use super::emitter::{Emit, Emitter, Label};
@@ -78,14 +78,17 @@ impl Emitter<'_, '_> {
     ) -> Emit<()> {
         self.scoped(|emitter| {
             let (start, end, list) = match &each.over {
-                Iterable::Range { start, end, .. } => (emitter.word(start)?, emitter.word(end)?, None),
+                Iterable::Range { start, end, .. } => {
+                    (emitter.word(start)?, emitter.word(end)?, None)
+                }
                 Iterable::List(over) => {
                     let list = emitter.guarded(over, || may_change(whole))?[0];
                     (emitter.int(0), emitter.length(list), Some((list, emitter.item_shape(over)?)))
                 }
             };
             let inclusive = matches!(each.over, Iterable::Range { inclusive: true, .. });
-            let within = if inclusive { IntCC::SignedLessThanOrEqual } else { IntCC::SignedLessThan };
+            let within =
+                if inclusive { IntCC::SignedLessThanOrEqual } else { IntCC::SignedLessThan };
             let (next, done, [body]) = (emitter.label(), emitter.label(), emitter.blocks());
             let counter = emitter.variable(start);
             let has_any = emitter.builder.ins().icmp(within, start, end);
@@ -112,7 +115,13 @@ impl Emitter<'_, '_> {
         })
     }
 
-    pub fn comprehension(&mut self, whole: &Expr, reducer: Reducer, item: &Expr, clauses: &[Clause]) -> Emit {
+    pub fn comprehension(
+        &mut self,
+        whole: &Expr,
+        reducer: Reducer,
+        item: &Expr,
+        clauses: &[Clause],
+    ) -> Emit {
         let shape = self.shape(&whole.ty)?;
         let before = if reducer == Reducer::All { vec![self.int(1)] } else { self.blank(&shape) };
         let (gathered, zero) = (self.owning_variables(&shape, &before), self.int(0));
@@ -124,7 +133,10 @@ impl Emitter<'_, '_> {
         match reducer {
             Reducer::Mean => {
                 let count = self.builder.ins().fcvt_from_sint(F64, seen);
-                let (mean, none) = (self.builder.ins().fdiv(words[0], count), self.builder.ins().f64const(f64::NAN));
+                let (mean, none) = (
+                    self.builder.ins().fdiv(words[0], count),
+                    self.builder.ins().f64const(f64::NAN),
+                );
                 Ok(vec![self.builder.ins().select(seen, mean, none)])
             }
             Reducer::Min | Reducer::Max | Reducer::First => {
@@ -146,7 +158,9 @@ impl Emitter<'_, '_> {
                 Ok(())
             }
             [Clause::For(each), rest @ ..] => {
-                self.for_each(gathering.whole, each, &mut |emitter, _, _| emitter.combinations(gathering, rest))
+                self.for_each(gathering.whole, each, &mut |emitter, _, _| {
+                    emitter.combinations(gathering, rest)
+                })
             }
         }
     }
@@ -169,10 +183,16 @@ impl Emitter<'_, '_> {
             }
             Reducer::Any | Reducer::All => {
                 self.set(gathered, &value);
-                let open = self.builder.ins().icmp_imm_s(IntCC::Equal, value[0], i64::from(reducer == Reducer::All));
+                let open = self.builder.ins().icmp_imm_s(
+                    IntCC::Equal,
+                    value[0],
+                    i64::from(reducer == Reducer::All),
+                );
                 return self.unless(open, |emitter| emitter.leave_to(done));
             }
-            Reducer::Sum | Reducer::Mean => self.arithmetic(Arithmetic::Add, so_far[0], value[0], whole.span)?,
+            Reducer::Sum | Reducer::Mean => {
+                self.arithmetic(Arithmetic::Add, so_far[0], value[0], whole.span)?
+            }
             Reducer::Count => {
                 self.release(&item_shape, &value);
                 let is_bool = item.ty.substitute(&self.frame.type_arguments) == Type::Bool;

@@ -67,7 +67,11 @@ impl Emitter<'_, '_> {
     /// `-a`, or with `absolute`, `abs(a)`.
     pub fn change_sign(&mut self, absolute: bool, a: Ssa, span: Span) -> Emit<Ssa> {
         if self.is_real(a) {
-            return Ok(if absolute { self.builder.ins().fabs(a) } else { self.builder.ins().fneg(a) });
+            return Ok(if absolute {
+                self.builder.ins().fabs(a)
+            } else {
+                self.builder.ins().fneg(a)
+            });
         }
         let lowest = self.builder.ins().icmp_imm_s(IntCC::Equal, a, i64::MIN);
         self.fail_if(lowest, span, faults::overflow)?;
@@ -87,11 +91,18 @@ impl Emitter<'_, '_> {
 
     /// `min(a, b)` or `max(a, b)`; `a` wins a tie.
     pub fn extreme(&mut self, least: bool, shape: &Shape, a: Ssa, b: Ssa) -> Ssa {
-        let beats = self.order(if least { Comparison::Less } else { Comparison::Greater }, shape, b, a);
+        let beats =
+            self.order(if least { Comparison::Less } else { Comparison::Greater }, shape, b, a);
         self.builder.ins().select(beats, b, a)
     }
 
-    pub fn compare(&mut self, comparison: Comparison, shape: ShapeRef, a: &[Ssa], b: &[Ssa]) -> Ssa {
+    pub fn compare(
+        &mut self,
+        comparison: Comparison,
+        shape: ShapeRef,
+        a: &[Ssa],
+        b: &[Ssa],
+    ) -> Ssa {
         match (comparison, a, b) {
             (Comparison::Equal, ..) => self.equal(shape, a, b),
             (Comparison::NotEqual, ..) => {
@@ -110,7 +121,9 @@ impl Emitter<'_, '_> {
             Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
             Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
             Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
-            Comparison::GreaterOrEqual => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
+            Comparison::GreaterOrEqual => {
+                (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual)
+            }
         };
         match shape.form {
             Form::Real => self.builder.ins().fcmp(on_reals, a, b),

@@ -29,7 +29,9 @@ pub fn may_change(expr: &Expr) -> bool {
             ExprKind::Action(action, _) => matches!(**action, RunInternal | RunExternal),
             kind => matches!(
                 kind,
-                ExprKind::Assign { .. } | ExprKind::Mutate { .. } | ExprKind::Call(Callee::Method(_), _)
+                ExprKind::Assign { .. }
+                    | ExprKind::Mutate { .. }
+                    | ExprKind::Call(Callee::Method(_), _)
             ),
         }
     })
@@ -79,10 +81,16 @@ impl Emitter<'_, '_> {
     }
 
     /// Evaluates in order; all the values are still good after the last.
-    pub fn operands<'e>(&mut self, operands: impl IntoIterator<Item = &'e Expr>) -> Emit<Vec<Words>> {
+    pub fn operands<'e>(
+        &mut self,
+        operands: impl IntoIterator<Item = &'e Expr>,
+    ) -> Emit<Vec<Words>> {
         let operands: Vec<&Expr> = operands.into_iter().collect();
-        let last_change = std::cell::LazyCell::new(|| operands.iter().rposition(|expr| may_change(expr)));
-        let evaluate = |(at, expr): (usize, &&Expr)| self.guarded(expr, || last_change.is_some_and(|last| at < last));
+        let last_change =
+            std::cell::LazyCell::new(|| operands.iter().rposition(|expr| may_change(expr)));
+        let evaluate = |(at, expr): (usize, &&Expr)| {
+            self.guarded(expr, || last_change.is_some_and(|last| at < last))
+        };
         operands.iter().enumerate().map(evaluate).collect()
     }
 

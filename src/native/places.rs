@@ -18,7 +18,9 @@ impl Place {
     pub fn part(&self, at: usize, width: usize) -> Place {
         match self {
             Place::Variables(variables) => Place::Variables(variables[at..at + width].to_vec()),
-            Place::Memory { address, offset } => Place::Memory { address: *address, offset: offset + at * WORD },
+            Place::Memory { address, offset } => {
+                Place::Memory { address: *address, offset: offset + at * WORD }
+            }
         }
     }
 }
@@ -48,7 +50,9 @@ impl Emitter<'_, '_> {
     /// The place of a local or a `var`.
     pub fn root(&mut self, expr: &Expr) -> Emit<Place> {
         let place = match expr.kind {
-            ExprKind::Local(local) => self.frame.locals.get(&local.id).cloned().map(Place::Variables),
+            ExprKind::Local(local) => {
+                self.frame.locals.get(&local.id).cloned().map(Place::Variables)
+            }
             ExprKind::Var(var) => self.unit.layout.vars[var.0 as usize]
                 .map(|slot| Place::Memory { address: self.instance, offset: slot.offset }),
             _ => None,
@@ -85,7 +89,13 @@ impl Emitter<'_, '_> {
                 }
                 ExprKind::Index(container, _) => {
                     let shape = self.shape(&container.ty)?;
-                    self.element(&place, &shape, &key, create && std::ptr::eq(step, target), step.span)?
+                    self.element(
+                        &place,
+                        &shape,
+                        &key,
+                        create && std::ptr::eq(step, target),
+                        step.span,
+                    )?
                 }
                 _ => place,
             };
@@ -93,7 +103,13 @@ impl Emitter<'_, '_> {
         Ok(place)
     }
 
-    pub fn assign(&mut self, expr: &Expr, target: &Expr, operator: Option<Arithmetic>, value: &Expr) -> Emit<()> {
+    pub fn assign(
+        &mut self,
+        expr: &Expr,
+        target: &Expr,
+        operator: Option<Arithmetic>,
+        value: &Expr,
+    ) -> Emit<()> {
         let shape = self.shape(&target.ty)?;
         let mut words = self.owned(&shape, value)?;
         let place = self.place(target, operator.is_none())?;
@@ -105,7 +121,13 @@ impl Emitter<'_, '_> {
         Ok(())
     }
 
-    pub fn mutate(&mut self, expr: &Expr, target: &Expr, mutation: Mutation, operands: &[Expr]) -> Emit {
+    pub fn mutate(
+        &mut self,
+        expr: &Expr,
+        target: &Expr,
+        mutation: Mutation,
+        operands: &[Expr],
+    ) -> Emit {
         let shape = self.shape(&target.ty)?;
         let stores = matches!(mutation, Mutation::Push | Mutation::Insert);
         let evaluate = |(at, operand): (usize, &Expr)| {

@@ -7,7 +7,9 @@ use smallvec::SmallVec;
 use crate::interpret::{self, Stream};
 use crate::ir::{Action, Arithmetic, Builtin, Dist, DistKind, Fault, Outcome, Query, Type, Value};
 use crate::source::Span;
-use crate::storage::{self, Context, InstanceRef, MapShape, MapWords, Object, Request, Shape, ShapeRef, Tally, Word};
+use crate::storage::{
+    self, Context, InstanceRef, MapShape, MapWords, Object, Request, Shape, ShapeRef, Tally, Word,
+};
 
 /// A place in the code that can fault.
 pub struct FaultSite {
@@ -55,7 +57,12 @@ pub extern "C" fn raise(context: &mut Context, site: &FaultSite, first: Word, se
 ///
 /// # Safety
 /// `context` is the one that the kernel handed to the entry.
-pub unsafe extern "C" fn perform(context: *mut Context, instance: InstanceRef, operation: &Operation, buffer: Spilled) {
+pub unsafe extern "C" fn perform(
+    context: *mut Context,
+    instance: InstanceRef,
+    operation: &Operation,
+    buffer: Spilled,
+) {
     let mut next = buffer;
     let operand = |shape: &ShapeRef| {
         let value = next.value(shape);
@@ -74,7 +81,9 @@ pub unsafe extern "C" fn perform(context: *mut Context, instance: InstanceRef, o
     };
     // SAFETY: the kernel has returned, so nothing else refers to the context.
     let context = unsafe { &mut *context };
-    let written = result.and_then(|value| context.heap.write(&operation.result, &value, buffer.words(&operation.result)));
+    let written = result.and_then(|value| {
+        context.heap.write(&operation.result, &value, buffer.words(&operation.result))
+    });
     context.unless_fault(written);
 }
 
@@ -100,7 +109,12 @@ pub extern "C" fn make_room(context: &mut Context, words: usize) {
     context.unless_fault(made);
 }
 
-pub extern "C" fn reserve(context: &mut Context, list: Object, item: ShapeRef, more: usize) -> Option<Object> {
+pub extern "C" fn reserve(
+    context: &mut Context,
+    list: Object,
+    item: ShapeRef,
+    more: usize,
+) -> Option<Object> {
     let own = context.heap.reserve(list, item, more);
     context.unless_fault(own)
 }
@@ -118,7 +132,9 @@ pub extern "C" fn equal(shape: ShapeRef, a: Spilled, b: Spilled) -> Word {
 }
 
 pub extern "C" fn contains(item: ShapeRef, list: Object, sought: Spilled) -> Word {
-    (0..list.len()).any(|at| storage::equal(&item, list.item(at, item.width()), sought.words(&item))).into()
+    (0..list.len())
+        .any(|at| storage::equal(&item, list.item(at, item.width()), sought.words(&item)))
+        .into()
 }
 
 /// The position of the key's value, or -1.
@@ -126,13 +142,23 @@ pub extern "C" fn find_key(shape: &MapShape, map: &MapWords, key: Spilled) -> i6
     map.find(&key.value(&shape.key)).map_or(-1, |position| position as i64)
 }
 
-pub extern "C" fn key_entry(context: &mut Context, shape: &MapShape, map: &mut MapWords, key: Spilled) -> usize {
+pub extern "C" fn key_entry(
+    context: &mut Context,
+    shape: &MapShape,
+    map: &mut MapWords,
+    key: Spilled,
+) -> usize {
     let position = map.entry(&mut context.heap, *shape, key.value(&shape.key));
     context.unless_fault(position).unwrap_or(0)
 }
 
 /// Gives the position that the key's value had.
-pub extern "C" fn remove_key(context: &mut Context, shape: &MapShape, map: &mut MapWords, key: Spilled) -> usize {
+pub extern "C" fn remove_key(
+    context: &mut Context,
+    shape: &MapShape,
+    map: &mut MapWords,
+    key: Spilled,
+) -> usize {
     let position = map.remove(&mut context.heap, *shape, &key.value(&shape.key));
     context.unless_fault(position).unwrap_or(0)
 }
@@ -141,9 +167,15 @@ pub extern "C" fn count_messages(context: &Context, selector: Word, index: Word)
     context.messages_for(selector as u32, index as u32).len()
 }
 
-pub extern "C" fn list_messages(context: &mut Context, selector: Word, index: Word, item: ShapeRef) -> Option<Object> {
+pub extern "C" fn list_messages(
+    context: &mut Context,
+    selector: Word,
+    index: Word,
+    item: ShapeRef,
+) -> Option<Object> {
     let messages = context.messages_for(selector as u32, index as u32);
-    let list = context.heap.list_of_copies(item, messages.iter().map(|message| message.words(&item)));
+    let list =
+        context.heap.list_of_copies(item, messages.iter().map(|message| message.words(&item)));
     context.unless_fault(list)
 }
 
@@ -159,18 +191,29 @@ pub extern "C" fn sample_exponential(stream: &mut Stream, mean: f64) -> f64 {
     interpret::sample(&Dist::Standard(DistKind::Exponential, [mean, 0.0, 0.0]), stream)
 }
 
-pub extern "C" fn sample_new(context: &mut Context, stream: &mut Stream, kind: usize, a: f64, b: f64, c: f64) -> f64 {
+pub extern "C" fn sample_new(
+    context: &mut Context,
+    stream: &mut Stream,
+    kind: usize,
+    a: f64,
+    b: f64,
+    c: f64,
+) -> f64 {
     let dist = context.unless_fault(interpret::standard(DistKind::ALL[kind], [a, b, c]));
     dist.map_or(f64::NAN, |dist| interpret::sample(&dist, stream))
 }
 
 pub extern "C" fn chance(context: &mut Context, stream: &mut Stream, probability: f64) -> Word {
-    let drawn = context.unless_fault(interpret::draw(Builtin::Chance, &[Value::Real(probability)], stream));
+    let drawn =
+        context.unless_fault(interpret::draw(Builtin::Chance, &[Value::Real(probability)], stream));
     matches!(drawn, Some(Value::Bool(true))).into()
 }
 
 pub extern "C" fn remainder(a: f64, b: f64) -> f64 {
-    let rest = interpret::apply(Builtin::Arithmetic(Arithmetic::Remainder), &[Value::Real(a), Value::Real(b)]);
+    let rest = interpret::apply(
+        Builtin::Arithmetic(Arithmetic::Remainder),
+        &[Value::Real(a), Value::Real(b)],
+    );
     rest.ok().and_then(|rest| rest.as_real()).unwrap_or(f64::NAN)
 }
 

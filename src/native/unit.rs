@@ -47,11 +47,26 @@ impl<'a> Unit<'a> {
         layout: &'a Layout,
         target: OwnedTargetIsa,
     ) -> Self {
-        let module = JITModule::new(JITBuilder::with_isa(Arc::clone(&target), default_libcall_names()));
-        let code = Code { module: Some(module), constants: Heap::permanent(limits), sites: Vec::new() };
+        let module =
+            JITModule::new(JITBuilder::with_isa(Arc::clone(&target), default_libcall_names()));
+        let code =
+            Code { module: Some(module), constants: Heap::permanent(limits), sites: Vec::new() };
         let (routines, undefined, weights, constants) = Default::default();
         let model = &program[layout.model.id];
-        Self { program, model, layout, limits, shapes, code, target, routines, undefined, weights, constants, transitions: None }
+        Self {
+            program,
+            model,
+            layout,
+            limits,
+            shapes,
+            code,
+            target,
+            routines,
+            undefined,
+            weights,
+            constants,
+            transitions: None,
+        }
     }
 
     pub fn module(&mut self) -> Outcome<&mut JITModule> {
@@ -93,6 +108,8 @@ impl<'a> Unit<'a> {
             Emitter::new(FunctionBuilder::new(&mut context.func, &mut scratch), self);
         let ended = body(&mut emitter, &parameters);
         emitter.finish(ended)?.finalize(config);
-        self.module()?.define_function(id, &mut context).map_err(|error| failure(format!("{error:?}")))
+        self.module()?
+            .define_function(id, &mut context)
+            .map_err(|error| failure(format!("{error:?}")))
     }
 }

@@ -10,7 +10,9 @@ use super::kernel::Kernel;
 use super::links::Links;
 use super::parts::{Detail, Members, Origin, PartId, ROOT, Seat};
 use super::streams::{self, Identity};
-use crate::ir::{Action, Expr, ExprKind, Fault, Limits, Model, ModelKind, Outcome, PortId, StatKind, Value};
+use crate::ir::{
+    Action, Expr, ExprKind, Fault, Limits, Model, ModelKind, Outcome, PortId, StatKind, Value,
+};
 use crate::space::{End, Link, NodeId, Pruned};
 use crate::storage::{Heap, InstanceRef, Level, ShapeRef, Sketch, Statistic, Tally, Turn, Word};
 
@@ -29,14 +31,18 @@ impl Arguments {
     /// `None` for a value that is not worth keeping. The design keeps `value` at its address.
     fn words(&mut self, shape: ShapeRef, value: &Value) -> Outcome<Option<&[Word]>> {
         let address = match value {
-            Value::List(items) if items.len() > 4 || Arc::strong_count(items) > 1 => Arc::as_ptr(items).addr(),
+            Value::List(items) if items.len() > 4 || Arc::strong_count(items) > 1 => {
+                Arc::as_ptr(items).addr()
+            }
             Value::Map(map) => Arc::as_ptr(map).addr(),
             Value::Dist(dist) if Arc::strong_count(dist) > 1 => Arc::as_ptr(dist).addr(),
             _ => return Ok(None),
         };
         Ok(Some(match self.laid_out.entry((address, shape)) {
             std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::hash_map::Entry::Vacant(new) => new.insert(self.heap.words(&shape, value)?.to_vec()),
+            std::collections::hash_map::Entry::Vacant(new) => {
+                new.insert(self.heap.words(&shape, value)?.to_vec())
+            }
         }))
     }
 }
@@ -49,21 +55,40 @@ impl Kernel {
     /// Makes the design's parts afresh.
     pub fn build(&mut self) -> Outcome<()> {
         let design = Arc::clone(&self.parts.design);
-        let models: FxHashSet<_> = design.nodes().filter(|node| design.composition(*node).is_some()).map(|node| design.model(node).id).collect();
-        let is_dynamic = models.into_iter().any(|id| self.program[id].any_behaviour(changes_structure));
+        let models: FxHashSet<_> = design
+            .nodes()
+            .filter(|node| design.composition(*node).is_some())
+            .map(|node| design.model(node).id)
+            .collect();
+        let is_dynamic =
+            models.into_iter().any(|id| self.program[id].any_behaviour(changes_structure));
         self.links = is_dynamic.then(Links::default);
         self.routes = Default::default();
         self.parts.clear();
         self.instances.reset();
         self.nets.clear();
         let root = self.parts.allocate();
-        self.plant(&design, root, Seat { parent: None, group: 0, rank: 0, stamp: 0 }, Identity::Only).map(drop)
+        self.plant(
+            &design,
+            root,
+            Seat { parent: None, group: 0, rank: 0, stamp: 0 },
+            Identity::Only,
+        )
+        .map(drop)
     }
 
     /// Makes the parts and couplings of `tree` with `top` as its root, and gives them depth first.
-    pub fn plant(&mut self, tree: &Arc<Pruned>, top: PartId, seat: Seat, identity: Identity) -> Outcome<Vec<PartId>> {
+    pub fn plant(
+        &mut self,
+        tree: &Arc<Pruned>,
+        top: PartId,
+        seat: Seat,
+        identity: Identity,
+    ) -> Outcome<Vec<PartId>> {
         self.admit_parts(tree.nodes().len() - 1)?;
-        let ids: Vec<_> = std::iter::once(top).chain(tree.nodes().skip(1).map(|_| self.parts.allocate())).collect();
+        let ids: Vec<_> = std::iter::once(top)
+            .chain(tree.nodes().skip(1).map(|_| self.parts.allocate()))
+            .collect();
         self.create(top, seat, identity, tree, ROOT)?;
         for entity in tree.nodes() {
             let Some(composition) = tree.composition(entity) else { continue };
@@ -96,16 +121,25 @@ impl Kernel {
         let limit = self.context.limits.instances;
         if (self.parts.count() + more) as u64 > limit.min(u32::MAX.into()) {
             let fault = Fault::new(format!("the model has grown to more than {limit} parts"));
-            return Err(fault.help("remove children that are done, or raise the limit with --max-instances"));
+            return Err(fault
+                .help("remove children that are done, or raise the limit with --max-instances"));
         }
         Ok(())
     }
 
     /// Makes one part, without its children, and with an instance that has not started.
-    pub fn create(&mut self, part: PartId, seat: Seat, identity: Identity, tree: &Arc<Pruned>, node: NodeId) -> Outcome<()> {
+    pub fn create(
+        &mut self,
+        part: PartId,
+        seat: Seat,
+        identity: Identity,
+        tree: &Arc<Pruned>,
+        node: NodeId,
+    ) -> Outcome<()> {
         let composition = tree.composition(node);
         self.has_select |= composition.is_some_and(|composition| composition.select.is_some());
-        let is_plain = composition.is_none() && Arc::ptr_eq(tree, &self.parts.design) && seat.stamp == 0;
+        let is_plain =
+            composition.is_none() && Arc::ptr_eq(tree, &self.parts.design) && seat.stamp == 0;
         self.parts.fill(part, seat, None);
         if !is_plain {
             let detail = Detail {
@@ -114,37 +148,58 @@ impl Kernel {
                 stamp: seat.stamp,
                 depth: seat.parent.map_or(0, |parent| self.parts.depth(parent) + 1),
                 path_key: self.key_below_parent(part, identity),
-                lists: vec![Members::default(); composition.map_or(0, |composition| composition.groups.len())],
+                lists: vec![
+                    Members::default();
+                    composition.map_or(0, |composition| composition.groups.len())
+                ],
                 standing: Vec::new(),
             };
             if detail.depth > self.context.limits.depth {
-                let fault = Fault::new(format!("parts are nested more than {} deep", self.context.limits.depth));
+                let fault = Fault::new(format!(
+                    "parts are nested more than {} deep",
+                    self.context.limits.depth
+                ));
                 return Err(fault.help("look for an entity that adds itself without end, or raise the limit with --max-depth"));
             }
             self.parts.fill(part, seat, Some(Box::new(detail)));
         }
-        let instance = self.new_instance(part, tree, node).map_err(|fault| self.blame(part, fault))?;
+        let instance =
+            self.new_instance(part, tree, node).map_err(|fault| self.blame(part, fault))?;
         self.parts.set_instance(part, instance);
         Ok(())
     }
 
-    fn new_instance(&mut self, part: PartId, tree: &Pruned, node: NodeId) -> Outcome<Option<InstanceRef>> {
+    fn new_instance(
+        &mut self,
+        part: PartId,
+        tree: &Pruned,
+        node: NodeId,
+    ) -> Outcome<Option<InstanceRef>> {
         let key = (tree.model(node).clone(), tree.aspect(node));
         let model = &self.program[key.0.id];
         if matches!(model.kind, ModelKind::Extern) {
-            let fault = Fault::new(format!("`{}` is an `extern`: it has no behaviour to simulate", model.header.name));
-            return Err(fault.help("write it as an `atomic`, or run the design with --simulator").at(model.header.span));
+            let fault = Fault::new(format!(
+                "`{}` is an `extern`: it has no behaviour to simulate",
+                model.header.name
+            ));
+            return Err(fault
+                .help("write it as an `atomic`, or run the design with --simulator")
+                .at(model.header.span));
         }
         let class = match self.known_classes.entry(key) {
             std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
             std::collections::hash_map::Entry::Vacant(new) => {
-                let class = self.classes.class(new.key()).map_err(|fault| fault.at(model.header.span))?;
+                let class =
+                    self.classes.class(new.key()).map_err(|fault| fault.at(model.header.span))?;
                 new.insert(class)
             }
         };
         let Some(class) = class else { return Ok(None) };
         let instance = InstanceRef::new(&mut self.instances, class, part.0);
-        for port in (0..model.ports.len() as u32).map(PortId).filter(|port| instance.array_length(*port).is_some()) {
+        for port in (0..model.ports.len() as u32)
+            .map(PortId)
+            .filter(|port| instance.array_length(*port).is_some())
+        {
             instance.resize(&mut self.instances, port, tree.array_length(node, port));
         }
         Ok(Some(instance))
@@ -165,7 +220,12 @@ impl Kernel {
         instance.turn.set(Turn::None);
         let (tree, node) = self.parts.origin(part);
         if let Some(stream) = instance.stream() {
-            let derived = || self.key_below_parent(part, tree.label(node).1.map_or(Identity::Only, Identity::Copy));
+            let derived = || {
+                self.key_below_parent(
+                    part,
+                    tree.label(node).1.map_or(Identity::Only, Identity::Copy),
+                )
+            };
             let key = self.parts.detail(part).map_or_else(derived, |detail| detail.path_key);
             *stream = streams::stream(self.run.seed, key);
         }
@@ -196,12 +256,17 @@ impl Kernel {
         let Some(instance) = self.parts.instance(part) else { return Ok(()) };
         self.equip(instance).map_err(|fault| self.blame(part, fault))?;
         let program = Rc::clone(&self.program);
-        for (stat, slot) in program[instance.layout().model.id].stats.iter().zip(&instance.layout().stats) {
+        for (stat, slot) in
+            program[instance.layout().model.id].stats.iter().zip(&instance.layout().stats)
+        {
             let Some(slot) = *slot else { continue };
             let fresh = match slot.kind {
                 StatKind::Tally => {
-                    let is_kept = self.run.all_distributions || self.classes.quantiled.contains(&stat.header.name);
-                    Statistic::Tally(Tally::new(is_kept.then(|| self.context.sketches.insert(Sketch::default()))))
+                    let is_kept = self.run.all_distributions
+                        || self.classes.quantiled.contains(&stat.header.name);
+                    Statistic::Tally(Tally::new(
+                        is_kept.then(|| self.context.sketches.insert(Sketch::default())),
+                    ))
                 }
                 StatKind::Level => Statistic::Level(Level::new(0.0, self.context.now)),
                 StatKind::Counter => Statistic::Counter(0),
@@ -222,6 +287,13 @@ fn changes_structure(expr: &Expr) -> bool {
     let ExprKind::Action(action, _) = &expr.kind else { return false };
     matches!(
         **action,
-        A::Add { .. } | A::AddFrom { .. } | A::Remove | A::Save | A::Replace { .. } | A::Connect { .. } | A::Disconnect { .. } | A::Resize(_)
+        A::Add { .. }
+            | A::AddFrom { .. }
+            | A::Remove
+            | A::Save
+            | A::Replace { .. }
+            | A::Connect { .. }
+            | A::Disconnect { .. }
+            | A::Resize(_)
     )
 }

@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Engine, interpreted, net_part};
 use crate::ir::{
-    AspectId, Expr, ExprKind, Limits, ModelKind, ModelType, Name, Outcome, Program, Query, Reading, Type,
+    AspectId, Expr, ExprKind, Limits, ModelKind, ModelType, Name, Outcome, Program, Query, Reading,
+    Type,
 };
 use crate::native::{self, Code};
 use crate::storage::{Class, Layout, ShapeRef, Shapes};
@@ -61,7 +62,8 @@ impl Classes {
             (ModelKind::Net(_), _) => net_part::ENTRIES,
             (_, Engine::Interpreter) => interpreted::entries(model, aspect),
             (_, Engine::Native) => {
-                let (entries, code) = native::compile(&self.program, self.limits, &mut made.shapes, &layout)?;
+                let (entries, code) =
+                    native::compile(&self.program, self.limits, &mut made.shapes, &layout)?;
                 made.code.push(code);
                 entries
             }
@@ -77,7 +79,9 @@ fn quantiled_tallies(program: &Program) -> FxHashSet<Name> {
     let mut note = |expr: &Expr, own: &[crate::ir::Stat]| {
         names.extend(match expr.kind {
             ExprKind::Query(Query::Stat(name, Reading::Quantile), _) => Some(name),
-            ExprKind::Query(Query::OwnStat(id, Reading::Quantile), _) => Some(own[id.0 as usize].header.name),
+            ExprKind::Query(Query::OwnStat(id, Reading::Quantile), _) => {
+                Some(own[id.0 as usize].header.name)
+            }
             _ => None,
         });
         false
@@ -86,7 +90,8 @@ fn quantiled_tallies(program: &Program) -> FxHashSet<Name> {
         model.any_behaviour(|expr| note(expr, &model.stats));
     }
     let measures = program.experiments.iter().flat_map(|experiment| &experiment.measures);
-    let expectations = program.tests.iter().flat_map(|test| &test.conditions).map(|condition| &condition.holds);
+    let expectations =
+        program.tests.iter().flat_map(|test| &test.conditions).map(|condition| &condition.holds);
     for expr in measures.filter_map(|measure| measure.value.as_ref()).chain(expectations) {
         expr.any(&mut |expr| note(expr, &[]));
     }

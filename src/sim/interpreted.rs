@@ -8,14 +8,17 @@ use super::kernel::Kernel;
 use super::parts::PartId;
 use crate::interpret::{self, Host, Stream, faults::overflow, unavailable};
 use crate::ir::{
-    Action, AspectId, BlockKind, Expr, HandledPort, Handler, Local, Model, ModelId, Outcome, PortId, Query, StatId,
-    Value, VarId,
+    Action, AspectId, BlockKind, Expr, HandledPort, Handler, Local, Model, ModelId, Outcome,
+    PortId, Query, StatId, Value, VarId,
 };
-use crate::storage::{Confluence, Context, Entries, InstanceRef, Message, Phase, Statistic, Status, faults, read};
+use crate::storage::{
+    Confluence, Context, Entries, InstanceRef, Message, Phase, Statistic, Status, faults, read,
+};
 
 pub fn entries(model: &Model, aspect: Option<AspectId>) -> Entries {
     let is_custom = model.blocks_in(aspect).any(|block| matches!(block.kind, BlockKind::Confluent));
-    let confluence = if is_custom { Confluence::Custom(confluent) } else { Confluence::in_order(model, aspect) };
+    let confluence =
+        if is_custom { Confluence::Custom(confluent) } else { Confluence::in_order(model, aspect) };
     Entries { start, act, external, confluence }
 }
 
@@ -29,7 +32,11 @@ pub struct Running<'a> {
 ///
 /// # Safety
 /// As for [`Kernel::of`].
-pub unsafe fn enter(context: *mut Context, instance: InstanceRef, code: impl FnOnce(&mut Running) -> Outcome<()>) -> Status {
+pub unsafe fn enter(
+    context: *mut Context,
+    instance: InstanceRef,
+    code: impl FnOnce(&mut Running) -> Outcome<()>,
+) -> Status {
     // SAFETY: as the caller promises.
     let mut running = Running { kernel: unsafe { Kernel::of(context) }, instance };
     let outcome = code(&mut running);
@@ -49,19 +56,35 @@ unsafe extern "C" fn act(context: *mut Context, instance: InstanceRef, phase: Ph
         if phase == Phase::Both {
             instance.next.set(f64::INFINITY);
         }
-        if phase == Phase::Output { Ok(()) } else { running.transition(|kind| matches!(kind, BlockKind::Internal)) }
+        if phase == Phase::Output {
+            Ok(())
+        } else {
+            running.transition(|kind| matches!(kind, BlockKind::Internal))
+        }
     };
     // SAFETY: only the kernel calls entries.
     unsafe { enter(context, instance, code) }
 }
 
-unsafe extern "C" fn external(context: *mut Context, instance: InstanceRef, inbox: *const Message, count: usize) -> Status {
+unsafe extern "C" fn external(
+    context: *mut Context,
+    instance: InstanceRef,
+    inbox: *const Message,
+    count: usize,
+) -> Status {
     // SAFETY: only the kernel calls entries.
     unsafe { enter(context, instance, |running| running.with_inbox(inbox, count).external()) }
 }
 
-unsafe extern "C" fn confluent(context: *mut Context, instance: InstanceRef, inbox: *const Message, count: usize) -> Status {
-    let code = |running: &mut Running| running.with_inbox(inbox, count).transition(|kind| matches!(kind, BlockKind::Confluent));
+unsafe extern "C" fn confluent(
+    context: *mut Context,
+    instance: InstanceRef,
+    inbox: *const Message,
+    count: usize,
+) -> Status {
+    let code = |running: &mut Running| {
+        running.with_inbox(inbox, count).transition(|kind| matches!(kind, BlockKind::Confluent))
+    };
     // SAFETY: only the kernel calls entries.
     unsafe { enter(context, instance, code) }
 }
@@ -79,12 +102,16 @@ impl Running<'_> {
 
     fn run_blocks(&mut self, wanted: fn(&BlockKind) -> bool) -> Outcome<()> {
         let (program, layout) = (Rc::clone(&self.kernel.program), self.instance.layout());
-        let mut blocks = program[layout.model.id].blocks_in(layout.aspect).filter(|block| wanted(&block.kind));
+        let mut blocks =
+            program[layout.model.id].blocks_in(layout.aspect).filter(|block| wanted(&block.kind));
         blocks.try_for_each(|block| self.evaluate(&[], &block.body).map(drop))
     }
 
     fn note_transition(&mut self) {
-        self.instance.last_transition().into_iter().for_each(|last| *last = self.kernel.context.now);
+        self.instance
+            .last_transition()
+            .into_iter()
+            .for_each(|last| *last = self.kernel.context.now);
     }
 
     fn transition(&mut self, wanted: fn(&BlockKind) -> bool) -> Outcome<()> {
@@ -95,7 +122,9 @@ impl Running<'_> {
 
     fn start(&mut self) -> Outcome<()> {
         let (program, layout) = (Rc::clone(&self.kernel.program), self.instance.layout());
-        layout.vars.iter().flatten().try_for_each(|slot| self.instance.put(*slot, &mut self.kernel.context.heap, &Value::Unit))?;
+        layout.vars.iter().flatten().try_for_each(|slot| {
+            self.instance.put(*slot, &mut self.kernel.context.heap, &Value::Unit)
+        })?;
         self.note_transition();
         for (id, var) in (0..).map(VarId).zip(&program[layout.model.id].vars) {
             if layout.vars[id.0 as usize].is_some() {
@@ -121,14 +150,20 @@ impl Running<'_> {
         self.transition(|kind| matches!(kind, BlockKind::External))
     }
 
-    fn bindings(&self, handler: &Handler, message: &Message) -> Outcome<SmallVec<[(Local, Value); 2]>> {
+    fn bindings(
+        &self,
+        handler: &Handler,
+        message: &Message,
+    ) -> Outcome<SmallVec<[(Local, Value); 2]>> {
         let (layout, mut locals) = (self.instance.layout(), SmallVec::new());
         locals.extend(handler.port_index.map(|local| (local, Value::Int(message.index.into()))));
         let shape = match handler.port {
             HandledPort::Own(port) => layout.ports[port.0 as usize].message,
             HandledPort::Child { copy, .. } => {
                 locals.extend(copy.map(|local| (local, Value::Int(message.copy.into()))));
-                self.kernel.classes.shape(&handler.message_type.substitute(&layout.model.type_arguments))?
+                self.kernel
+                    .classes
+                    .shape(&handler.message_type.substitute(&layout.model.type_arguments))?
             }
         };
         locals.extend(handler.message.map(|local| (local, read(&shape, message.words(&shape)))));
@@ -137,24 +172,44 @@ impl Running<'_> {
 
     /// The checked index of a port's element; 0 without one.
     fn port_index(&self, port: PortId, index: Option<&Value>) -> Outcome<u32> {
-        let Some((index, length)) = index.and_then(Value::as_int).zip(self.instance.array_length(port)) else { return Ok(0) };
+        let Some((index, length)) =
+            index.and_then(Value::as_int).zip(self.instance.array_length(port))
+        else {
+            return Ok(0);
+        };
         let name = || self.kernel.model(PartId::of(self.instance))[port].header.name;
-        u32::try_from(index).ok().filter(|index| *index < length).ok_or_else(|| faults::bad_port_index(name(), index, length.into()))
+        u32::try_from(index)
+            .ok()
+            .filter(|index| *index < length)
+            .ok_or_else(|| faults::bad_port_index(name(), index, length.into()))
     }
 
     pub fn send(&mut self, port: PortId, index: Option<&Value>, message: &Value) -> Outcome<()> {
-        let route = self.instance.route(port, self.port_index(port, index)?).ok_or_else(unavailable)?;
-        self.kernel.context.send(route, &self.instance.layout().ports[port.0 as usize].message, message)
+        let route =
+            self.instance.route(port, self.port_index(port, index)?).ok_or_else(unavailable)?;
+        self.kernel.context.send(
+            route,
+            &self.instance.layout().ports[port.0 as usize].message,
+            message,
+        )
     }
 
     fn change_statistic(&mut self, stat: StatId, action: &Action, operand: &Value) -> Outcome<()> {
         let slot = self.instance.layout().stats[stat.0 as usize].ok_or_else(unavailable)?;
         let (mut statistic, context) = (self.instance.statistic(slot), &mut self.kernel.context);
         match (&mut statistic, action, operand) {
-            (Statistic::Tally(tally), _, Value::Real(value)) => tally.record(*value, &mut context.sketches),
-            (Statistic::Level(level), Action::SetLevel(_), Value::Real(value)) => level.set(*value, context.now),
-            (Statistic::Level(level), _, Value::Real(change)) => level.set(level.last + change, context.now),
-            (Statistic::Counter(count), _, Value::Int(more)) => *count = count.checked_add(*more).ok_or_else(overflow)?,
+            (Statistic::Tally(tally), _, Value::Real(value)) => {
+                tally.record(*value, &mut context.sketches)
+            }
+            (Statistic::Level(level), Action::SetLevel(_), Value::Real(value)) => {
+                level.set(*value, context.now)
+            }
+            (Statistic::Level(level), _, Value::Real(change)) => {
+                level.set(level.last + change, context.now)
+            }
+            (Statistic::Counter(count), _, Value::Int(more)) => {
+                *count = count.checked_add(*more).ok_or_else(overflow)?
+            }
             _ => return Err(unavailable()),
         }
         self.instance.set_statistic(slot, statistic);
@@ -179,11 +234,16 @@ impl Host for Running<'_> {
     fn query(&mut self, query: Query, operands: &[Value]) -> Outcome<Value> {
         let now = self.kernel.context.now;
         match query {
-            Query::Elapsed => Ok(Value::Real(now - *self.instance.last_transition().ok_or_else(unavailable)?)),
+            Query::Elapsed => {
+                Ok(Value::Real(now - *self.instance.last_transition().ok_or_else(unavailable)?))
+            }
             Query::Remaining => Ok(Value::Real(self.instance.next.get() - now)),
             Query::Inbox(port) => {
                 let shape = self.instance.layout().ports[port.0 as usize].message;
-                let messages = self.kernel.context.messages_for(port.0, self.port_index(port, operands.first())?);
+                let messages = self
+                    .kernel
+                    .context
+                    .messages_for(port.0, self.port_index(port, operands.first())?);
                 Ok(Value::list(messages.iter().map(|message| read(&shape, message.words(&shape)))))
             }
             _ => self.kernel.answer(PartId::of(self.instance), query, operands),
@@ -198,11 +258,21 @@ impl Host for Running<'_> {
             (Action::HoldUntil, &[Value::Real(time)]) if time >= now => next.set(time),
             (Action::HoldUntil, &[Value::Real(time)]) => return Err(faults::bad_hold_until(time)),
             (Action::Passivate, _) => next.set(f64::INFINITY),
-            (Action::Send(port), [index @ .., message]) => self.send(*port, index.first(), message)?,
-            (Action::Record(stat) | Action::SetLevel(stat) | Action::AddToLevel(stat) | Action::AddToCounter(stat), [operand]) => {
+            (Action::Send(port), [index @ .., message]) => {
+                self.send(*port, index.first(), message)?
+            }
+            (
+                Action::Record(stat)
+                | Action::SetLevel(stat)
+                | Action::AddToLevel(stat)
+                | Action::AddToCounter(stat),
+                [operand],
+            ) => {
                 self.change_statistic(*stat, action, operand)?;
             }
-            (Action::RunInternal, _) => self.transition(|kind| matches!(kind, BlockKind::Internal))?,
+            (Action::RunInternal, _) => {
+                self.transition(|kind| matches!(kind, BlockKind::Internal))?
+            }
             (Action::RunExternal, _) => self.external()?,
             _ => return self.kernel.carry_out(self.instance, action, operands),
         }

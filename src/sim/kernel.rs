@@ -145,7 +145,12 @@ impl Kernel {
 
     /// `entry` is one of the instance's class; the messages are at least one, and stay in place.
     #[inline]
-    pub fn call_receive(&mut self, entry: Receive, instance: InstanceRef, messages: *const [Message]) -> Outcome<()> {
+    pub fn call_receive(
+        &mut self,
+        entry: Receive,
+        instance: InstanceRef,
+        messages: *const [Message],
+    ) -> Outcome<()> {
         // SAFETY: as in `call_start`; routing gave each message the shape of its port.
         let status = unsafe { entry(self.as_context(), instance, messages.cast(), messages.len()) };
         self.outcome(status, instance)
@@ -186,14 +191,20 @@ impl Kernel {
             self.context.stack_floor = here.saturating_sub(left.saturating_sub(STACK_RESERVE));
             code(self)
         });
-        (self.context.fuel, self.context.calls_left, self.context.stack_floor) = (fuel, calls_left, stack_floor);
+        (self.context.fuel, self.context.calls_left, self.context.stack_floor) =
+            (fuel, calls_left, stack_floor);
         result
     }
 }
 
 /// # Safety
 /// As for [`Kernel::of`].
-unsafe fn serve(context: *mut Context, instance: InstanceRef, request: Request, operands: &[Value]) -> Outcome<Value> {
+unsafe fn serve(
+    context: *mut Context,
+    instance: InstanceRef,
+    request: Request,
+    operands: &[Value],
+) -> Outcome<Value> {
     // SAFETY: as the caller promises.
     let kernel = unsafe { Kernel::of(context) };
     match request {

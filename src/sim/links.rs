@@ -24,7 +24,9 @@ impl Neighbours {
     }
 
     fn insert(&mut self, end: End, neighbour: End) -> bool {
-        let std::collections::hash_map::Entry::Vacant(position) = self.positions.entry((end, neighbour)) else {
+        let std::collections::hash_map::Entry::Vacant(position) =
+            self.positions.entry((end, neighbour))
+        else {
             return false;
         };
         let list = self.lists.entry(end).or_default();
@@ -34,7 +36,9 @@ impl Neighbours {
     }
 
     fn remove(&mut self, end: End, neighbour: End) -> bool {
-        let Some((position, list)) = self.positions.remove(&(end, neighbour)).zip(self.lists.get_mut(&end)) else {
+        let Some((position, list)) =
+            self.positions.remove(&(end, neighbour)).zip(self.lists.get_mut(&end))
+        else {
             return false;
         };
         list.swap_remove(position as usize);

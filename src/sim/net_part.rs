@@ -7,9 +7,12 @@ use super::net::{EvaluatedNet, NetRun, NetStatistics};
 use super::parts::PartId;
 use crate::interpret::{Stream, unavailable};
 use crate::ir::{ModelKind, Outcome, PortId, Value};
-use crate::storage::{Confluence, Context, Entries, InstanceRef, Message, Phase, Statistic, Status};
+use crate::storage::{
+    Confluence, Context, Entries, InstanceRef, Message, Phase, Statistic, Status,
+};
 
-pub const ENTRIES: Entries = Entries { start, act, external, confluence: Confluence::InternalFirst };
+pub const ENTRIES: Entries =
+    Entries { start, act, external, confluence: Confluence::InternalFirst };
 
 unsafe extern "C" fn start(context: *mut Context, instance: InstanceRef) -> Status {
     // SAFETY: only the kernel calls entries.
@@ -21,16 +24,27 @@ unsafe extern "C" fn act(context: *mut Context, instance: InstanceRef, phase: Ph
         if phase != Phase::Internal {
             announce(running)?;
         }
-        if phase == Phase::Output { Ok(()) } else { change(running, |net, now, stream, stats| net.fire(now, stream, stats)) }
+        if phase == Phase::Output {
+            Ok(())
+        } else {
+            change(running, |net, now, stream, stats| net.fire(now, stream, stats))
+        }
     };
     // SAFETY: only the kernel calls entries.
     unsafe { enter(context, instance, code) }
 }
 
-unsafe extern "C" fn external(context: *mut Context, instance: InstanceRef, inbox: *const Message, count: usize) -> Status {
+unsafe extern "C" fn external(
+    context: *mut Context,
+    instance: InstanceRef,
+    inbox: *const Message,
+    count: usize,
+) -> Status {
     let code = |running: &mut Running| {
         let messages = running.with_inbox(inbox, count).kernel.context.messages();
-        let arrivals = messages.chunk_by(|a, b| a.selector == b.selector).map(|alike| (alike[0].selector as usize, alike.len() as i64));
+        let arrivals = messages
+            .chunk_by(|a, b| a.selector == b.selector)
+            .map(|alike| (alike[0].selector as usize, alike.len() as i64));
         change(running, |net, now, stream, stats| net.receive(arrivals, now, stream, stats))
     };
     // SAFETY: only the kernel calls entries.
@@ -41,7 +55,8 @@ fn start_net(running: &mut Running) -> Outcome<()> {
     let (kernel, part) = (&mut *running.kernel, PartId::of(running.instance));
     if !kernel.nets.contains_key(&part) {
         let ((tree, node), limits) = (kernel.parts.origin(part), &kernel.context.limits);
-        let net = EvaluatedNet::new(&kernel.program, limits, tree.model(node).id, tree.arguments(node))?;
+        let net =
+            EvaluatedNet::new(&kernel.program, limits, tree.model(node).id, tree.arguments(node))?;
         kernel.nets.insert(part, NetRun::new(Arc::new(net), limits));
     }
     change(running, |net, now, stream, stats| net.start(now, stream, stats))
@@ -63,7 +78,10 @@ fn announce(running: &mut Running) -> Outcome<()> {
     }
 }
 
-fn change(running: &mut Running, change: impl FnOnce(&mut NetRun, f64, &mut Stream, &mut Statistics) -> Outcome<()>) -> Outcome<()> {
+fn change(
+    running: &mut Running,
+    change: impl FnOnce(&mut NetRun, f64, &mut Stream, &mut Statistics) -> Outcome<()>,
+) -> Outcome<()> {
     let (instance, now) = (running.instance, running.kernel.context.now);
     let mut statistics = Statistics { instance, now, places: places(running) };
     let net = running.kernel.nets.get_mut(&PartId::of(instance)).ok_or_else(unavailable)?;

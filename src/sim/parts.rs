@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::standing::StandingCoupling;
-use crate::ir::{AspectId, Fault, ModelType, Name, Outcome, PortId};
-use crate::space::{Composition, Group, GroupKind, NodeId, Pruned, push_step};
+use crate::ir::{AspectId, Fault, ModelType, Name, Outcome, PortId, push_step};
+use crate::space::{Composition, Group, GroupKind, NodeId, Pruned};
 use crate::storage::InstanceRef;
 
 /// The design's parts have the numbers of their nodes; those added later take any that is free.
@@ -148,7 +148,8 @@ impl Parts {
     }
 
     pub fn origin(&self, part: PartId) -> (&Arc<Pruned>, NodeId) {
-        self.detail(part).map_or((&self.design, part), |detail| (&detail.origin.tree, detail.origin.node))
+        self.detail(part)
+            .map_or((&self.design, part), |detail| (&detail.origin.tree, detail.origin.node))
     }
 
     pub fn model(&self, part: PartId) -> &ModelType {
@@ -222,7 +223,11 @@ impl Parts {
         let members = self.members(entity, group);
         let Some(first) = members.front() else { return 0 };
         let guess = rank.saturating_sub(self.seat(*first).1).min(members.len() as u64 - 1) as usize;
-        if members[guess] == part { guess } else { members.partition_point(|member| self.seat(*member).1 < rank) }
+        if members[guess] == part {
+            guess
+        } else {
+            members.partition_point(|member| self.seat(*member).1 < rank)
+        }
     }
 
     /// The part and everything below it, depth first.
@@ -249,7 +254,8 @@ impl Parts {
             return a.cmp(&b);
         }
         let (depth_a, depth_b) = (self.depth(a), self.depth(b));
-        let level = |part, depth: u32| self.ancestry(part).skip((depth - depth_a.min(depth_b)) as usize);
+        let level =
+            |part, depth: u32| self.ancestry(part).skip((depth - depth_a.min(depth_b)) as usize);
         let parting = level(a, depth_a).zip(level(b, depth_b)).take_while(|(a, b)| a != b).last();
         parting.map_or(depth_a.cmp(&depth_b), |(a, b)| self.seat(a).cmp(&self.seat(b)))
     }
@@ -264,7 +270,8 @@ impl Parts {
 
     pub fn resolve(&self, handle: u64) -> Outcome<Named> {
         let (stamp, part) = ((handle >> 32) as u32, NodeId(handle as u32));
-        let is_there = part == ROOT || self.all.get(part.0 as usize).is_some_and(|part| part.parent != NOBODY);
+        let is_there =
+            part == ROOT || self.all.get(part.0 as usize).is_some_and(|part| part.parent != NOBODY);
         match stamp {
             _ if is_there && stamp & ABSENT != 0 => Ok(Named::Absent(part, stamp & !ABSENT)),
             _ if is_there && stamp == self.stamp(part) => Ok(Named::Part(part)),

@@ -15,20 +15,33 @@ impl Kernel {
         match (query, operands) {
             (Query::Now | Query::EndTime, _) => Ok(Value::Real(self.context.now)),
             (Query::This, _) => Ok(Value::Part(THIS)),
-            (Query::OwnStat(stat, reading), _) => self.reading(asker, stat, reading, operands.first()),
+            (Query::OwnStat(stat, reading), _) => {
+                self.reading(asker, stat, reading, operands.first())
+            }
             (Query::Receivers(port), _) => {
                 let index = operands.first().and_then(Value::as_int).unwrap_or(0);
                 let instance = self.parts.instance(asker).ok_or_else(unavailable)?;
-                let route = u32::try_from(index).ok().and_then(|index| instance.route(port, index)).ok_or_else(|| {
-                    faults::bad_port_index(self.model(asker)[port].header.name, index, self.parts.port_length(asker, port).into())
-                })?;
+                let route = u32::try_from(index)
+                    .ok()
+                    .and_then(|index| instance.route(port, index))
+                    .ok_or_else(|| {
+                        faults::bad_port_index(
+                            self.model(asker)[port].header.name,
+                            index,
+                            self.parts.port_length(asker, port).into(),
+                        )
+                    })?;
                 Ok(Value::Int(self.receivers(route)?.into()))
             }
-            (Query::Member(name) | Query::Total(name), [part]) if let Named::Absent(entity, group) = self.named(asker, part)? => {
+            (Query::Member(name) | Query::Total(name), [part])
+                if let Named::Absent(entity, group) = self.named(asker, part)? =>
+            {
                 let found = self.attribute_of_none(entity, group, name);
                 found.or((query == Query::Total(name)).then_some(Value::Int(0))).ok_or_else(absent)
             }
-            (_, [part, rest @ ..]) => self.answer_about(self.present(asker, part)?, query, rest.first()),
+            (_, [part, rest @ ..]) => {
+                self.answer_about(self.present(asker, part)?, query, rest.first())
+            }
             _ => Err(unavailable()),
         }
     }
@@ -36,32 +49,44 @@ impl Kernel {
     fn answer_about(&self, part: PartId, query: Query, operand: Option<&Value>) -> Outcome<Value> {
         let (tree, node) = self.parts.origin(part);
         let handle = |part: &PartId| Value::Part(self.parts.handle(*part));
-        let members = |name| Ok::<_, Box<Fault>>(self.parts.members(part, self.group(part, name)?.0));
+        let members =
+            |name| Ok::<_, Box<Fault>>(self.parts.members(part, self.group(part, name)?.0));
         Ok(match query {
             Query::Member(name) => self.member(part, name).ok_or_else(|| self.lacks(part, name))?,
             Query::Child(name) => self.child(part, name)?,
             Query::Copy(name) => {
-                let (members, index) = (members(name)?, operand.and_then(Value::as_int).ok_or_else(unavailable)?);
+                let (members, index) =
+                    (members(name)?, operand.and_then(Value::as_int).ok_or_else(unavailable)?);
                 let member = usize::try_from(index).ok().and_then(|index| members.get(index));
                 handle(member.ok_or_else(|| {
-                    Fault::new(format!("there is no `{name}[{index}]`: `{name}.count` is {}", members.len())).help("indices count from 0")
+                    Fault::new(format!(
+                        "there is no `{name}[{index}]`: `{name}.count` is {}",
+                        members.len()
+                    ))
+                    .help("indices count from 0")
                 })?)
             }
             Query::Copies(name) => Value::list(members(name)?.iter().map(handle)),
             Query::Count(name) => Value::Int(members(name)?.len() as i64),
-            Query::Is { spec: None, alternative } => {
-                Value::Bool(tree.aspect(node).is_some_and(|aspect| self.model(part)[aspect].header.name == alternative))
-            }
-            Query::Is { spec: Some(spec), alternative } => {
-                Value::Bool(matches!(self.group(part, spec)?.1.kind, GroupKind::Spec { alternative: chosen } if chosen == alternative))
-            }
+            Query::Is { spec: None, alternative } => Value::Bool(
+                tree.aspect(node)
+                    .is_some_and(|aspect| self.model(part)[aspect].header.name == alternative),
+            ),
+            Query::Is { spec: Some(spec), alternative } => Value::Bool(
+                matches!(self.group(part, spec)?.1.kind, GroupKind::Spec { alternative: chosen } if chosen == alternative),
+            ),
             Query::Total(name) => tree.total(node, name)?,
             Query::TotalOfVars(name) => self.total_of_vars(part, name)?,
             Query::Stat(name, reading) => {
-                let stat = self.model(part).stat(name, tree.aspect(node)).ok_or_else(|| self.lacks(part, name))?;
+                let stat = self
+                    .model(part)
+                    .stat(name, tree.aspect(node))
+                    .ok_or_else(|| self.lacks(part, name))?;
                 self.reading(part, stat, reading, operand)?
             }
-            Query::PortCount(name) => Value::Int(self.parts.port_length(part, self.port_named(part, name)?).into()),
+            Query::PortCount(name) => {
+                Value::Int(self.parts.port_length(part, self.port_named(part, name)?).into())
+            }
             _ => return Err(unavailable()),
         })
     }
@@ -92,7 +117,9 @@ impl Kernel {
         let (group, declared) = self.group(entity, name)?;
         match self.parts.members(entity, group).front() {
             Some(child) => Ok(Value::Part(self.parts.handle(*child))),
-            None if declared.members.is_empty() => Ok(Value::Part(Parts::absent_handle(entity, group))),
+            None if declared.members.is_empty() => {
+                Ok(Value::Part(Parts::absent_handle(entity, group)))
+            }
             None => Err(Fault::new(format!("`{name}` has been removed"))),
         }
     }
@@ -100,25 +127,35 @@ impl Kernel {
     fn attribute_of_none(&self, entity: PartId, group: u32, name: Name) -> Option<Value> {
         let (tree, node) = self.parts.origin(entity);
         let spec = tree.composition(node)?.groups.get(group as usize)?.name;
-        tree.attributes_of_none(node, spec).into_iter().find(|(attribute, _)| *attribute == name).map(|found| found.1)
+        tree.attributes_of_none(node, spec)
+            .into_iter()
+            .find(|(attribute, _)| *attribute == name)
+            .map(|found| found.1)
     }
 
     fn var(&self, part: PartId, name: Name) -> Option<Value> {
         let instance = self.parts.instance(part)?;
         let layout = instance.layout();
         let mut vars = self.program[layout.model.id].vars.iter().zip(&layout.vars);
-        let (_, slot) = vars.find(|(var, _)| var.header.name == name && is_present(var.aspect, layout.aspect))?;
+        let (_, slot) =
+            vars.find(|(var, _)| var.header.name == name && is_present(var.aspect, layout.aspect))?;
         Some(instance.get((*slot)?))
     }
 
     fn member(&self, part: PartId, name: Name) -> Option<Value> {
         let (tree, node) = self.parts.origin(part);
-        let Some(value) = tree.member(&self.program, node, name) else { return self.var(part, name) };
+        let Some(value) = tree.member(&self.program, node, name) else {
+            return self.var(part, name);
+        };
         // Pruning names parts by their nodes, which only the design's own parts have as handles.
-        if std::sync::Arc::ptr_eq(tree, &self.parts.design) && self.parts.stamp(part) == 0 || tree.composition(node).is_none() {
+        if std::sync::Arc::ptr_eq(tree, &self.parts.design) && self.parts.stamp(part) == 0
+            || tree.composition(node).is_none()
+        {
             return Some(value);
         }
-        Some(value.map_handles(&|handle| self.descendant(part, handle).map_or(handle, |found| self.parts.handle(found))))
+        Some(value.map_handles(&|handle| {
+            self.descendant(part, handle).map_or(handle, |found| self.parts.handle(found))
+        }))
     }
 
     /// The part below `entity` that was made from the node with this number.
@@ -132,10 +169,18 @@ impl Kernel {
     }
 
     fn total_of_vars(&self, top: PartId, name: Name) -> Outcome<Value> {
-        let mut values = self.parts.subtree(top).filter_map(|part| self.var(part, name)).filter(|value| value.as_real().is_some());
+        let mut values = self
+            .parts
+            .subtree(top)
+            .filter_map(|part| self.var(part, name))
+            .filter(|value| value.as_real().is_some());
         values.try_fold(Value::Int(0), |sum, value| {
-            let ty = if sum.as_int().and(value.as_int()).is_some() { Type::Int } else { Type::Real };
-            interpret::apply(Builtin::Arithmetic(Arithmetic::Add), &[sum, value].map(|term| interpret::widen(term, &ty)))
+            let ty =
+                if sum.as_int().and(value.as_int()).is_some() { Type::Int } else { Type::Real };
+            interpret::apply(
+                Builtin::Arithmetic(Arithmetic::Add),
+                &[sum, value].map(|term| interpret::widen(term, &ty)),
+            )
         })
     }
 
@@ -156,12 +201,20 @@ struct Measuring<'a> {
 
 impl Host for Measuring<'_> {
     fn argument(&mut self, position: u32) -> Outcome<Value> {
-        self.kernel.parts.design.arguments(ROOT).get(position as usize).cloned().ok_or_else(unavailable)
+        self.kernel
+            .parts
+            .design
+            .arguments(ROOT)
+            .get(position as usize)
+            .cloned()
+            .ok_or_else(unavailable)
     }
 
     fn query(&mut self, query: Query, operands: &[Value]) -> Outcome<Value> {
         match query {
-            Query::Measure(position) => Ok(Value::Real(*self.measures.get(position as usize).ok_or_else(unavailable)?)),
+            Query::Measure(position) => {
+                Ok(Value::Real(*self.measures.get(position as usize).ok_or_else(unavailable)?))
+            }
             _ => self.kernel.answer(ROOT, query, operands),
         }
     }

@@ -112,7 +112,8 @@ pub struct Queue {
 
 impl Default for Queue {
     fn default() -> Self {
-        let mut queue = Self { tree: Tournament::default(), owners: Vec::new(), unused: Vec::new() };
+        let mut queue =
+            Self { tree: Tournament::default(), owners: Vec::new(), unused: Vec::new() };
         queue.grow();
         queue
     }
@@ -204,7 +205,8 @@ mod tests {
             tree.set(leaf, times[leaf]);
 
             let earliest = times.iter().copied().fold(f64::INFINITY, f64::min);
-            let expected: Vec<_> = (0..times.len()).filter(|leaf| times[*leaf] == earliest).collect();
+            let expected: Vec<_> =
+                (0..times.len()).filter(|leaf| times[*leaf] == earliest).collect();
             let root = tree.node(1);
             assert_eq!(root.time.min(NEVER), earliest.to_bits());
             if earliest.is_finite() {

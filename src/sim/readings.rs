@@ -10,15 +10,26 @@ use crate::storage::{InstanceRef, Level, Sketch, Statistic, Tally};
 const REPORTED_QUANTILES: [f64; 4] = [0.5, 0.9, 0.95, 0.99];
 
 impl Kernel {
-    pub fn reading(&self, part: PartId, stat: StatId, reading: Reading, probability: Option<&Value>) -> Outcome<Value> {
+    pub fn reading(
+        &self,
+        part: PartId,
+        stat: StatId,
+        reading: Reading,
+        probability: Option<&Value>,
+    ) -> Outcome<Value> {
         let instance = self.parts.instance(part).ok_or_else(unavailable)?;
-        let statistic = instance.statistic(instance.layout().stats[stat.0 as usize].ok_or_else(unavailable)?);
+        let statistic =
+            instance.statistic(instance.layout().stats[stat.0 as usize].ok_or_else(unavailable)?);
         Ok(match (statistic, reading) {
-            (Statistic::Tally(Tally { count, .. }) | Statistic::Counter(count), Reading::Count) => Value::Int(count),
+            (Statistic::Tally(Tally { count, .. }) | Statistic::Counter(count), Reading::Count) => {
+                Value::Int(count)
+            }
             (_, Reading::Quantile) => {
                 let probability = probability.and_then(Value::as_real).ok_or_else(unavailable)?;
                 if !(0.0..=1.0).contains(&probability) {
-                    return Err(Fault::new(format!("`quantile` needs a probability from 0 to 1, but was given {probability}")));
+                    return Err(Fault::new(format!(
+                        "`quantile` needs a probability from 0 to 1, but was given {probability}"
+                    )));
                 }
                 Value::Real(self.sketch(statistic).ok_or_else(unavailable)?.quantile(probability))
             }
@@ -61,7 +72,12 @@ impl Kernel {
     }
 
     pub fn restart_statistics(&mut self, time: f64) {
-        for instance in self.parts.instances().filter(|instance| !instance.layout().stats.is_empty()).collect::<Vec<_>>() {
+        for instance in self
+            .parts
+            .instances()
+            .filter(|instance| !instance.layout().stats.is_empty())
+            .collect::<Vec<_>>()
+        {
             self.restart_statistics_of(instance, time);
         }
     }
@@ -84,7 +100,9 @@ impl Kernel {
     pub fn all_statistics(&self) -> impl Iterator<Item = (PartId, StatId, Statistic)> {
         self.parts.subtree(ROOT).filter_map(|part| self.parts.instance(part)).flat_map(|instance| {
             let slots = (0..).map(StatId).zip(&instance.layout().stats);
-            slots.filter_map(move |(id, slot)| Some((PartId::of(instance), id, instance.statistic((*slot)?))))
+            slots.filter_map(move |(id, slot)| {
+                Some((PartId::of(instance), id, instance.statistic((*slot)?)))
+            })
         })
     }
 
@@ -98,16 +116,28 @@ impl Kernel {
                 StatKind::Counter => &[Count, Rate],
             };
             let distribution = |sketch: &Sketch| Distribution {
-                quantiles: REPORTED_QUANTILES.map(|probability| (probability, sketch.quantile(probability))).into(),
+                quantiles: REPORTED_QUANTILES
+                    .map(|probability| (probability, sketch.quantile(probability)))
+                    .into(),
                 values: sketch.values(),
             };
             StatReport {
                 path: self.parts.path(part),
                 name: stat.header.name,
                 kind: stat.kind,
-                readings: readings.iter().map(|reading| (*reading, self.number(statistic, *reading))).collect(),
-                series: self.run.watch.as_ref().and_then(|watch| watch.series(self.parts.handle(part), id)),
-                distribution: self.sketch(statistic).map(distribution).filter(|found| !found.values.is_empty()),
+                readings: readings
+                    .iter()
+                    .map(|reading| (*reading, self.number(statistic, *reading)))
+                    .collect(),
+                series: self
+                    .run
+                    .watch
+                    .as_ref()
+                    .and_then(|watch| watch.series(self.parts.handle(part), id)),
+                distribution: self
+                    .sketch(statistic)
+                    .map(distribution)
+                    .filter(|found| !found.values.is_empty()),
             }
         };
         self.all_statistics().map(report).collect()

@@ -64,7 +64,10 @@ impl Kernel {
             match route.receiver {
                 Some(receiver) => {
                     let (selector, index) = (route.port, route.index);
-                    self.post(receiver, Message { payload: sent.payload, selector, index, copy: 0, previous: 0 });
+                    self.post(
+                        receiver,
+                        Message { payload: sent.payload, selector, index, copy: 0, previous: 0 },
+                    );
                 }
                 None => self.fan_out(route, sent)?,
             }
@@ -85,9 +88,17 @@ impl Kernel {
         }
         for at in 0..hops {
             let hop = self.routes.fanouts[fanout].hops[at];
-            let mut message = Message { payload: sent.payload, selector: hop.selector, index: hop.at.index, copy: 0, previous: 0 };
+            let mut message = Message {
+                payload: sent.payload,
+                selector: hop.selector,
+                index: hop.at.index,
+                copy: 0,
+                previous: 0,
+            };
             match hop.receiver {
-                Some(receiver) if hop.conversion == 0 && receiver.part == hop.at.node.0 => self.post(receiver, message),
+                Some(receiver) if hop.conversion == 0 && receiver.part == hop.at.node.0 => {
+                    self.post(receiver, message)
+                }
                 Some(receiver) => {
                     self.adapt(hop, &mut message)?;
                     self.post(receiver, message);
@@ -101,7 +112,8 @@ impl Kernel {
     /// Messages that multiply at every step would otherwise fill the memory in no time at all.
     #[cold]
     fn admit_deliveries(&mut self, route: Route, more: usize) -> Outcome<()> {
-        let admitted = self.context.heap.admit(((self.deliveries.len() + more) * size_of::<Message>()) as u64);
+        let admitted =
+            self.context.heap.admit(((self.deliveries.len() + more) * size_of::<Message>()) as u64);
         admitted.map_err(|fault| self.blame(NodeId(route.sender), fault))
     }
 
@@ -111,20 +123,24 @@ impl Kernel {
         if let Some((value, shape)) = self.convert(hop, message) {
             let payload = self.context.payload(&shape, &value)?;
             self.routes.converted.push(payload);
-            message.payload = self.routes.converted.last().map_or(message.payload, |payload| payload.as_ptr());
+            message.payload =
+                self.routes.converted.last().map_or(message.payload, |payload| payload.as_ptr());
         }
         Ok(())
     }
 
     fn convert(&self, hop: Hop, message: &Message) -> Option<(Value, ShapeRef)> {
-        let Conversion { from, ty, to } = &self.routes.conversions[(hop.conversion as usize).checked_sub(1)?];
+        let Conversion { from, ty, to } =
+            &self.routes.conversions[(hop.conversion as usize).checked_sub(1)?];
         Some((interpret::widen(read(from, message.words(from)), ty), *to))
     }
 
     #[cold]
     fn keep_output(&mut self, hop: Hop, message: &Message) {
         let (time, port) = (self.context.now, self.model(ROOT)[hop.at.port].header.name);
-        if let Some(((message, _), outputs)) = self.convert(hop, message).zip(self.run.outputs.as_mut()) {
+        if let Some(((message, _), outputs)) =
+            self.convert(hop, message).zip(self.run.outputs.as_mut())
+        {
             outputs.push(RootMessage { time, port, index: hop.at.index, message });
         }
     }
@@ -142,7 +158,9 @@ impl Kernel {
 
     pub fn receivers(&mut self, route: RouteRef) -> Outcome<u32> {
         let route = self.resolved(route)?;
-        Ok(route.receiver.map_or_else(|| self.routes.fanouts[route.fanout as usize - 1].receivers, |_| 1))
+        Ok(route
+            .receiver
+            .map_or_else(|| self.routes.fanouts[route.fanout as usize - 1].receivers, |_| 1))
     }
 
     /// Whether a message on this route is known to reach nobody, not even a trace.
@@ -169,7 +187,9 @@ impl Kernel {
         let fanout = self.flatten(source).map_err(|fault| self.blame(source.node, fault))?;
         match fanout.hops[..] {
             [Hop { receiver: Some(receiver), selector, at, conversion: 0 }]
-                if receiver.part == at.node.0 && fanout.receivers == 1 && self.run.trace.is_none() =>
+                if receiver.part == at.node.0
+                    && fanout.receivers == 1
+                    && self.run.trace.is_none() =>
             {
                 (route.receiver, route.port, route.index) = (Some(receiver), selector, at.index);
             }
@@ -187,17 +207,27 @@ impl Kernel {
 
     /// Follows the couplings from `source`, and notes who listens at each port on the way.
     fn flatten(&mut self, source: End) -> Outcome<Fanout> {
-        let (mut fanout, mut pending) = (Fanout::default(), SmallVec::<[End; 4]>::from_elem(source, 1));
+        let (mut fanout, mut pending) =
+            (Fanout::default(), SmallVec::<[End; 4]>::from_elem(source, 1));
         let sent = self.port_type(source);
         for visited in 1_u64.. {
             let Some(at) = pending.pop() else { break };
             // Routes that part and meet again double at each level.
             self.context.heap.admit(visited * size_of::<Hop>() as u64)?;
-            let (waiting, is_input) = (pending.len(), self.model(at.node)[at.port].direction == Direction::In);
+            let (waiting, is_input) =
+                (pending.len(), self.model(at.node)[at.port].direction == Direction::In);
             self.successors(at, is_input, &mut pending);
             pending[waiting..].reverse();
-            if let Some(receiver) = self.parts.instance(at.node).filter(|_| is_input && self.listens(at)) {
-                fanout.hops.push(self.hop(Some(receiver), at.port.0, at, &sent, self.port_type(at))?);
+            if let Some(receiver) =
+                self.parts.instance(at.node).filter(|_| is_input && self.listens(at))
+            {
+                fanout.hops.push(self.hop(
+                    Some(receiver),
+                    at.port.0,
+                    at,
+                    &sent,
+                    self.port_type(at),
+                )?);
                 fanout.receivers += u32::from(pending.len() == waiting);
             }
             if let Some((observer, selector, expected)) = self.observer(at) {
@@ -219,7 +249,8 @@ impl Kernel {
         }
         let holder = if is_input { Some(at.node) } else { self.parts.parent(at.node) };
         if let Some(composition) = holder.and_then(|entity| self.parts.composition(entity)) {
-            let links = &composition.links[composition.links.partition_point(|link| link.from < at)..];
+            let links =
+                &composition.links[composition.links.partition_point(|link| link.from < at)..];
             into.extend(links.iter().take_while(|link| link.from == at).map(|link| link.to));
         }
     }
@@ -227,11 +258,16 @@ impl Kernel {
     /// An atomic takes every message; an entity only those that one of its blocks can see.
     fn listens(&self, at: End) -> bool {
         let sees = |kind: &BlockKind| match kind {
-            BlockKind::On(handler) => matches!(handler.port, HandledPort::Own(port) if port == at.port),
+            BlockKind::On(handler) => {
+                matches!(handler.port, HandledPort::Own(port) if port == at.port)
+            }
             kind => matches!(kind, BlockKind::External | BlockKind::Confluent),
         };
         self.parts.composition(at.node).is_none()
-            || self.model(at.node).blocks_in(self.parts.aspect(at.node)).any(|block| sees(&block.kind))
+            || self
+                .model(at.node)
+                .blocks_in(self.parts.aspect(at.node))
+                .any(|block| sees(&block.kind))
     }
 
     /// The entity that has a handler for this port of its child, with the selector and type that
@@ -241,31 +277,52 @@ impl Kernel {
         let observer = self.parts.instance(entity)?;
         let named = (self.parts.group_of(at.node)?.name, self.model(at.node)[at.port].header.name);
         let layout = observer.layout();
-        let handlers = self.model(entity).blocks_in(layout.aspect).filter_map(|block| match &block.kind {
-            BlockKind::On(handler) => Some(handler),
-            _ => None,
-        });
-        let observes = |port| matches!(port, HandledPort::Child { child, port, .. } if (child, port) == named);
-        let handler = handlers.filter(|handler| observes(handler.port)).max_by_key(|handler| handler.message.is_some())?;
-        Some((observer, layout.selector(handler.port)?, handler.message_type.substitute(&layout.model.type_arguments)))
+        let handlers =
+            self.model(entity).blocks_in(layout.aspect).filter_map(|block| match &block.kind {
+                BlockKind::On(handler) => Some(handler),
+                _ => None,
+            });
+        let observes =
+            |port| matches!(port, HandledPort::Child { child, port, .. } if (child, port) == named);
+        let handler = handlers
+            .filter(|handler| observes(handler.port))
+            .max_by_key(|handler| handler.message.is_some())?;
+        Some((
+            observer,
+            layout.selector(handler.port)?,
+            handler.message_type.substitute(&layout.model.type_arguments),
+        ))
     }
 
-    fn hop(&mut self, receiver: Option<InstanceRef>, selector: u32, at: End, sent: &Type, expected: Type) -> Outcome<Hop> {
+    fn hop(
+        &mut self,
+        receiver: Option<InstanceRef>,
+        selector: u32,
+        at: End,
+        sent: &Type,
+        expected: Type,
+    ) -> Outcome<Hop> {
         if receiver.is_some() && (*sent == expected || expected == Type::Unit) {
             return Ok(Hop { receiver, selector, at, conversion: 0 });
         }
-        let conversion = Conversion { from: self.classes.shape(sent)?, to: self.classes.shape(&expected)?, ty: expected };
+        let conversion = Conversion {
+            from: self.classes.shape(sent)?,
+            to: self.classes.shape(&expected)?,
+            ty: expected,
+        };
         let conversions = &mut self.routes.conversions;
-        let position = conversions.iter().position(|known| *known == conversion).unwrap_or_else(|| {
-            conversions.push(conversion);
-            conversions.len() - 1
-        });
+        let position =
+            conversions.iter().position(|known| *known == conversion).unwrap_or_else(|| {
+                conversions.push(conversion);
+                conversions.len() - 1
+            });
         Ok(Hop { receiver, selector, at, conversion: position as u32 + 1 })
     }
 
     /// Forgets every route that passes through `end`.
     pub fn reroute(&mut self, end: End) {
-        let (mut pending, mut seen) = (SmallVec::<[End; 4]>::from_elem(end, 1), FxHashSet::default());
+        let (mut pending, mut seen) =
+            (SmallVec::<[End; 4]>::from_elem(end, 1), FxHashSet::default());
         while let Some(at) = pending.pop() {
             self.forget_route(at);
             let before = self.links.as_ref().map_or(&[][..], |links| links.before(at));
@@ -277,7 +334,10 @@ impl Kernel {
 
     /// Forgets the route that starts at `source`, if there is one.
     pub fn forget_route(&mut self, source: End) {
-        let own = self.parts.instance(source.node).and_then(|instance| instance.route(source.port, source.index));
+        let own = self
+            .parts
+            .instance(source.node)
+            .and_then(|instance| instance.route(source.port, source.index));
         let fanout = match own {
             Some(route) => {
                 let fanout = route.get().fanout;

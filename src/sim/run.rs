@@ -6,6 +6,7 @@ use super::queue::Queue;
 use super::watch::Watch;
 use super::{RunFailure, RunSettings, RunSummary, Tracer, streams};
 use crate::ir::{Fault, Outcome, RootMessage};
+use crate::space::NodeId;
 
 /// The transitions between two looks at [`super::Control`].
 const BURST: u64 = 1 << 14;
@@ -18,7 +19,11 @@ enum Ending {
 }
 
 impl Kernel {
-    pub fn run(&mut self, settings: &RunSettings, mut tracer: Option<&mut dyn Tracer>) -> Result<RunSummary, Box<RunFailure>> {
+    pub fn run(
+        &mut self,
+        settings: &RunSettings,
+        mut tracer: Option<&mut dyn Tracer>,
+    ) -> Result<RunSummary, Box<RunFailure>> {
         let ending = self.with_room_to_run(|kernel| {
             kernel.begin(settings, tracer.is_some())?;
             kernel.run_to_end(settings, &mut tracer)
@@ -41,7 +46,8 @@ impl Kernel {
 
     fn begin(&mut self, settings: &RunSettings, tracing: bool) -> Outcome<()> {
         // Parts and routes serve again unless the structure changes or other receivers are wanted.
-        let routes_differ = (self.run.trace.is_some(), self.run.outputs.is_some()) != (tracing, settings.keep_outputs);
+        let routes_differ = (self.run.trace.is_some(), self.run.outputs.is_some())
+            != (tracing, settings.keep_outputs);
         let is_spent = self.run.has_begun && (self.links.is_some() || routes_differ);
         self.run = RunState {
             has_begun: true,
@@ -54,26 +60,33 @@ impl Kernel {
         };
         self.context.reset();
         (self.queue, self.progress, self.culprit) = (Queue::default(), Progress::default(), None);
-        [&mut self.due, &mut self.active, &mut self.active_entities, &mut self.removed].into_iter().for_each(Vec::clear);
+        [&mut self.due, &mut self.active, &mut self.active_entities, &mut self.removed]
+            .into_iter()
+            .for_each(Vec::clear);
         self.deliveries.clear();
         self.inbox.clear();
         if is_spent {
             self.build()?;
         }
-        self.start(self.parts.design.nodes())?;
+        self.start((0..self.parts.count() as u32).map(NodeId))?;
         self.free_removed();
         self.run.watch = settings.watch.then(|| Watch::new(self, settings.until));
         Ok(())
     }
 
-    fn run_to_end(&mut self, settings: &RunSettings, tracer: &mut Option<&mut dyn Tracer>) -> Outcome<Ending> {
+    fn run_to_end(
+        &mut self,
+        settings: &RunSettings,
+        tracer: &mut Option<&mut dyn Tracer>,
+    ) -> Outcome<Ending> {
         let until = settings.until.unwrap_or(f64::INFINITY);
         let mut inputs: Vec<_> = settings.inputs.iter().collect();
         inputs.sort_by(|a, b| a.time.total_cmp(&b.time));
         let mut inputs = &inputs[..];
         let ending = loop {
             self.flush_trace(tracer);
-            let next_input = inputs.first().map_or(f64::INFINITY, |input| input.time.max(self.context.now));
+            let next_input =
+                inputs.first().map_or(f64::INFINITY, |input| input.time.max(self.context.now));
             let next = self.next_event().min(next_input);
             if self.progress.stopped || next == f64::INFINITY {
                 break Ending::Complete;
@@ -87,7 +100,8 @@ impl Kernel {
                 break Ending::Complete;
             }
             if next == next_input || self.run.trace.is_some() {
-                let (arriving, later) = inputs.split_at(inputs.partition_point(|input| input.time <= next));
+                let (arriving, later) =
+                    inputs.split_at(inputs.partition_point(|input| input.time <= next));
                 self.single_step(next, arriving)?;
                 inputs = later;
             } else {
@@ -108,7 +122,10 @@ impl Kernel {
                 control.report(self.context.now, self.progress.transitions);
             }
         }
-        settings.max_transitions.is_some_and(|most| self.progress.transitions >= most).then_some(Ending::Exhausted)
+        settings
+            .max_transitions
+            .is_some_and(|most| self.progress.transitions >= most)
+            .then_some(Ending::Exhausted)
     }
 
     /// Does what is due before the events at `time`.
@@ -135,7 +152,8 @@ impl Kernel {
         let warmup = Some(settings.warmup).filter(|warmup| self.run.counted_from < *warmup);
         let reading = self.run.watch.as_ref().map(Watch::next_reading);
         self.progress.horizon = warmup.into_iter().chain(reading).fold(before, f64::min);
-        self.progress.pause_at = (self.progress.transitions + BURST).min(settings.max_transitions.unwrap_or(u64::MAX));
+        self.progress.pause_at =
+            (self.progress.transitions + BURST).min(settings.max_transitions.unwrap_or(u64::MAX));
         self.advance()
     }
 

@@ -16,7 +16,10 @@ impl Kernel {
         let mut first: FxHashMap<PartId, Priority> = FxHashMap::default();
         for instance in &self.active {
             for (entity, priority) in selections(&self.parts, PartId::of(*instance)) {
-                first.entry(entity).and_modify(|best| *best = priority.min(*best)).or_insert(priority);
+                first
+                    .entry(entity)
+                    .and_modify(|best| *best = priority.min(*best))
+                    .or_insert(priority);
             }
         }
         for instance in &self.active {

@@ -46,22 +46,34 @@ impl Kernel {
     pub fn save(&self, top: PartId) -> Value {
         let mut links = Vec::new();
         for (part, all) in self.parts.subtree(top).zip(self.links.iter().cycle()) {
-            let leads_out = |end: &End| part == top && self.model(part)[end.port].direction == Direction::Out;
-            links.extend(self.ends(part).into_iter().filter(|end| !leads_out(end)).flat_map(|end| all.leaving(end)));
+            let leads_out =
+                |end: &End| part == top && self.model(part)[end.port].direction == Direction::Out;
+            links.extend(
+                self.ends(part)
+                    .into_iter()
+                    .filter(|end| !leads_out(end))
+                    .flat_map(|end| all.leaving(end)),
+            );
         }
         let parts = self.parts.subtree(top).map(|part| self.save_part(part)).collect();
-        let snapshot = Snapshot { time: self.context.now, counted_from: self.run.counted_from, parts, links };
+        let snapshot =
+            Snapshot { time: self.context.now, counted_from: self.run.counted_from, parts, links };
         Value::Saved(Arc::new(Saved(Box::new(snapshot))))
     }
 
     fn save_part(&self, id: PartId) -> SavedPart {
-        let ((tree, node), (group, rank), detail) = (self.parts.origin(id), self.parts.seat(id), self.parts.detail(id));
+        let ((tree, node), (group, rank), detail) =
+            (self.parts.origin(id), self.parts.seat(id), self.parts.detail(id));
         SavedPart {
             handle: self.parts.handle(id),
             id,
             seat: Seat { parent: self.parts.parent(id), group, rank, stamp: 0 },
             origin: Origin { tree: Arc::clone(tree), node },
-            next_ranks: detail.iter().flat_map(|detail| &detail.lists).map(|list| list.next_rank).collect(),
+            next_ranks: detail
+                .iter()
+                .flat_map(|detail| &detail.lists)
+                .map(|list| list.next_rank)
+                .collect(),
             standing: detail.map(|detail| detail.standing.clone()).unwrap_or_default(),
             state: self.parts.instance(id).map(|instance| self.save_state(instance)),
         }
@@ -70,15 +82,23 @@ impl Kernel {
     fn save_state(&self, instance: InstanceRef) -> State {
         let layout = instance.layout();
         let ports = (0..layout.ports.len() as u32).map(PortId);
-        let statistics = layout.stats.iter().flatten().map(|slot| match instance.statistic(*slot) {
-            Statistic::Tally(tally) => (Statistic::Tally(tally), tally.sketch.map(|id| self.context.sketches[id].clone())),
-            Statistic::Level(level) => (Statistic::Level(level.held_until(self.context.now)), None),
-            counter => (counter, None),
-        });
+        let statistics =
+            layout.stats.iter().flatten().map(|slot| match instance.statistic(*slot) {
+                Statistic::Tally(tally) => (
+                    Statistic::Tally(tally),
+                    tally.sketch.map(|id| self.context.sketches[id].clone()),
+                ),
+                Statistic::Level(level) => {
+                    (Statistic::Level(level.held_until(self.context.now)), None)
+                }
+                counter => (counter, None),
+            });
         State {
             next: instance.next.get(),
             last: instance.last_transition().map_or(self.context.now, |last| *last),
-            array_lengths: ports.filter_map(|port| Some((port, instance.array_length(port)?))).collect(),
+            array_lengths: ports
+                .filter_map(|port| Some((port, instance.array_length(port)?)))
+                .collect(),
             vars: layout.vars.iter().flatten().map(|slot| instance.get(*slot)).collect(),
             statistics: statistics.collect(),
             net: self.nets.get(&PartId::of(instance)).cloned(),
@@ -86,7 +106,13 @@ impl Kernel {
     }
 
     /// Makes `top` and all below it from a snapshot, as if no time had passed since.
-    pub fn restore(&mut self, saved: &Saved, top: PartId, seat: Seat, identity: Identity) -> Outcome<()> {
+    pub fn restore(
+        &mut self,
+        saved: &Saved,
+        top: PartId,
+        seat: Seat,
+        identity: Identity,
+    ) -> Outcome<()> {
         let snapshot: &Snapshot = saved.0.downcast_ref().ok_or_else(unavailable)?;
         self.admit_parts(snapshot.parts.len() - 1)?;
         let mut ids: FxHashMap<PartId, PartId> = FxHashMap::default();
@@ -94,18 +120,25 @@ impl Kernel {
         for part in &snapshot.parts {
             let id = match part.seat.parent.and_then(|parent| ids.get(&parent)) {
                 Some(parent) => self.restore_below(*parent, part)?,
-                None => self.create(top, seat, identity, &part.origin.tree, part.origin.node).map(|()| top)?,
+                None => self
+                    .create(top, seat, identity, &part.origin.tree, part.origin.node)
+                    .map(|()| top)?,
             };
             ids.insert(part.id, id);
             handles.insert(part.handle, self.parts.handle(id));
         }
         // Handles of the saved children now name their copies.
         let renamed = |handle: u64| handles.get(&handle).copied().unwrap_or(handle);
-        let placed = |end: End| End { node: ids.get(&end.node).copied().unwrap_or(NodeId(0)), ..end };
+        let placed =
+            |end: End| End { node: ids.get(&end.node).copied().unwrap_or(NodeId(0)), ..end };
         for part in &snapshot.parts {
             let id = ids[&part.id];
             if let Some(detail) = self.parts.detail_mut(id) {
-                detail.lists.iter_mut().zip(&part.next_ranks).for_each(|(list, rank)| list.next_rank = *rank);
+                detail
+                    .lists
+                    .iter_mut()
+                    .zip(&part.next_ranks)
+                    .for_each(|(list, rank)| list.next_rank = *rank);
                 detail.standing.clone_from(&part.standing);
                 detail.standing.iter_mut().for_each(|coupling| coupling.map_handles(&renamed));
             }
@@ -114,7 +147,9 @@ impl Kernel {
                 self.restore_state(instance, state, snapshot, &renamed)?;
             }
         }
-        snapshot.links.iter().for_each(|link| self.set_link(Link { from: placed(link.from), to: placed(link.to) }, true));
+        snapshot.links.iter().for_each(|link| {
+            self.set_link(Link { from: placed(link.from), to: placed(link.to) }, true)
+        });
         Ok(())
     }
 
@@ -126,13 +161,24 @@ impl Kernel {
         Ok(id)
     }
 
-    fn restore_state(&mut self, instance: InstanceRef, state: &State, snapshot: &Snapshot, renamed: &impl Fn(u64) -> u64) -> Outcome<()> {
+    fn restore_state(
+        &mut self,
+        instance: InstanceRef,
+        state: &State,
+        snapshot: &Snapshot,
+        renamed: &impl Fn(u64) -> u64,
+    ) -> Outcome<()> {
         let (layout, now) = (instance.layout(), self.context.now);
-        let later = |time: f64| if now == snapshot.time { time } else { now + (time - snapshot.time) };
+        let later =
+            |time: f64| if now == snapshot.time { time } else { now + (time - snapshot.time) };
         self.equip(instance)?;
-        state.array_lengths.iter().for_each(|(port, length)| instance.resize(&mut self.instances, *port, *length));
+        state
+            .array_lengths
+            .iter()
+            .for_each(|(port, length)| instance.resize(&mut self.instances, *port, *length));
         for (slot, value) in layout.vars.iter().flatten().zip(&state.vars) {
-            let value = if instance.class().is_entity { &value.map_handles(renamed) } else { value };
+            let value =
+                if instance.class().is_entity { &value.map_handles(renamed) } else { value };
             instance.put(*slot, &mut self.context.heap, value)?;
         }
         for (slot, (statistic, sketch)) in layout.stats.iter().flatten().zip(&state.statistics) {

@@ -4,7 +4,7 @@
 use super::kernel::Kernel;
 use super::parts::PartId;
 use crate::interpret::unavailable;
-use crate::ir::{Name, Outcome};
+use crate::ir::{Name, Outcome, PortId};
 use crate::space::{self, End, Link, Standing};
 
 /// Parts are named by handle and ports by name, so that it outlasts `remove` and `replace`.
@@ -44,13 +44,25 @@ impl StandingCoupling {
 
 impl Kernel {
     /// Takes over the standing couplings of a new entity whose nodes have become `ids`.
-    pub fn adopt_standing(&mut self, entity: PartId, declared: &[Standing], ids: &[PartId]) -> Outcome<()> {
+    pub fn adopt_standing(
+        &mut self,
+        entity: PartId,
+        declared: &[Standing],
+        ids: &[PartId],
+    ) -> Outcome<()> {
         for standing in declared {
-            let sides = [self.adopt_side(entity, &standing.from, ids)?, self.adopt_side(entity, &standing.to, ids)?];
+            let sides = [
+                self.adopt_side(entity, &standing.from, ids)?,
+                self.adopt_side(entity, &standing.to, ids)?,
+            ];
             let coupling = StandingCoupling { sides, pairs: standing.paired.then(Vec::new) };
             let links: Vec<_> = match coupling.pairs {
                 Some(_) => Vec::new(),
-                None => self.side(entity, &coupling.sides[0], 0).flatten().flat_map(|end| self.links_with(entity, &coupling, 0, end)).collect(),
+                None => self
+                    .side(entity, &coupling.sides[0], 0)
+                    .flatten()
+                    .flat_map(|end| self.links_with(entity, &coupling, 0, end))
+                    .collect(),
             };
             links.into_iter().for_each(|link| self.set_coupling(link, true));
             let list = &mut self.parts.detail_mut(entity).ok_or_else(unavailable)?.standing;
@@ -62,17 +74,22 @@ impl Kernel {
     }
 
     fn adopt_side(&self, entity: PartId, side: &space::Side, ids: &[PartId]) -> Outcome<Side> {
-        let named = |node: space::NodeId, port| {
+        let named = |node: space::NodeId, port: PortId| {
             let part = ids[node.0 as usize];
             (self.parts.handle(part), self.model(part)[port].header.name)
         };
         Ok(match *side {
-            space::Side::Fixed(ref ends) => {
-                Side::Fixed(ends.iter().map(|end| (named(end.node, end.port), end.index)).map(|((part, port), index)| (part, port, index)).collect())
-            }
-            space::Side::Members { list, port, index } => {
-                Side::Members { group: self.parts.group(entity, list).ok_or_else(unavailable)?.0, port, index }
-            }
+            space::Side::Fixed(ref ends) => Side::Fixed(
+                ends.iter()
+                    .map(|end| (named(end.node, end.port), end.index))
+                    .map(|((part, port), index)| (part, port, index))
+                    .collect(),
+            ),
+            space::Side::Members { list, port, index } => Side::Members {
+                group: self.parts.group(entity, list).ok_or_else(unavailable)?.0,
+                port,
+                index,
+            },
             space::Side::Resized { node, port } => {
                 let (part, port) = named(node, port);
                 Side::Elements { part, port }
@@ -85,30 +102,69 @@ impl Kernel {
     }
 
     /// The ends of a side from position `skip` on; `None` for one that is gone.
-    fn side<'a>(&'a self, entity: PartId, side: &'a Side, skip: usize) -> Box<dyn Iterator<Item = Option<End>> + 'a> {
-        let one = move |part: Option<PartId>, port, index: u32| self.end(part?, port, index.into()).ok();
-        let all = move |part: PartId, port| self.port_named(part, port).ok().map(|port| self.elements(part, port));
+    fn side<'a>(
+        &'a self,
+        entity: PartId,
+        side: &'a Side,
+        skip: usize,
+    ) -> Box<dyn Iterator<Item = Option<End>> + 'a> {
+        let one =
+            move |part: Option<PartId>, port, index: u32| self.end(part?, port, index.into()).ok();
+        let all = move |part: PartId, port| {
+            self.port_named(part, port).ok().map(|port| self.elements(part, port))
+        };
         match *side {
-            Side::Fixed(ref ends) => {
-                Box::new(ends.iter().skip(skip).map(move |(part, port, index)| one(self.parts.find(*part), *port, *index)))
-            }
-            Side::Members { group, port, index: Some(index) } => {
-                Box::new(self.parts.members(entity, group).iter().skip(skip).map(move |member| one(Some(*member), port, index)))
-            }
+            Side::Fixed(ref ends) => Box::new(
+                ends.iter()
+                    .skip(skip)
+                    .map(move |(part, port, index)| one(self.parts.find(*part), *port, *index)),
+            ),
+            Side::Members { group, port, index: Some(index) } => Box::new(
+                self.parts
+                    .members(entity, group)
+                    .iter()
+                    .skip(skip)
+                    .map(move |member| one(Some(*member), port, index)),
+            ),
             Side::Members { group, port, index: None } => {
                 let members = self.parts.members(entity, group).iter();
-                Box::new(members.filter_map(move |member| all(*member, port)).flatten().skip(skip).map(Some))
+                Box::new(
+                    members
+                        .filter_map(move |member| all(*member, port))
+                        .flatten()
+                        .skip(skip)
+                        .map(Some),
+                )
             }
-            Side::Elements { part, port } => {
-                Box::new(self.parts.find(part).and_then(|part| all(part, port)).into_iter().flatten().skip(skip).map(Some))
-            }
+            Side::Elements { part, port } => Box::new(
+                self.parts
+                    .find(part)
+                    .and_then(|part| all(part, port))
+                    .into_iter()
+                    .flatten()
+                    .skip(skip)
+                    .map(Some),
+            ),
         }
     }
 
     /// The links between `end`, which is on side `own`, and the whole other side.
-    fn links_with(&self, entity: PartId, coupling: &StandingCoupling, own: usize, end: End) -> Vec<Link> {
-        let others = self.side(entity, &coupling.sides[1 - own], 0).flatten().filter(|other| other.node != end.node);
-        others.map(|other| if own == 0 { Link { from: end, to: other } } else { Link { from: other, to: end } }).collect()
+    fn links_with(
+        &self,
+        entity: PartId,
+        coupling: &StandingCoupling,
+        own: usize,
+        end: End,
+    ) -> Vec<Link> {
+        let others = self
+            .side(entity, &coupling.sides[1 - own], 0)
+            .flatten()
+            .filter(|other| other.node != end.node);
+        others
+            .map(|other| {
+                if own == 0 { Link { from: end, to: other } } else { Link { from: other, to: end } }
+            })
+            .collect()
     }
 
     fn covers(&self, entity: PartId, side: &Side, end: End) -> bool {
@@ -116,7 +172,8 @@ impl Kernel {
         match *side {
             Side::Fixed(_) => false,
             Side::Members { group, port, index } => {
-                let is_member = self.parts.parent(end.node) == Some(entity) && self.parts.seat(end.node).0 == group;
+                let is_member = self.parts.parent(end.node) == Some(entity)
+                    && self.parts.seat(end.node).0 == group;
                 is_member && port == name && index.is_none_or(|index| index == end.index)
             }
             Side::Elements { part, port } => part == self.parts.handle(end.node) && port == name,
@@ -143,7 +200,11 @@ impl Kernel {
     pub fn pair_again(&mut self, entity: PartId, changed: Changed, position: usize) {
         for at in 0..self.standing(entity).len() {
             let first_affected = |side: &Side| match (side, changed) {
-                (Side::Members { group, index: Some(_), .. }, Changed::List(list)) if *group == list => Some(position),
+                (Side::Members { group, index: Some(_), .. }, Changed::List(list))
+                    if *group == list =>
+                {
+                    Some(position)
+                }
                 (Side::Members { group, .. }, Changed::List(list)) if *group == list => Some(0),
                 (Side::Members { port, .. }, Changed::Array(_, name)) if *port == name => Some(0),
                 (Side::Elements { part, port }, Changed::Array(owner, name)) => {
@@ -151,20 +212,34 @@ impl Kernel {
                 }
                 _ => None,
             };
-            if let Some(from) = self.standing(entity)[at].sides.iter().filter_map(first_affected).min() {
+            if let Some(from) =
+                self.standing(entity)[at].sides.iter().filter_map(first_affected).min()
+            {
                 self.pair_up(entity, at, from);
             }
         }
     }
 
     fn pair_up(&mut self, entity: PartId, coupling: usize, from: usize) {
-        let StandingCoupling { sides: [sources, targets], pairs: Some(pairs) } = &self.standing(entity)[coupling] else {
+        let StandingCoupling { sides: [sources, targets], pairs: Some(pairs) } =
+            &self.standing(entity)[coupling]
+        else {
             return;
         };
         let from = from.min(pairs.len());
-        let link = |(from, to): (Option<End>, Option<End>)| Some(Link { from: from?, to: to? }).filter(|link| link.from.node != link.to.node);
-        let new: Vec<_> = self.side(entity, sources, from).zip(self.side(entity, targets, from)).map(link).collect();
-        let Some(pairs) = self.parts.detail_mut(entity).and_then(|detail| detail.standing[coupling].pairs.as_mut()) else {
+        let link = |(from, to): (Option<End>, Option<End>)| {
+            Some(Link { from: from?, to: to? }).filter(|link| link.from.node != link.to.node)
+        };
+        let new: Vec<_> = self
+            .side(entity, sources, from)
+            .zip(self.side(entity, targets, from))
+            .map(link)
+            .collect();
+        let Some(pairs) = self
+            .parts
+            .detail_mut(entity)
+            .and_then(|detail| detail.standing[coupling].pairs.as_mut())
+        else {
             return;
         };
         let old: Vec<_> = pairs.splice(from.., new.iter().copied()).collect();
@@ -179,7 +254,8 @@ impl Kernel {
 
     /// Rewrites the ends that paired couplings remember; `None` drops the link.
     pub fn map_pairs(&mut self, entity: PartId, new: impl Fn(End) -> Option<End>) {
-        let couplings = self.parts.detail_mut(entity).into_iter().flat_map(|detail| &mut detail.standing);
+        let couplings =
+            self.parts.detail_mut(entity).into_iter().flat_map(|detail| &mut detail.standing);
         for pair in couplings.filter_map(|coupling| coupling.pairs.as_mut()).flatten() {
             *pair = pair.and_then(|link| Some(Link { from: new(link.from)?, to: new(link.to)? }));
         }

@@ -75,7 +75,8 @@ impl Kernel {
         self.reschedule(instance);
         let Some(sent) = self.context.outbox.first() else { return Ok(()) };
         let route = sent.route.get();
-        let Some(receiver) = route.receiver.filter(|_| self.context.outbox.after(sent).is_none()) else {
+        let Some(receiver) = route.receiver.filter(|_| self.context.outbox.after(sent).is_none())
+        else {
             return self.deliver_and_transition();
         };
         let (selector, index) = (route.port, route.index);

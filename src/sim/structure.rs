@@ -14,14 +14,22 @@ use crate::storage::{InstanceRef, Statistic, Turn};
 
 impl Kernel {
     /// The actions that both engines leave to the kernel.
-    pub fn carry_out(&mut self, instance: InstanceRef, action: &Action, operands: &[Value]) -> Outcome<Value> {
+    pub fn carry_out(
+        &mut self,
+        instance: InstanceRef,
+        action: &Action,
+        operands: &[Value],
+    ) -> Outcome<Value> {
         let entity = PartId::of(instance);
         match (action, operands) {
             (Action::Stop, _) => (self.progress.stopped, self.progress.pause_at) = (true, 0),
             (Action::SendToChild(port), [child, index @ .., message]) => {
                 if let Named::Part(_) = self.named(entity, child)? {
                     let index = index.first().and_then(Value::as_int).unwrap_or(0);
-                    self.send_inward(self.end(self.own_child(entity, child)?, *port, index)?, message)?;
+                    self.send_inward(
+                        self.end(self.own_child(entity, child)?, *port, index)?,
+                        message,
+                    )?;
                 }
             }
             (Action::Add { list, model, given }, _) => {
@@ -45,9 +53,15 @@ impl Kernel {
                 let tree = self.instantiate(entity, model, given, arguments)?;
                 self.replace(entity, child, &tree)?;
             }
-            (Action::Connect { from, to }, _) => self.rewire(entity, [*from, *to], operands, true)?,
-            (Action::Disconnect { from, to }, _) => self.rewire(entity, [*from, *to], operands, false)?,
-            (Action::Resize(port), [Value::Int(length)]) => self.resize(instance, *port, *length)?,
+            (Action::Connect { from, to }, _) => {
+                self.rewire(entity, [*from, *to], operands, true)?
+            }
+            (Action::Disconnect { from, to }, _) => {
+                self.rewire(entity, [*from, *to], operands, false)?
+            }
+            (Action::Resize(port), [Value::Int(length)]) => {
+                self.resize(instance, *port, *length)?
+            }
             _ => return Err(unavailable()),
         }
         Ok(Value::Unit)
@@ -59,18 +73,31 @@ impl Kernel {
             return Ok(part);
         }
         let (child, entity) = (self.parts.shown_path(part), self.parts.shown_path(entity));
-        Err(Fault::new(format!("`{child}` is not a child of `{entity}`"))
-            .help("an entity manages only its own children; to move one, send it as `save` gives it"))
+        Err(Fault::new(format!("`{child}` is not a child of `{entity}`")).help(
+            "an entity manages only its own children; to move one, send it as `save` gives it",
+        ))
     }
 
-    fn instantiate(&mut self, entity: PartId, model: &ModelType, given: &[bool], values: &[Value]) -> Outcome<Arc<Pruned>> {
+    fn instantiate(
+        &mut self,
+        entity: PartId,
+        model: &ModelType,
+        given: &[bool],
+        values: &[Value],
+    ) -> Outcome<Arc<Pruned>> {
         let model = model.substitute(&self.parts.model(entity).type_arguments);
         let mut values = values.iter().cloned();
-        let arguments: Vec<_> = given.iter().map(|given| given.then(|| values.next()).flatten()).collect();
+        let arguments: Vec<_> =
+            given.iter().map(|given| given.then(|| values.next()).flatten()).collect();
         if let Some(tree) = self.recently_added.find(&model, &arguments) {
             return Ok(tree);
         }
-        let tree = Arc::new(space::instantiate(&self.program, &self.context.limits, &model, arguments.clone())?);
+        let tree = Arc::new(space::instantiate(
+            &self.program,
+            &self.context.limits,
+            &model,
+            arguments.clone(),
+        )?);
         self.recently_added.note(arguments, Arc::clone(&tree));
         Ok(tree)
     }
@@ -83,7 +110,12 @@ impl Kernel {
     }
 
     /// Appends the child that `make` makes, and gives its handle.
-    fn add(&mut self, entity: PartId, list: Name, make: impl FnOnce(&mut Self, PartId, Seat, Identity) -> Outcome<()>) -> Outcome<Value> {
+    fn add(
+        &mut self,
+        entity: PartId,
+        list: Name,
+        make: impl FnOnce(&mut Self, PartId, Seat, Identity) -> Outcome<()>,
+    ) -> Outcome<Value> {
         self.admit_parts(1)?;
         let group = self.parts.group(entity, list).ok_or_else(unavailable)?.0;
         let (rank, part) = (self.next_serial(entity, group)?, self.parts.allocate());
@@ -94,7 +126,8 @@ impl Kernel {
 
     /// Puts a new child at the end of its list, with the couplings that hold for every member.
     fn join_list(&mut self, part: PartId) -> Outcome<()> {
-        let (entity, (group, _)) = (self.parts.parent(part).ok_or_else(unavailable)?, self.parts.seat(part));
+        let (entity, (group, _)) =
+            (self.parts.parent(part).ok_or_else(unavailable)?, self.parts.seat(part));
         let members = &mut self.parts.list_mut(entity, group).ok_or_else(unavailable)?.parts;
         members.push_back(part);
         let position = members.len() - 1;
@@ -107,7 +140,10 @@ impl Kernel {
         self.trace_part(TraceKind::Remove, child);
         let (group, position) = (self.parts.seat(child).0, self.parts.position(child));
         self.renumber_messages(entity, child, position);
-        if !matches!(self.parts.group_of(child).map(|group| &group.kind), Some(GroupKind::Dynamic(_))) {
+        if !matches!(
+            self.parts.group_of(child).map(|group| &group.kind),
+            Some(GroupKind::Dynamic(_))
+        ) {
             self.map_pairs(entity, |end| (end.node != child).then_some(end));
         }
         if let Some(list) = self.parts.list_mut(entity, group) {
@@ -120,11 +156,16 @@ impl Kernel {
 
     /// In a confluent transition, handlers that run after a `remove` see the list as it is then.
     fn renumber_messages(&mut self, entity: PartId, removed: PartId, position: usize) {
-        let Some((instance, group)) = self.parts.instance(entity).zip(self.parts.group_of(removed)) else { return };
+        let Some((instance, group)) = self.parts.instance(entity).zip(self.parts.group_of(removed))
+        else {
+            return;
+        };
         let layout = instance.layout();
         for message in &mut self.inbox {
             let observed = (message.selector as usize).checked_sub(layout.ports.len());
-            let is_from_list = observed.and_then(|at| layout.observed.get(at)).is_some_and(|(child, _)| *child == group.name);
+            let is_from_list = observed
+                .and_then(|at| layout.observed.get(at))
+                .is_some_and(|(child, _)| *child == group.name);
             message.copy -= u32::from(is_from_list && message.copy as usize > position);
         }
     }
@@ -178,12 +219,18 @@ impl Kernel {
     }
 
     fn replace(&mut self, entity: PartId, child: PartId, tree: &Arc<Pruned>) -> Outcome<()> {
-        let old_ports: Vec<_> = self.model(child).ports.iter().map(|port| port.header.name).collect();
+        let old_ports: Vec<_> =
+            self.model(child).ports.iter().map(|port| port.header.name).collect();
         let outer = self.outer_links(child);
         let ((group, rank), stamp) = (self.parts.seat(child), self.parts.stamp(child));
         let serial = self.next_serial(entity, group)?;
         self.dismantle(child);
-        let parts = self.plant(tree, child, Seat { parent: Some(entity), group, rank, stamp }, Identity::Serial(serial))?;
+        let parts = self.plant(
+            tree,
+            child,
+            Seat { parent: Some(entity), group, rank, stamp },
+            Identity::Serial(serial),
+        )?;
 
         let moved = |kernel: &Self, end: End| match end.node == child {
             true => kernel.end(child, old_ports[end.port.0 as usize], end.index.into()),
@@ -194,8 +241,14 @@ impl Kernel {
             self.check_link(entity, link)?;
             self.set_link(link, true);
         }
-        let new_ports: Vec<_> = old_ports.iter().map(|name| self.port_named(child, *name).ok()).collect();
-        self.map_pairs(entity, |end| Some(End { port: if end.node == child { new_ports[end.port.0 as usize]? } else { end.port }, ..end }));
+        let new_ports: Vec<_> =
+            old_ports.iter().map(|name| self.port_named(child, *name).ok()).collect();
+        self.map_pairs(entity, |end| {
+            Some(End {
+                port: if end.node == child { new_ports[end.port.0 as usize]? } else { end.port },
+                ..end
+            })
+        });
         self.trace_part(TraceKind::Replace, child);
         self.with_room_to_run(|kernel| kernel.start(parts.into_iter()))
     }
@@ -216,9 +269,12 @@ impl Kernel {
         let (entity, limit) = (PartId::of(instance), self.context.limits.instances);
         let name = self.model(entity)[port].header.name;
         let new = u32::try_from(length).ok().filter(|length| u64::from(*length) <= limit);
-        let new = new.ok_or_else(|| Fault::new(format!("the port array `{name}` cannot have the length {length}")))?;
+        let new = new.ok_or_else(|| {
+            Fault::new(format!("the port array `{name}` cannot have the length {length}"))
+        })?;
         let old = self.parts.port_length(entity, port);
-        let changed = |port| (old.min(new)..old.max(new)).map(move |index| End { node: entity, port, index });
+        let changed =
+            |port| (old.min(new)..old.max(new)).map(move |index| End { node: entity, port, index });
         for port in [port].into_iter().chain(self.model(entity).back_port(port)) {
             if new < old {
                 changed(port).for_each(|end| self.isolate(end));
@@ -230,7 +286,9 @@ impl Kernel {
             self.pair_again(holder, Changed::Array(entity, name), old.min(new) as usize);
             self.couple_new_ends(holder, &added)?;
         }
-        self.trace(TraceKind::Resize, entity, |_| (Some(name.to_string()), Some(length.to_string())));
+        self.trace(TraceKind::Resize, entity, |_| {
+            (Some(name.to_string()), Some(length.to_string()))
+        });
         Ok(())
     }
 }
@@ -243,7 +301,9 @@ impl RecentlyAdded {
     const KEPT: usize = 4;
 
     fn find(&self, model: &ModelType, arguments: &[Option<Value>]) -> Option<Arc<Pruned>> {
-        let is_like = |(known, tree): &&(Vec<_>, Arc<Pruned>)| tree.model(super::parts::ROOT) == model && known == arguments;
+        let is_like = |(known, tree): &&(Vec<_>, Arc<Pruned>)| {
+            tree.model(super::parts::ROOT) == model && known == arguments
+        };
         self.0.iter().find(is_like).map(|(_, tree)| Arc::clone(tree))
     }
 

@@ -5,8 +5,8 @@ use super::parts::PartId;
 use super::routing::Hop;
 use super::{TraceEvent, TraceKind, Tracer};
 use crate::interpret::show;
-use crate::ir::{Direction, Outcome, Type};
-use crate::space::{End, Link, push_step};
+use crate::ir::{Direction, Outcome, Pairing, Type, push_step};
+use crate::space::{End, Link};
 use crate::storage::{InstanceRef, Sent, read};
 
 impl Kernel {
@@ -17,7 +17,12 @@ impl Kernel {
     }
 
     /// Notes an event if the run is traced; `describe` gives its port and value.
-    pub fn trace(&mut self, kind: TraceKind, part: PartId, describe: impl FnOnce(&Self) -> (Option<String>, Option<String>)) {
+    pub fn trace(
+        &mut self,
+        kind: TraceKind,
+        part: PartId,
+        describe: impl FnOnce(&Self) -> (Option<String>, Option<String>),
+    ) {
         let Some((_, step)) = self.run.trace else { return };
         let ((port, value), path) = (describe(self), self.parts.shown_path(part));
         let event = TraceEvent { time: self.context.now, step, kind, path, port, value };
@@ -34,18 +39,23 @@ impl Kernel {
     }
 
     pub fn trace_link(&mut self, kind: TraceKind, entity: PartId, link: Link) {
-        self.trace(kind, entity, |kernel| (Some(kernel.end_path(link.from)), Some(kernel.end_path(link.to))));
+        self.trace(kind, entity, |kernel| {
+            (Some(kernel.end_path(link.from)), Some(kernel.end_path(link.to)))
+        });
     }
 
     #[cold]
     pub fn trace_message(&mut self, source: End, sent: Sent, hops: Vec<Hop>) -> Outcome<()> {
         let ty = self.port_type(source);
         let shape = self.classes.shape(&ty)?;
-        let text = (ty != Type::Unit).then(|| show(&self.program, &read(&shape, sent.words()), &ty));
+        let text =
+            (ty != Type::Unit).then(|| show(&self.program, &read(&shape, sent.words()), &ty));
         // What is sent to an input comes from the entity round it.
         let is_inward = self.model(source.node)[source.port].direction == Direction::In;
         let sender = self.parts.parent(source.node).filter(|_| is_inward).unwrap_or(source.node);
-        let receptions = hops.iter().filter_map(|hop| Some((TraceKind::Receive, PartId::of(hop.receiver?), hop.at)));
+        let receptions = hops
+            .iter()
+            .filter_map(|hop| Some((TraceKind::Receive, PartId::of(hop.receiver?), hop.at)));
         for (kind, part, at) in [(TraceKind::Send, sender, source)].into_iter().chain(receptions) {
             let port = if part == at.node { self.port_label(at) } else { self.end_path(at) };
             self.trace(kind, part, |_| (Some(port), text.clone()));
@@ -56,7 +66,7 @@ impl Kernel {
     fn port_label(&self, end: End) -> String {
         let (port, mut label) = (&self.model(end.node)[end.port], String::new());
         let index = port.length.is_some().then_some(end.index);
-        match port.header.name.strip_suffix(".back").filter(|_| port.pairing == crate::ir::Pairing::Back) {
+        match port.header.name.strip_suffix(".back").filter(|_| port.pairing == Pairing::Back) {
             Some(forward) => {
                 push_step(&mut label, forward.into(), index);
                 label.push_str(".back");

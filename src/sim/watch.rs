@@ -36,10 +36,18 @@ impl Watch {
     pub fn new(kernel: &Kernel, until: Option<f64>) -> Self {
         let course = |(part, stat, statistic)| {
             let is_tally = matches!(statistic, Statistic::Tally(_));
-            ((kernel.parts.handle(part), stat), Course { is_tally, seen: [0.0; 2], intervals: Vec::new() })
+            (
+                (kernel.parts.handle(part), stat),
+                Course { is_tally, seen: [0.0; 2], intervals: Vec::new() },
+            )
         };
-        let interval = until.filter(|until| until.is_finite()).map_or(0.0, |until| until / INTERVALS as f64);
-        Self { interval, closed: 0, courses: kernel.all_statistics().take(MOST_WATCHED).map(course).collect() }
+        let interval =
+            until.filter(|until| until.is_finite()).map_or(0.0, |until| until / INTERVALS as f64);
+        Self {
+            interval,
+            closed: 0,
+            courses: kernel.all_statistics().take(MOST_WATCHED).map(course).collect(),
+        }
     }
 
     /// When the present interval ends.
@@ -71,7 +79,8 @@ impl Watch {
         (self.interval, self.closed) = (2.0 * self.interval, self.closed / 2);
         for course in self.courses.values_mut() {
             let pairs = course.intervals.chunks_exact(2);
-            course.intervals = pairs.map(|pair| [pair[0][0] + pair[1][0], pair[0][1] + pair[1][1]]).collect();
+            course.intervals =
+                pairs.map(|pair| [pair[0][0] + pair[1][0], pair[0][1] + pair[1][1]]).collect();
         }
     }
 
@@ -85,8 +94,13 @@ impl Watch {
 
     pub fn series(&self, handle: u64, stat: StatId) -> Option<Series> {
         let course = self.courses.get(&(handle, stat))?;
-        let value = |[amount, count]: &Totals| amount / if course.is_tally { *count } else { self.interval };
-        Some(Series { interval: self.interval, values: course.intervals.iter().map(value).collect() })
+        let value = |[amount, count]: &Totals| {
+            amount / if course.is_tally { *count } else { self.interval }
+        };
+        Some(Series {
+            interval: self.interval,
+            values: course.intervals.iter().map(value).collect(),
+        })
     }
 }
 

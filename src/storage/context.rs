@@ -191,7 +191,9 @@ pub struct Sent {
 impl Sent {
     pub fn words<'a>(self) -> &'a [Word] {
         // SAFETY: the payload reaches up to the next message, and lasts the whole step.
-        unsafe { std::slice::from_raw_parts(self.payload, self.end.offset_from_unsigned(self.payload)) }
+        unsafe {
+            std::slice::from_raw_parts(self.payload, self.end.offset_from_unsigned(self.payload))
+        }
     }
 }
 
@@ -201,7 +203,12 @@ impl Outbox {
 
     fn over(mut storage: Vec<Word>, used: usize) -> Self {
         let start = storage.as_mut_ptr();
-        Self { cursor: start.wrapping_add(used), end: start.wrapping_add(storage.len()), start, storage }
+        Self {
+            cursor: start.wrapping_add(used),
+            end: start.wrapping_add(storage.len()),
+            start,
+            storage,
+        }
     }
 
     fn used(&self) -> usize {

@@ -45,7 +45,8 @@ impl Reader {
             Form::List(_) => self.list(Object::from_word(words[0])),
             Form::Map(_) => {
                 let map = MapWords::from_words(words);
-                let entries = map.entries().map(|(key, at)| (key.clone(), self.item(map.values(), at)));
+                let entries =
+                    map.entries().map(|(key, at)| (key.clone(), self.item(map.values(), at)));
                 Value::Map(Arc::new(entries.collect()))
             }
         }
@@ -98,10 +99,16 @@ impl Heap {
                 words[0] = 1;
                 self.write(inner, value, &mut words[1..])?;
             }
-            (_, Value::List(items)) if let Some(item) = shape.item() && !items.is_empty() => {
+            (_, Value::List(items))
+                if let Some(item) = shape.item()
+                    && !items.is_empty() =>
+            {
                 words[0] = self.list_of(item, items.iter())?.word();
             }
-            (_, Value::Map(map)) if let Some(parts) = shape.map() && !map.is_empty() => {
+            (_, Value::Map(map))
+                if let Some(parts) = shape.map()
+                    && !map.is_empty() =>
+            {
                 let values = self.list_of(parts.value, map.values())?;
                 words[..3].copy_from_slice(&self.new_map(map.keys(), values)?.words());
             }
@@ -123,7 +130,9 @@ impl Heap {
         mut values: impl ExactSizeIterator<Item = &'a Value>,
     ) -> Outcome<Object> {
         let list = self.new_list(item, values.len())?;
-        with_stack(|| values.try_for_each(|value| self.words(&item, value).map(|words| list.push(&words))))?;
+        with_stack(|| {
+            values.try_for_each(|value| self.words(&item, value).map(|words| list.push(&words)))
+        })?;
         Ok(list)
     }
 }
@@ -133,7 +142,9 @@ pub fn equal(shape: &Shape, a: &[Word], b: &[Word]) -> bool {
     match &shape.form {
         Form::Unit => true,
         Form::Real => f64::from_bits(a[0]) == f64::from_bits(b[0]),
-        Form::Bool | Form::Int | Form::Text | Form::Enum | Form::Function | Form::Part => a[0] == b[0],
+        Form::Bool | Form::Int | Form::Text | Form::Enum | Form::Function | Form::Part => {
+            a[0] == b[0]
+        }
         Form::Record(_) => shape.fields().all(|(at, field)| equal(&field, &a[at..], &b[at..])),
         Form::Option(inner) => a[0] == b[0] && (a[0] == 0 || equal(inner, &a[1..], &b[1..])),
         Form::List(_) => {

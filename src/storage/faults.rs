@@ -18,6 +18,8 @@ pub fn bad_hold_until(time: f64) -> Box<Fault> {
 }
 
 pub fn bad_port_index(port: Name, index: i64, length: u64) -> Box<Fault> {
-    Fault::new(format!("index {index} is out of range for the port array `{port}` of length {length}"))
-        .help("indices count from 0")
+    Fault::new(format!(
+        "index {index} is out of range for the port array `{port}` of length {length}"
+    ))
+    .help("indices count from 0")
 }

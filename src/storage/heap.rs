@@ -128,7 +128,12 @@ impl Heap {
         if total > self.limits.memory { Err(faults::too_much_memory(&self.limits)) } else { Ok(()) }
     }
 
-    pub(super) fn allocate(&mut self, words: usize, mask: u32, item: Option<ShapeRef>) -> Outcome<Object> {
+    pub(super) fn allocate(
+        &mut self,
+        words: usize,
+        mask: u32,
+        item: Option<ShapeRef>,
+    ) -> Outcome<Object> {
         self.admit(words.saturating_mul(WORD) as u64)?;
         let block = self.pool.allocate(words).cast();
         // SAFETY: every object is at least as large as its header.

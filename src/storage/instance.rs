@@ -5,8 +5,8 @@ use std::ops::Deref;
 use std::ptr::NonNull;
 
 use super::{
-    Context, Heap, Layout, Level, Message, Object, Pool, PortPlace, Slot, StatSlot, Statistic, Tally,
-    WORD, Word, read,
+    Context, Heap, Layout, Level, Message, Object, Pool, PortPlace, Slot, StatSlot, Statistic,
+    Tally, WORD, Word, read,
 };
 use crate::interpret::Stream;
 use crate::ir::{AspectId, BlockKind, Model, Outcome, PortId, StatKind, Value};
@@ -55,7 +55,8 @@ pub enum Confluence {
 impl Confluence {
     /// The order of a model that has no `confluent` block.
     pub fn in_order(model: &Model, aspect: Option<AspectId>) -> Self {
-        let turned = model.blocks_in(aspect).any(|block| matches!(block.kind, BlockKind::ExternalFirst));
+        let turned =
+            model.blocks_in(aspect).any(|block| matches!(block.kind, BlockKind::ExternalFirst));
         if turned { Self::ExternalFirst } else { Self::InternalFirst }
     }
 }
@@ -185,7 +186,12 @@ impl InstanceRef {
 
     pub fn words<'a>(self, slot: Slot) -> &'a mut [Word] {
         // SAFETY: as in `field`, for the words of a slot.
-        unsafe { std::slice::from_raw_parts_mut(self.0.byte_add(slot.offset).cast().as_ptr(), slot.shape.width()) }
+        unsafe {
+            std::slice::from_raw_parts_mut(
+                self.0.byte_add(slot.offset).cast().as_ptr(),
+                slot.shape.width(),
+            )
+        }
     }
 
     pub fn get(self, slot: Slot) -> Value {
@@ -238,7 +244,8 @@ impl InstanceRef {
 
     /// Sets a port array's length; new outputs are unresolved. Routes may move.
     pub fn resize(self, pool: &mut Pool, port: PortId, length: u32) {
-        let PortPlace::Array { offset, is_output } = self.layout().ports[port.0 as usize].place else {
+        let PortPlace::Array { offset, is_output } = self.layout().ports[port.0 as usize].place
+        else {
             return;
         };
         let array = self.field::<PortArray>(offset);
@@ -246,7 +253,12 @@ impl InstanceRef {
             array.reserve(pool, length as usize);
             for index in array.length as u32..length {
                 // SAFETY: `reserve` made room for `length` routes.
-                unsafe { array.routes.add(index as usize).write(Route::unresolved(self.part, port, index)) };
+                unsafe {
+                    array
+                        .routes
+                        .add(index as usize)
+                        .write(Route::unresolved(self.part, port, index))
+                };
             }
         }
         array.length = Word::from(length);
@@ -258,7 +270,8 @@ impl InstanceRef {
             PortPlace::Output(offset) => Some(RouteRef(NonNull::from(self.field::<Route>(offset)))),
             PortPlace::Array { offset, is_output: true } => {
                 let array = self.field::<PortArray>(offset);
-                let route = (Word::from(index) < array.length).then(|| array.routes.wrapping_add(index as usize));
+                let route = (Word::from(index) < array.length)
+                    .then(|| array.routes.wrapping_add(index as usize));
                 NonNull::new(route?).map(RouteRef)
             }
             _ => None,

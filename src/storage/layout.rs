@@ -4,8 +4,8 @@ use super::statistic::bytes_of;
 use super::{Instance, PortArray, Route, ShapeRef, Shapes, WORD};
 use crate::interpret::Stream;
 use crate::ir::{
-    AspectId, BlockKind, Builtin, Direction, Expr, ExprKind, HandledPort, Model, ModelId, ModelKind,
-    ModelType, Name, Outcome, Program, Query, StatKind, Type, is_present,
+    AspectId, BlockKind, Builtin, Direction, Expr, ExprKind, HandledPort, Model, ModelId,
+    ModelKind, ModelType, Name, Outcome, Program, Query, StatKind, Type, is_present,
 };
 
 /// Offsets count bytes from the start of the instance.
@@ -114,7 +114,8 @@ impl Layout {
 fn draws(model: &Model) -> bool {
     use Builtin::{Chance, Pick, Sample};
     matches!(model.kind, ModelKind::Net(_))
-        || model.any_behaviour(|expr| matches!(expr.kind, ExprKind::Builtin(Sample | Pick | Chance, _)))
+        || model
+            .any_behaviour(|expr| matches!(expr.kind, ExprKind::Builtin(Sample | Pick | Chance, _)))
 }
 
 fn reads_elapsed(expr: &Expr) -> bool {
@@ -135,7 +136,8 @@ fn observed_ports(program: &Program, model: &Model, aspect: Option<AspectId>) ->
         let children = model.child_models(aspect);
         observed.sort_by_cached_key(|(child, port)| {
             let named = children.iter().enumerate().filter(|(_, (name, _))| name == child);
-            let position = |id: ModelId| program[id].ports.iter().position(|other| other.header.name == *port);
+            let position =
+                |id: ModelId| program[id].ports.iter().position(|other| other.header.name == *port);
             named.filter_map(|(at, (_, id))| Some((at, position(*id)?))).next()
         });
     }

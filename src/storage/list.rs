@@ -76,7 +76,11 @@ impl Heap {
     }
 
     /// A list of copies of these items.
-    pub fn list_of_copies<'a>(&mut self, item: ShapeRef, items: impl ExactSizeIterator<Item = &'a [Word]>) -> Outcome<Object> {
+    pub fn list_of_copies<'a>(
+        &mut self,
+        item: ShapeRef,
+        items: impl ExactSizeIterator<Item = &'a [Word]>,
+    ) -> Outcome<Object> {
         let list = self.new_list(item, items.len())?;
         items.for_each(|words| list.push(words));
         list.inner_objects(&item).for_each(Object::retain);

@@ -92,10 +92,15 @@ impl MapWords {
         Ok(at)
     }
 
-    fn change_index<T>(&mut self, heap: &mut Heap, change: impl FnOnce(&mut Map) -> T) -> Outcome<()> {
+    fn change_index<T>(
+        &mut self,
+        heap: &mut Heap,
+        change: impl FnOnce(&mut Map) -> T,
+    ) -> Outcome<()> {
         let mut index = Object::from_word(self.index);
         if !index.is_unique() {
-            let copy = heap.new_box(Value::Map(Arc::new(self.index().cloned().unwrap_or_default())))?;
+            let copy =
+                heap.new_box(Value::Map(Arc::new(self.index().cloned().unwrap_or_default())))?;
             heap.release(std::mem::replace(&mut index, copy));
             self.index = index.word();
         }

@@ -112,9 +112,11 @@ mod tests {
         let mut pool = Pool::default();
         let mut blocks: Vec<_> = (1..400).map(|words| (pool.allocate(words), words)).collect();
         blocks.sort();
-        assert!(blocks.windows(2).all(|pair| {
-            pair[0].0.addr().get() + pair[0].1 * WORD <= pair[1].0.addr().get()
-        }));
+        assert!(
+            blocks.windows(2).all(|pair| {
+                pair[0].0.addr().get() + pair[0].1 * WORD <= pair[1].0.addr().get()
+            })
+        );
         for &(block, words) in &blocks {
             // SAFETY: each block is freed once, with its own size.
             unsafe { pool.free(block, words) };

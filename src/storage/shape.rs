@@ -60,15 +60,17 @@ impl Shape {
 
     /// The words of a value that holds nothing: zeros and empty lists.
     pub fn blank(&self) -> impl Iterator<Item = Word> {
-        self.words.iter().map(|kind| if *kind == WordKind::Object { Object::empty().word() } else { 0 })
+        self.words
+            .iter()
+            .map(|kind| if *kind == WordKind::Object { Object::empty().word() } else { 0 })
     }
 
     /// A record's fields, each with the position of its first word.
     pub fn fields(&self) -> impl Iterator<Item = (usize, ShapeRef)> {
         let fields = if let Form::Record(fields) = &self.form { &fields[..] } else { &[] };
-        fields.iter().scan(0, |next, field| {
-            Some((std::mem::replace(next, *next + field.width()), *field))
-        })
+        fields
+            .iter()
+            .scan(0, |next, field| Some((std::mem::replace(next, *next + field.width()), *field)))
     }
 
     /// The shape of a list's items.
@@ -179,7 +181,9 @@ impl Shapes {
             Type::Dist | Type::Saved(_) => Form::Boxed,
             Type::Record(..) => {
                 let program = Arc::clone(&self.program);
-                Form::Record(ty.fields(&program).map(|ty| self.outline(&ty)).collect::<Outcome<_>>()?)
+                Form::Record(
+                    ty.fields(&program).map(|ty| self.outline(&ty)).collect::<Outcome<_>>()?,
+                )
             }
             Type::Option(inner) => Form::Option(self.outline(inner)?),
             Type::List(_) => Form::List(OnceLock::new()),

@@ -32,7 +32,8 @@ impl Sketch {
         }
         for value in std::mem::take(&mut self.exact).into_iter().chain([value]) {
             let key = (value.to_bits() >> (f64::MANTISSA_DIGITS - 1 - KEPT_BITS)) as u32;
-            let bucket = self.buckets.entry(key).or_insert(Bucket { first: value, excess: 0.0, count: 0 });
+            let bucket =
+                self.buckets.entry(key).or_insert(Bucket { first: value, excess: 0.0, count: 0 });
             bucket.count += 1;
             if value != bucket.first {
                 bucket.excess += value - bucket.first;
@@ -43,7 +44,8 @@ impl Sketch {
     /// Ascending values with how often each came.
     pub fn values(&self) -> Vec<(f64, u64)> {
         let buckets = self.buckets.values();
-        let means = buckets.map(|bucket| (bucket.first + bucket.excess / bucket.count as f64, bucket.count));
+        let means = buckets
+            .map(|bucket| (bucket.first + bucket.excess / bucket.count as f64, bucket.count));
         let mut values: Vec<_> = self.exact.iter().map(|value| (*value, 1)).chain(means).collect();
         values.sort_by(|a, b| a.0.total_cmp(&b.0));
         values

@@ -60,7 +60,8 @@ impl Level {
     pub fn held_until(self, now: f64) -> Self {
         let Self { last, since, area, min, max } = self;
         if now > since {
-            let (min, max) = (if last < min { last } else { min }, if last > max { last } else { max });
+            let (min, max) =
+                (if last < min { last } else { min }, if last > max { last } else { max });
             Self { last, since: now, area: area + last * (now - since), min, max }
         } else {
             self
