@@ -1,26 +1,18 @@
 //! `sesc prune`.
 
-use std::path::PathBuf;
-
-use super::input::{Input, Shared};
-use super::{Done, Exit};
+use super::Done;
+use super::convert::Job;
 
 /// Write one design as a model of its own
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  sesc prune lab.ses --set operators=2 --to json")]
+#[command(
+    after_help = "Example:\n  sesc prune lab.ses --set operators=2 --set control=sort_first -o small.ses"
+)]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    shared: Shared,
-    /// The file to write
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// Print the result as JSON
-    #[arg(long)]
-    json: bool,
+    job: Job,
 }
 
-pub fn run(_args: Args) -> Done {
-    Err(Exit::usage("`sesc prune` is not available"))
+pub fn run(args: Args) -> Done {
+    args.job.run(|family, format, strict| family.prune(format, strict))
 }

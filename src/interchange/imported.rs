@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use crate::diagnostic::Diagnostic;
+use crate::ir::print::outline::Outline;
+use crate::ir::print::{Rendered, render};
 use crate::source::Span;
 
 /// The text goes through the parser and the checker like any source, so no reader is trusted.
@@ -19,6 +21,11 @@ impl Imported {
     /// The result for a file that cannot be read at all.
     pub fn failed(error: Diagnostic) -> Self {
         Self { diagnostics: vec![error], ..Self::default() }
+    }
+
+    pub fn of(outline: &Outline, diagnostics: Vec<Diagnostic>) -> Self {
+        let Rendered { text, map, .. } = render(outline);
+        Self { text, map, diagnostics }
     }
 
     pub fn has_errors(&self) -> bool {

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::library::Search;
 use super::xml::{self, Element};
-use super::{Imported, foreign, pnml};
+use super::{Imported, devs, foreign, json, pnml, ses_mb};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Files, Sources};
 
@@ -18,23 +19,38 @@ pub struct ImportOptions {
 pub fn import(
     sources: &mut Sources,
     file: FileId,
-    _options: &ImportOptions,
-    _files: &dyn Files,
+    options: &ImportOptions,
+    files: &dyn Files,
 ) -> Option<Imported> {
     let text = sources.text(file);
-    if text.trim_start().starts_with("SES JSON") {
-        Some(foreign::read_sestopy_tree(text, file))
-    } else if text.trim_start().starts_with('<') {
-        Some(read_xml(text, file).unwrap_or_else(Imported::failed))
+    let start = text.trim_start();
+    let read = if start.starts_with("SES JSON") {
+        Ok(foreign::read_sestopy_tree(text, file))
+    } else if start.starts_with('{') {
+        json::read(text, file)
+    } else if start.starts_with('<') {
+        // A reader may add files to the sources while it holds the document.
+        let text = text.to_owned();
+        read_xml(
+            &text,
+            file,
+            &mut Search { modelbase: options.modelbase.as_deref(), sources, files },
+        )
     } else {
-        None
-    }
+        return None;
+    };
+    Some(read.unwrap_or_else(Imported::failed))
 }
 
-fn read_xml(text: &str, file: FileId) -> Result<Imported, Diagnostic> {
+fn read_xml(text: &str, file: FileId, search: &mut Search) -> Result<Imported, Diagnostic> {
     let document = xml::parse(text, file)?;
     let root = Element::root(&document, file);
     Ok(match root.name() {
+        "ses_mb" => ses_mb::read(root, search),
+        // Two more roots that the thesis's printed DTD allows.
+        "top" if let Some(inner) = root.child("ses_mb") => ses_mb::read(inner, search),
+        "ses" if root.child("ses").is_some() => ses_mb::read(root, search),
+        _ if devs::is_model(root) => devs::read(root, search)?,
         "SESwithSettings" => foreign::read_sestopy_xml(root),
         "SES" if root.child("nodes").is_some() => foreign::read_matlab(root),
         "entity" => foreign::read_dlr(root),

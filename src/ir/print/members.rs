@@ -12,7 +12,7 @@ use crate::ir::*;
 use crate::syntax::quote_name;
 
 /// Every name that the code of `model` can see besides its locals.
-pub(super) fn member_names(model: &Model) -> FxHashSet<Name> {
+pub fn member_names(model: &Model) -> FxHashSet<Name> {
     let mut names: FxHashSet<_> = (model.arguments.iter().map(|it| it.header.name))
         .chain(model.ports.iter().map(|it| it.header.name))
         .chain(model.vars.iter().map(|it| it.header.name))

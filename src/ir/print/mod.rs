@@ -16,6 +16,7 @@ mod study;
 mod text;
 mod values;
 
+pub use members::member_names;
 pub use printer::{Printer, Symbol};
 pub use render::{Rendered, render};
 pub use text::{Text, read_json};

@@ -317,10 +317,6 @@ impl ModelUse {
 }
 
 impl Member {
-    pub fn attr(name: Text, value: Text) -> Self {
-        Self::Attr(Box::new(Definition { name, value, ..Definition::default() }))
-    }
-
     pub fn coupling(from: End, to: End) -> Self {
         Self::Coupling(Box::new(Coupling { from, to: vec![to] }))
     }

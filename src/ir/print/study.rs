@@ -15,15 +15,27 @@ impl<'a> Printer<'a> {
         all
     }
 
-    fn enter_root(&mut self, root: &ModelUse) -> out::ModelUse {
+    fn root(&mut self, root: &ModelUse) -> out::ModelUse {
         self.enter(Origin::Root, None);
-        let written = self.model_use(root);
-        self.enter(Origin::Root, Some(&self.program[root.model.id]));
-        written
+        self.model_use(root)
     }
 
-    pub fn experiment(&mut self, experiment: &'a Experiment) -> Declaration {
-        let root = self.enter_root(&experiment.root);
+    fn enter_study(&mut self, root: &ModelUse) {
+        self.enter(Origin::Root, Some(&self.program[root.model.id]));
+    }
+
+    fn experiment(&mut self, experiment: &'a Experiment) -> Declaration {
+        let root = self.root(&experiment.root);
+        self.experiment_for(experiment, root)
+    }
+
+    /// The experiment for another model with the same members.
+    pub fn experiment_for(
+        &mut self,
+        experiment: &'a Experiment,
+        root: out::ModelUse,
+    ) -> Declaration {
+        self.enter_study(&experiment.root);
         self.measures = &experiment.measures;
         experiment.measures.iter().for_each(|measure| _ = self.declare(measure.header.name));
         let measure = |it: &crate::ir::Measure| out::Measure {
@@ -84,7 +96,8 @@ impl<'a> Printer<'a> {
     }
 
     fn test(&mut self, test: &Test) -> Declaration {
-        let root = self.enter_root(&test.root);
+        let root = self.root(&test.root);
+        self.enter_study(&test.root);
         let mut body = String::new();
         for (word, value) in [("until", &test.until), ("seed", &test.seed)] {
             body.extend(self.optional(value).map(|value| format!("{word} {value};\n")));

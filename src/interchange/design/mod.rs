@@ -1,0 +1,69 @@
+//! One design as a program of its own, with no decision left to make.
+//!
+//! Arguments, loops and recursion stay as they were written, and so does every path: the random
+//! streams, and with them the results, are those of the design within its family.
+
+mod fold;
+mod members;
+mod variant;
+
+use std::sync::Arc;
+
+use variant::Specialiser;
+pub use variant::all_members;
+
+use crate::check;
+use crate::diagnostic::Diagnostic;
+use crate::ir::print::outline::Outline;
+use crate::ir::print::{self, Options, Symbol};
+use crate::ir::{Experiment, Name, Program};
+use crate::source::{Memory, Sources};
+use crate::space::{Pruned, Space};
+
+/// How a choice is written down. Each way is plainer than the next, and fits fewer programs: code
+/// may read a member of an alternative wherever an `is` has made that alternative certain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Style {
+    /// Only what was chosen is left. Copies that chose differently tell which with an `if`.
+    Plain,
+    /// Where copies chose differently, the alternatives stay, with guards that leave each copy one.
+    GuardedCopies,
+    /// Every decision stays, with one value.
+    Guarded,
+}
+
+/// A pruned model that has passed the checks.
+pub struct Standalone {
+    pub outline: Outline,
+    pub program: Arc<Program>,
+    /// What `program` was made from.
+    pub sources: Sources,
+    pub root: Name,
+}
+
+/// The design `pruned` of `space`, with `experiment` if there is one.
+pub fn standalone(
+    space: &Space,
+    pruned: &Pruned,
+    experiment: Option<&Experiment>,
+    options: Options,
+) -> Result<Standalone, Diagnostic> {
+    let mut causes = Vec::new();
+    for style in [Style::Plain, Style::GuardedCopies, Style::Guarded] {
+        let (draft, root) = Specialiser::new(space, pruned, style).program(experiment);
+        let outline = print::outline_from(&draft, options, &[Symbol::Model(root)]);
+        let mut sources = Sources::default();
+        let file = sources.add("pruned.ses".into(), print::render(&outline).text);
+        let checked = check::check(&mut sources, file, &Memory::default());
+        match checked.program {
+            Some(program) => {
+                let root = draft[root].header.name;
+                return Ok(Standalone { outline, program: Arc::new(program), sources, root });
+            }
+            None => causes = checked.diagnostics,
+        }
+    }
+    let cause = causes.iter().find(|cause| cause.is_error()).map_or("", |cause| &cause.message);
+    let message = format!("this design cannot be written as a model of its own: {cause}");
+    Err(Diagnostic::error("E0921", None, message).help("run it from the family, with `--set`"))
+}

@@ -1,0 +1,326 @@
+//! A part's description stands inside its `<Model>`, or in a file of its name beside this one.
+//! A part with neither becomes an `extern` with the ports that the couplings name.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{ATOMIC, COUPLED, COUPLINGS};
+use crate::diagnostic::Diagnostic;
+use crate::interchange::Imported;
+use crate::interchange::extension::{self, flag, get};
+use crate::interchange::library::{Search, split_index};
+use crate::interchange::shelf::Shelf;
+use crate::interchange::xml::{self, Element};
+use crate::ir::print::Text;
+use crate::ir::print::outline::*;
+use crate::source;
+
+type Read<T> = Result<T, Diagnostic>;
+
+/// A model, and which of its ports are arrays.
+#[derive(Clone, Default)]
+struct Part {
+    model: ModelUse,
+    arrays: FxHashSet<String>,
+}
+
+struct Reader<'s, 'f> {
+    search: &'s mut Search<'f>,
+    shelf: Shelf,
+    /// The files beside this one, by name; `None` while one is being read.
+    files: FxHashMap<String, Option<Part>>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// The parts of one coupled model.
+#[derive(Default)]
+struct Parts {
+    children: IndexMap<String, (Child, FxHashSet<String>)>,
+    own_arrays: FxHashSet<String>,
+}
+
+pub fn is_model(element: Element) -> bool {
+    let is_known = matches!(element.namespace(), Some(ATOMIC | COUPLED))
+        || element.attribute("modelName").is_some();
+    is_known && matches!(element.name(), "atomic" | "coupled")
+}
+
+pub fn read(root: Element, search: &mut Search) -> Read<Imported> {
+    extension::is_declared(root)?;
+    let mut reader = Reader {
+        search,
+        shelf: Shelf::default(),
+        files: FxHashMap::default(),
+        diagnostics: Vec::new(),
+    };
+    reader.part(root)?;
+    let mut models = std::mem::take(&mut reader.shelf).finish(|_| {});
+    let mut declarations = reader.find_classes(&mut models);
+    declarations.extend(models.into_iter().map(Declaration::Model));
+    declarations.extend(extension::children(root, "classes").flat_map(extension::declarations));
+    Ok(Imported::of(&Outline { declarations }, reader.diagnostics))
+}
+
+/// Spaces round a name are layout.
+fn text(element: Element) -> Text {
+    Text::at(element.text().trim(), element.span())
+}
+
+fn lacks(element: Element, what: &str) -> Diagnostic {
+    Diagnostic::error("E0904", element.span(), format!("`<{}>` needs {what}", element.name()))
+}
+
+/// Refuses an element inside `parent` that would otherwise be passed over.
+fn only(parent: Element, allowed: &[&str]) -> Read<()> {
+    match parent.children().find(|it| !extension::holds(*it) && !allowed.contains(&it.name())) {
+        None => Ok(()),
+        Some(it) => {
+            let message = format!("`<{}>` cannot stand in `<{}>`", it.name(), parent.name());
+            Err(Diagnostic::error("E0904", it.span(), message)
+                .help(format!("it may hold {}", allowed.join(", "))))
+        }
+    }
+}
+
+fn listed<'a>(model: Element<'a>, list: &str, item: &str) -> Read<Vec<Element<'a>>> {
+    model.children_named(list).try_for_each(|list| only(list, &[item]))?;
+    let items = model.children_named(list).flat_map(|list| list.children_named(item));
+    Ok(items.filter(|item| !flag(*item, "implied")).collect())
+}
+
+fn ports(model: Element) -> Read<(Vec<Member>, FxHashSet<String>)> {
+    let (mut members, mut arrays) = (Vec::new(), FxHashSet::default());
+    for (list, item) in [("inports", "inport"), ("outports", "outport")] {
+        let same_array = |a: &Element, b: &Element| {
+            get(*a, "part-of").is_some_and(|it| Some(it) == get(*b, "part-of"))
+        };
+        for run in listed(model, list, item)?.chunk_by(same_array) {
+            let array = get(run[0], "part-of");
+            let mut port = extension::port(run[0], array.clone().unwrap_or_else(|| text(run[0])));
+            port.length = array.as_ref().map(|it| it.with(run.len().to_string()));
+            arrays.extend(array.map(|it| it.text));
+            members.push(if item == "inport" { Member::In(port) } else { Member::Out(port) });
+        }
+    }
+    Ok((members, arrays))
+}
+
+/// The part and the port of the source, then those of the target; no part for the model itself.
+type Sides = [(Option<Text>, Text); 2];
+
+fn couplings(model: Element) -> Read<Vec<Sides>> {
+    let mut all = Vec::new();
+    for list in COUPLINGS {
+        for coupling in listed(model, list, "Coupling")? {
+            only(coupling, &["SrcModel", "outport", "DestModel", "inport"])?;
+            let mut ports: Vec<_> =
+                coupling.children().filter(|it| it.name().ends_with("port")).collect();
+            if list == "IC" {
+                ports.sort_by_key(|port| port.name() == "inport");
+            }
+            let [from, to] = ports[..] else { return Err(lacks(coupling, "two ports")) };
+            let part = |name: &str, is_own: bool| match coupling.child(name) {
+                _ if is_own => Ok(None),
+                Some(part) => Ok(Some(text(part))),
+                None => Err(lacks(coupling, &format!("a `<{name}>`"))),
+            };
+            all.push([
+                (part("SrcModel", list == "EIC")?, text(from)),
+                (part("DestModel", list == "EOC")?, text(to)),
+            ]);
+        }
+    }
+    Ok(all)
+}
+
+impl Parts {
+    fn end(&self, (part, port): &(Option<Text>, Text)) -> End {
+        let (mut end, mut arrays) =
+            (End { child: part.clone(), ..End::default() }, Some(&self.own_arrays));
+        if let Some(part) = part {
+            let is_copied =
+                |name: &str| self.children.get(name).is_some_and(|it| it.0.copies.is_some());
+            if let Some((name, copy)) = split_index(part).filter(|(name, _)| is_copied(name)) {
+                (end.child, end.copy) = (Some(part.with(name)), Some(part.with(copy)));
+            }
+            arrays = end.child.as_ref().and_then(|name| self.children.get(&**name)).map(|it| &it.1);
+        }
+        let forward = port.strip_suffix(".back");
+        let name = forward.unwrap_or(port);
+        let array =
+            split_index(name).filter(|(name, _)| arrays.is_some_and(|it| it.contains(*name)));
+        let index = array.map(|(_, index)| port.with(index));
+        End {
+            port: port.with(array.map_or(name, |it| it.0)),
+            index,
+            back: forward.is_some(),
+            ..end
+        }
+    }
+}
+
+impl Reader<'_, '_> {
+    fn part(&mut self, element: Element) -> Read<Part> {
+        let (mut members, arrays) = ports(element)?;
+        if let Some(class) = get(element, "class") {
+            return Ok(Part { model: extension::model_use(element, class), arrays });
+        }
+        let name = get(element, "model")
+            .map_or_else(|| element.required("modelName").map(Text::from), Ok)?;
+        let mut kind = ModelKind::Extern;
+        if element.name() == "coupled" {
+            only(element, &["Models", "inports", "outports", "EIC", "IC", "EOC"])?;
+            kind = ModelKind::Entity;
+            members.extend(stacker::maybe_grow(256 << 10, 4 << 20, || {
+                self.structure(element, &arrays)
+            })?);
+        } else {
+            only(element, &["inports", "outports"])?;
+        }
+        let model = Model {
+            kind,
+            name,
+            arguments: extension::parameters(element)?,
+            members,
+            ..Model::default()
+        };
+        Ok(Part { model: ModelUse::bare(self.shelf.add(model)), arrays })
+    }
+
+    fn structure(&mut self, coupled: Element, arrays: &FxHashSet<String>) -> Read<Vec<Member>> {
+        let couplings = couplings(coupled)?;
+        let mut used = FxHashMap::<&str, IndexMap<&Text, bool>>::default();
+        for (side, (part, port)) in couplings.iter().flat_map(|sides| sides.iter().enumerate()) {
+            part.iter().for_each(|part| _ = used.entry(part).or_default().insert(port, side == 1));
+        }
+        let mut parts = Parts { own_arrays: arrays.clone(), ..Parts::default() };
+        let same_child = |a: &Element, b: &Element| {
+            get(*a, "copy-of").is_some_and(|it| Some(it) == get(*b, "copy-of"))
+        };
+        for copies in listed(coupled, "Models", "Model")?.chunk_by(same_child) {
+            let (child, arrays) = self.child(copies, &used)?;
+            let name = child.name.clone();
+            if parts.children.insert(name.text.clone(), (child, arrays)).is_some() {
+                return Err(Diagnostic::error(
+                    "E0905",
+                    name.origin,
+                    format!("two parts are both named `{name}`"),
+                ));
+            }
+        }
+        let couplings: Vec<_> = couplings
+            .iter()
+            .map(|[from, to]| Member::coupling(parts.end(from), parts.end(to)))
+            .collect();
+        let children =
+            parts.children.into_values().map(|(child, _)| Member::Child(Box::new(child)));
+        let source =
+            extension::children(coupled, "source").map(extension::source).map(Member::Source);
+        Ok(children.chain(source).chain(couplings).collect())
+    }
+
+    /// `used` has the ports that the couplings name for each part, with `true` for an input.
+    fn child(
+        &mut self,
+        copies: &[Element],
+        used: &FxHashMap<&str, IndexMap<&Text, bool>>,
+    ) -> Read<(Child, FxHashSet<String>)> {
+        let first = copies[0];
+        only(first, &["devs", "atomic", "coupled"])?;
+        let name =
+            text(first.child("devs").ok_or_else(|| lacks(first, "a `<devs>` with its name"))?);
+        let part = match first.children().find(|it| is_model(*it)) {
+            Some(description) => self.part(description)?,
+            None => {
+                self.beside(&name)?.unwrap_or_else(|| self.undescribed(&name, used.get(&*name)))
+            }
+        };
+        for other in copies[1..]
+            .iter()
+            .flat_map(|copy| copy.children())
+            .filter(|it| get(*it, "model").is_some())
+        {
+            if self.part(other)?.model != part.model {
+                let message = format!("this copy differs from the first, `{name}`");
+                return Err(Diagnostic::error("E0904", other.span(), message)
+                    .help("remove its `sesc:copy-of`"));
+            }
+        }
+        let attr = |it: Element| {
+            Ok(Definition {
+                name: it.required("name")?.into(),
+                value: it.required("value")?.into(),
+                ..Definition::default()
+            })
+        };
+        let copied = get(first, "copy-of");
+        let child = Child {
+            copies: copied.as_ref().map(|it| Domain::Exactly(it.with(copies.len().to_string()))),
+            name: copied.unwrap_or(name),
+            model: Some(part.model),
+            attrs: extension::children(first, "attr").map(attr).collect::<Read<_>>()?,
+            ..Child::default()
+        };
+        Ok((child, part.arrays))
+    }
+
+    fn undescribed(&mut self, name: &Text, ports: Option<&IndexMap<&Text, bool>>) -> Part {
+        let port = |(name, is_input): (&&Text, &bool)| {
+            let port = Box::new(Port { name: (*name).clone(), ..Port::default() });
+            if *is_input { Member::In(port) } else { Member::Out(port) }
+        };
+        let members = ports.into_iter().flatten().map(port).collect();
+        let model =
+            Model { kind: ModelKind::Extern, name: name.clone(), members, ..Model::default() };
+        Part { model: ModelUse::bare(self.shelf.add(model)), ..Part::default() }
+    }
+
+    fn beside(&mut self, name: &Text) -> Read<Option<Part>> {
+        let refusal =
+            |cause: &str| Diagnostic::error("E0907", name.origin, format!("`{name}.xml` {cause}"));
+        match self.files.get(&**name) {
+            Some(None) => return Err(refusal("describes a model that holds itself")),
+            Some(known) => return Ok(known.clone()),
+            None if name.contains(['/', '\\', ':']) => return Ok(None),
+            None => {}
+        }
+        let here = self.search.sources.path(name.origin.unwrap_or_default().file);
+        let path = here.parent().unwrap_or(Path::new("")).join(format!("{name}.xml"));
+        let Ok(bytes) = self.search.files.read(&path) else { return Ok(None) };
+        let text =
+            source::decode(&bytes).map_err(|error| refusal(&format!("cannot be read: {error}")))?;
+        let file = self.search.sources.add(path, text.clone());
+        let document = xml::parse(&text, file)?;
+        let root = Element::root(&document, file);
+        if !is_model(root) || get(root, "version").is_some() {
+            return Err(refusal("is not the plain description of an atomic or a coupled model"));
+        }
+        self.files.insert(name.text.clone(), None);
+        let part = Some(self.part(root)?);
+        self.files.insert(name.text.clone(), part.clone());
+        Ok(part)
+    }
+
+    /// Takes out the `extern`s that the library has a class for, and gives those classes.
+    fn find_classes(&mut self, models: &mut Vec<Model>) -> Vec<Declaration> {
+        let (leaves, entities): (Vec<_>, Vec<_>) =
+            models.iter().partition(|it| it.kind == ModelKind::Extern);
+        let entities: Vec<_> = entities.iter().map(|model| &*model.name).collect();
+        let library =
+            self.search.find(&leaves.iter().map(|model| &*model.name).collect(), &entities);
+        let mut library = library.unwrap_or_else(|errors| {
+            self.diagnostics.extend(errors);
+            Default::default()
+        });
+        models.retain(|model| {
+            let class = library.class(&model.name).filter(|_| model.kind == ModelKind::Extern);
+            let fit =
+                class.map(|class| class.fit(ModelUse::bare(model.name.clone()), &model.members));
+            fit.is_none_or(|fit| fit.map_err(|problem| self.diagnostics.push(problem)).is_err())
+        });
+        library.complete(models);
+        std::mem::take(&mut library.declarations)
+    }
+}

@@ -1,0 +1,110 @@
+//! The intermediate model description as JSON: an [`Outline`] with a version.
+
+use serde::{Deserialize, Serialize};
+
+use super::Imported;
+use crate::diagnostic::Diagnostic;
+use crate::ir::print::outline::{Declaration, Outline};
+use crate::ir::print::read_json;
+use crate::source::{FileId, Span};
+use crate::syntax;
+
+const FORMAT: &str = "sesc-model";
+const VERSION: u64 = 1;
+
+/// A member that holds members is three levels of JSON.
+const MAX_DEPTH: usize = 4 * syntax::MAX_DEPTH;
+
+/// Enough for [`MAX_DEPTH`] levels, even without optimisation.
+const STACK_BYTES: usize = 32 << 20;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File<Declarations> {
+    format: String,
+    version: u64,
+    declarations: Declarations,
+}
+
+/// What can be read of any version.
+#[derive(Deserialize)]
+struct Label {
+    format: Option<serde_json::Value>,
+    version: Option<serde_json::Value>,
+}
+
+pub fn write(outline: &Outline) -> String {
+    let file =
+        File { format: FORMAT.into(), version: VERSION, declarations: &outline.declarations };
+    serde_json::to_string_pretty(&file).expect("an outline has no maps") + "\n"
+}
+
+pub fn read(text: &str, file: FileId) -> Result<Imported, Diagnostic> {
+    check_depth(text, file)?;
+    stacker::grow(STACK_BYTES, || {
+        let label = serde_json::from_str(text).map_err(|error| explain(&error, text, file))?;
+        check_label(&label, text, file)?;
+        let File::<Vec<Declaration>> { declarations, .. } =
+            read_json(text, file).map_err(|error| explain(&error, text, file))?;
+        Ok(Imported::of(&Outline { declarations }, Vec::new()))
+    })
+}
+
+fn check_depth(text: &str, file: FileId) -> Result<(), Diagnostic> {
+    let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
+    for (offset, byte) in text.bytes().enumerate() {
+        match byte {
+            b'"' if !escaped => in_string = !in_string,
+            b'[' | b'{' if !in_string => depth += 1,
+            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        escaped = byte == b'\\' && !escaped;
+        if depth > MAX_DEPTH {
+            let message = format!("the JSON is nested more than {MAX_DEPTH} deep here");
+            return Err(Diagnostic::error("E0902", Span::new(file, offset..offset + 1), message));
+        }
+    }
+    Ok(())
+}
+
+fn check_label(label: &Label, text: &str, file: FileId) -> Result<(), Diagnostic> {
+    let key = |key: &str| match text.find(key) {
+        Some(start) => Span::new(file, start..start + key.len()),
+        None => Span::new(file, 0..0),
+    };
+    if label.format.as_ref().is_none_or(|format| format != FORMAT) {
+        return Err(Diagnostic::error("E0903", key("\"format\""), "this JSON is not a model")
+            .help(format!("`sesc convert --to json` writes one, with \"format\": \"{FORMAT}\"")));
+    }
+    match label.version.as_ref().and_then(serde_json::Value::as_u64) {
+        Some(VERSION) => Ok(()),
+        version => Err(super::unknown_version(version, VERSION, key("\"version\""))),
+    }
+}
+
+fn explain(error: &serde_json::Error, text: &str, file: FileId) -> Diagnostic {
+    let lines = text.split_inclusive('\n').take(error.line().saturating_sub(1));
+    let offset = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+    let start = text.floor_char_boundary(offset.min(text.trim_end().len().saturating_sub(1)));
+    let span = Span::new(file, start..text.ceil_char_boundary(start + 1));
+    if error.is_eof() {
+        return Diagnostic::error("E0901", span, "the JSON file ends before it is complete");
+    }
+    let cause = error.to_string();
+    let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
+    if !error.is_data() {
+        return Diagnostic::error("E0901", span, format!("this is not well-formed JSON: {cause}"));
+    }
+    let cause = ["unknown field", "unknown variant"]
+        .iter()
+        .fold(cause.replace("missing field", "missing key"), |cause, jargon| {
+            cause.replace(jargon, "unknown key or word")
+        });
+    match cause.split_once(", expected ") {
+        Some((found, expected)) => {
+            Diagnostic::error("E0904", span, found).help(format!("expected {expected}"))
+        }
+        None => Diagnostic::error("E0904", span, cause),
+    }
+}

@@ -1,0 +1,238 @@
+//! The model of a leaf: a class of the file, one of the library, or an `extern`.
+
+use rustc_hash::FxHashSet;
+
+use super::index::{inside, is_entity, is_top, key};
+use super::vocabulary::kind;
+use super::{Read, Reader};
+use crate::diagnostic::Diagnostic;
+use crate::interchange::extension;
+use crate::interchange::library::Search;
+use crate::interchange::ses_mb::formula;
+use crate::interchange::ses_mb::names::{self, NONE};
+use crate::interchange::shelf::Shelf;
+use crate::interchange::xml::Element;
+use crate::ir::print::Text;
+use crate::ir::print::outline::*;
+use crate::syntax;
+
+/// The name that the `esname` of `node` stands for.
+pub fn name(node: Element) -> Text {
+    let (key, span) = node.located("esname").unwrap_or(("", node.span()));
+    Text::at(names::name_of(key), span)
+}
+
+/// Adds those of `more` that `ports` lacks.
+pub fn merge_ports(ports: &mut Vec<Member>, more: &[Member]) {
+    let identity = |member: &Member| {
+        (matches!(member, Member::In(_)), member.port().map(|it| it.name.text.clone()))
+    };
+    let known: FxHashSet<_> = ports.iter().map(identity).collect();
+    ports.extend(more.iter().filter(|port| !known.contains(&identity(port))).cloned());
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn read_classes(&mut self, declarations: &[Declaration]) -> Read<()> {
+        for &class in &self.index.classes {
+            let (word, span) = class.required("kind")?;
+            let kind =
+                ModelKind::ALL.into_iter().find(|it| it.word() == word && *it != ModelKind::Entity);
+            let model = Model {
+                kind: kind.ok_or_else(|| {
+                    Diagnostic::error(
+                        "E0904",
+                        span,
+                        "a class is an `atomic`, an `extern` or a `net`",
+                    )
+                })?,
+                name: class.required("name")?.into(),
+                doc: extension::doc(class, "doc"),
+                type_parameters: extension::get(class, "type-parameters"),
+                arguments: extension::parameters(class)?,
+                members: extension::children(class, "source")
+                    .map(extension::source)
+                    .map(Member::Source)
+                    .collect(),
+            };
+            if let Some(first) = self.classes.insert(model.name.text.clone(), model) {
+                let message = format!("the model base has two classes named `{}`", first.name);
+                return Err(Diagnostic::error("E0905", class.required("name")?.1, message));
+            }
+        }
+        for declaration in declarations {
+            let Declaration::Source(code) = declaration else { continue };
+            for line in code.iter().filter(|line| line.starts_with("use ")) {
+                self.imported.extend(
+                    syntax::tokens(line).map(|token| token.text.trim_matches('`').to_owned()),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_leaf(&self, node: Element) -> bool {
+        let names_entity =
+            extension::get(node, "model").or_else(|| extension::get(node, "same-as")).is_some();
+        let is_top_entity = kind(node) == "composite" && is_top(node);
+        inside(self.index.nodes[key(node)]).next().is_none() && !names_entity && !is_top_entity
+    }
+
+    pub(super) fn entry_attribute(&self, node: Element, name: &str) -> Option<Text> {
+        self.index.entries.get(key(node))?.located(name).map(Text::from)
+    }
+
+    fn class_name(&self, leaf: Element) -> Text {
+        self.entry_attribute(leaf, "classname").unwrap_or_else(|| name(leaf))
+    }
+
+    /// Looks up the classes that the file does not define, and notes all the names that it uses.
+    pub(super) fn find_classes(&mut self, search: &mut Search) -> Result<(), Vec<Diagnostic>> {
+        let (mut wanted, mut taken) = (Vec::new(), Vec::new());
+        for &node in self.index.nodes.values().filter(|node| is_entity(**node)) {
+            let name =
+                if self.is_leaf(node) { self.class_name(node) } else { self.entity_name(node) }
+                    .text;
+            let is_defined =
+                self.classes.contains_key(&name) || self.imported.contains(&name) || name == NONE;
+            let may_be_found =
+                search.modelbase.is_some() || self.index.entries.contains_key(key(node));
+            if self.is_leaf(node) && !is_defined && may_be_found {
+                &mut wanted
+            } else {
+                &mut taken
+            }
+            .push(name);
+        }
+        let blocked: Vec<_> = taken.iter().map(String::as_str).collect();
+        self.library = search.find(&wanted.iter().map(String::as_str).collect(), &blocked)?;
+        self.shelf =
+            Shelf::new(taken.into_iter().chain(wanted).chain(self.classes.keys().cloned()));
+        Ok(())
+    }
+
+    /// The ports in the entry of the node `key`, each with the aspect that it is declared after.
+    pub(super) fn placed_ports(&self, key: &str) -> Read<Vec<(Option<Text>, Member)>> {
+        let port = |element: Element| {
+            let port = extension::port(element, element.required("name")?.into());
+            let member =
+                if kind(element) == "inport" { Member::In(port) } else { Member::Out(port) };
+            Ok((extension::get(element, "after"), member))
+        };
+        self.index
+            .entries
+            .get(key)
+            .into_iter()
+            .copied()
+            .flat_map(inside)
+            .flat_map(inside)
+            .map(port)
+            .collect()
+    }
+
+    pub(super) fn ports(&self, key: &str) -> Read<Vec<Member>> {
+        Ok(self.placed_ports(key)?.into_iter().map(|(_, port)| port).collect())
+    }
+
+    /// `interface` is the ports of its specialisation, if it is an alternative.
+    pub(super) fn leaf(
+        &mut self,
+        node: Element<'a>,
+        interface: Option<&[Member]>,
+        child: &mut Child,
+    ) -> Read<()> {
+        let class = self.class_name(node);
+        let (own, attached) = self.vars(key(node), "own")?;
+        child.attrs = attached;
+        let instance = self.entry_attribute(node, "modelname");
+        names::add_note(&mut child.doc, "modelname", instance.as_deref(), &child.name);
+        let defined = self.classes.get(&*class).map(|class| class.kind);
+        if &*class == NONE && interface.is_some() && defined.is_none() {
+            return Ok(());
+        }
+        let mut members = self.ports(key(node))?;
+        merge_ports(&mut members, interface.unwrap_or_default());
+        let mut model = extension::model_use(node, class.clone());
+        if defined.is_none() && self.imported.contains(&*class) {
+            if let Some(port) = self.ports(key(node))?.first().and_then(Member::port) {
+                let message = format!(
+                    "`{class}` has the ports that the standard library gives it, so these are not read"
+                );
+                self.diagnostics.push(Diagnostic::warning("W0901", port.name.origin, message));
+            }
+        } else if let Some(found) = self.library_class(&model, &members, &mut child.attrs)? {
+            model = found;
+        } else {
+            members.extend(own.into_iter().map(Box::new).map(Member::Attr));
+            members.extend(self.conditions_of(key(node)));
+            let kind = defined.unwrap_or(ModelKind::Extern);
+            model.name = self.shelf.add(Model { kind, name: class, members, ..Model::default() });
+        }
+        child.model = Some(model);
+        Ok(())
+    }
+
+    /// A variable named like an argument of the class gives that argument.
+    fn library_class(
+        &mut self,
+        model: &ModelUse,
+        ports: &[Member],
+        attrs: &mut Vec<Definition>,
+    ) -> Read<Option<ModelUse>> {
+        let Some(class) = self.library.class(&model.name) else { return Ok(None) };
+        let argument = |attr: &Definition| {
+            let value = match class.takes_text(&attr.name)? {
+                true => formula::scalar(&attr.value).map(|it| syntax::quote_text(&it)),
+                false => formula::source_as_value(&attr.value),
+            };
+            let value = value.map_or_else(|| attr.value.clone(), |it| attr.value.with(it));
+            Some(Argument { name: Some(attr.name.clone()), value })
+        };
+        let mut model = model.clone();
+        model.arguments.extend(attrs.iter().filter_map(argument));
+        match class.fit(model, ports) {
+            Ok(model) => {
+                attrs.retain(|attr| {
+                    class.takes_text(&attr.name).is_none() || self.totalled.contains(&*attr.name)
+                });
+                Ok(Some(model))
+            }
+            Err(error) if error.is_error() => Err(error),
+            Err(warning) => {
+                self.diagnostics.push(warning);
+                Ok(None)
+            }
+        }
+    }
+
+    /// All models, the classes with their behaviour. Code may still name a class whose last node
+    /// was removed, so it is kept while an entry gives its ports.
+    pub(super) fn models(&mut self) -> Read<Vec<Model>> {
+        for class in self.classes.values() {
+            if self.shelf.has(&class.name) {
+                continue;
+            }
+            let entries = self
+                .index
+                .entries
+                .values()
+                .filter(|it| it.attribute("classname") == Some(&class.name));
+            if let Some(entry) = entries.min_by_key(|entry| entry.span()) {
+                let members = self.ports(key(*entry))?;
+                self.shelf.add(Model {
+                    kind: class.kind,
+                    name: class.name.clone(),
+                    members,
+                    ..Model::default()
+                });
+            }
+        }
+        Ok(std::mem::take(&mut self.shelf).finish(|model| {
+            if let Some(class) =
+                self.classes.get(&*model.name).filter(|class| class.kind == model.kind)
+            {
+                let members = [std::mem::take(&mut model.members), class.members.clone()].concat();
+                *model = Model { members, ..class.clone() };
+            }
+        }))
+    }
+}

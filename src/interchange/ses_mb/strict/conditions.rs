@@ -1,0 +1,84 @@
+//! The conditions that the thesis can state: the root's comparisons of totals and numbers.
+
+use super::Unroller;
+use super::scope::Scope;
+use crate::interchange::ses_mb::formula::Comparison;
+use crate::ir::print::outline::{self as out, Member as Line};
+use crate::ir::*;
+
+fn parts<'e>(condition: &'e Expr, all: &mut Vec<&'e Expr>) {
+    match &condition.kind {
+        ExprKind::And(a, b) => [a, b].into_iter().for_each(|it| parts(it, all)),
+        _ => all.push(condition),
+    }
+}
+
+impl Unroller<'_> {
+    /// Those of the root that hold in all its aspects.
+    pub(super) fn conditions(&mut self, scope: &mut Scope) -> Vec<Line> {
+        let (model, mut members) = (&self.program[scope.id], Vec::new());
+        self.flatten(scope, &model.members, &mut members);
+        let mut lines = Vec::new();
+        for member in members {
+            let Member::Require(Condition { holds, message }) = member else { continue };
+            let mut all = Vec::new();
+            parts(holds, &mut all);
+            let stated: Option<Vec<_>> = all.iter().map(|part| self.stated(scope, part)).collect();
+            for condition in stated.iter().flatten() {
+                let (condition, message) =
+                    (condition.clone().into(), message.map(|it| it.to_string()));
+                lines.push(Line::Require(Box::new(out::Condition { condition, message })));
+            }
+            self.kept.extend(stated.map(|_| holds.span));
+        }
+        lines
+    }
+
+    /// Lists a condition as lost unless it was stated, or holds in any case.
+    pub(super) fn check_kept(&mut self, scope: &mut Scope, condition: &Condition) {
+        let holds = scope
+            .evaluate(&condition.holds)
+            .is_some_and(|it| !it.assumed && it.value == Value::Bool(true));
+        if !holds && (self.open.len() > 1 || !self.kept.contains(&condition.holds.span)) {
+            let text = print::expr(self.program, Some(&self.program[scope.id]), &condition.holds);
+            self.lose("leaves out the conditions", &text);
+        }
+    }
+
+    fn stated(&mut self, scope: &mut Scope, condition: &Expr) -> Option<String> {
+        let ExprKind::Builtin(compare @ Builtin::Compare(_), sides) = &condition.kind else {
+            return None;
+        };
+        let sides = sides.iter().map(|side| self.formula(scope, side)).collect::<Option<_>>()?;
+        let text = print::expr(
+            self.program,
+            None,
+            &Expr { kind: ExprKind::Builtin(*compare, sides), ..condition.clone() },
+        );
+        (!Comparison::of(&text, true).is_source).then_some(text)
+    }
+
+    /// `expr` with nothing but numbers and totals in it.
+    fn formula(&mut self, scope: &mut Scope, expr: &Expr) -> Option<Expr> {
+        let is_own =
+            |operands: &[Expr]| matches!(operands[0].kind, ExprKind::Query(Query::This, _));
+        let kind = match (scope.evaluate(expr).filter(|known| !known.assumed), &expr.kind) {
+            (_, ExprKind::Widen(inner)) => return self.formula(scope, inner),
+            (Some(known), _) => ExprKind::Literal(known.value),
+            (None, ExprKind::Builtin(builtin, operands)) => ExprKind::Builtin(
+                *builtin,
+                operands.iter().map(|it| self.formula(scope, it)).collect::<Option<_>>()?,
+            ),
+            (None, ExprKind::Query(Query::Total(name), operands)) if is_own(operands) => {
+                self.totalled.insert(*name);
+                expr.kind.clone()
+            }
+            (None, ExprKind::Query(Query::Count(name), operands)) if is_own(operands) => {
+                self.counted.insert(*name);
+                ExprKind::Query(Query::Total(format!("{name}_count").into()), operands.clone())
+            }
+            _ => return None,
+        };
+        Some(Expr { kind, ty: expr.ty.clone(), span: expr.span })
+    }
+}

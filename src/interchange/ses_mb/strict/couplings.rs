@@ -1,0 +1,245 @@
+//! Ports and couplings, with arrays and loops written out.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Unroller;
+use super::scope::Scope;
+use super::unroll::{MAX_NODES, too_large};
+use crate::diagnostic::Diagnostic;
+use crate::ir::print::outline::{self as out, Member as Line};
+use crate::ir::*;
+
+/// The ports of a node: each array with its length, if that is known.
+pub type Lengths = FxHashMap<Name, Option<i64>>;
+
+pub enum Shape {
+    /// One node, which may stand for any number of copies.
+    Whole(Lengths),
+    /// A node for each copy.
+    Unrolled(Vec<Lengths>),
+}
+
+/// What the couplings of one entity can reach.
+pub struct Wiring {
+    pub own: Lengths,
+    pub children: FxHashMap<Name, Shape>,
+    /// The children whose copies some coupling treats differently.
+    pub told_apart: FxHashSet<Name>,
+}
+
+fn is_spread(end: &Endpoint) -> bool {
+    matches!(end.index, Selector::All)
+        || end.child.iter().any(|child| matches!(child.copy, Selector::All))
+}
+
+impl Wiring {
+    pub fn new(own: Lengths, members: &[&Member]) -> Self {
+        let (mut told_apart, mut pending) = (FxHashSet::default(), members.to_vec());
+        while let Some(member) = pending.pop() {
+            match member {
+                Member::Coupling(Coupling { from, to }) => {
+                    let is_paired = is_spread(from) && to.iter().any(is_spread);
+                    let children = to.iter().chain([from]).filter_map(|end| end.child.as_ref());
+                    let children =
+                        children.filter(|it| is_paired || matches!(it.copy, Selector::At(_)));
+                    told_apart.extend(children.map(|child| child.name));
+                }
+                Member::If { then, otherwise, .. } => pending.extend(then.iter().chain(otherwise)),
+                Member::For { body, .. } => pending.extend(body),
+                _ => {}
+            }
+        }
+        Self { own, children: FxHashMap::default(), told_apart }
+    }
+
+    /// `None` where the thesis has no way to say which ports are meant.
+    fn ends(&self, scope: &mut Scope, end: &Endpoint) -> Option<Vec<out::End>> {
+        let Some(child) = &end.child else { return ports(scope, end, None, &self.own) };
+        match self.children.get(&child.name)? {
+            Shape::Whole(_) if matches!(child.copy, Selector::At(_)) => None,
+            Shape::Whole(lengths) => ports(scope, end, Some(child.name.to_string()), lengths),
+            Shape::Unrolled(all) => {
+                let mut ends = Vec::new();
+                for copy in selected(scope, &child.copy, all.len() as i64)? {
+                    ends.extend(ports(
+                        scope,
+                        end,
+                        Some(format!("{}[{copy}]", child.name)),
+                        &all[copy as usize],
+                    )?);
+                }
+                Some(ends)
+            }
+        }
+    }
+}
+
+fn selected(
+    scope: &mut Scope,
+    selector: &Selector<Expr>,
+    length: i64,
+) -> Option<std::ops::Range<i64>> {
+    match selector {
+        Selector::At(index) => {
+            scope.int(index).filter(|it| (0..length).contains(it)).map(|it| it..it + 1)
+        }
+        Selector::Single | Selector::All => Some(0..length),
+    }
+}
+
+fn ports(
+    scope: &mut Scope,
+    end: &Endpoint,
+    child: Option<String>,
+    lengths: &Lengths,
+) -> Option<Vec<out::End>> {
+    let named = |port: String| out::End {
+        child: child.clone().map(Into::into),
+        port: port.into(),
+        ..Default::default()
+    };
+    Some(match *lengths.get(&end.port)? {
+        Some(length) => selected(scope, &end.index, length)?
+            .map(|at| named(format!("{}[{at}]", end.port)))
+            .collect(),
+        None => vec![named(end.port.to_string())],
+    })
+}
+
+impl<'a> Unroller<'a> {
+    pub(super) fn ports(&mut self, scope: &mut Scope) -> Result<(Vec<Line>, Lengths), Diagnostic> {
+        let (mut lines, mut lengths) = (Vec::new(), Lengths::default());
+        for port in self.program[scope.id].ports.iter().filter(|port| port.pairing != Pairing::Back)
+        {
+            if !is_present(port.aspect, scope.aspect) {
+                continue;
+            }
+            let name = port.header.name;
+            let length = port.length.as_ref().and_then(|length| scope.int(length));
+            let names = match (length, &port.length) {
+                (Some(length), _) if length > MAX_NODES as i64 => {
+                    return Err(too_large(&port.header));
+                }
+                (Some(length), _) => {
+                    self.lose_member("unrolls the port arrays", &name);
+                    (0..length).map(|at| format!("{name}[{at}]")).collect()
+                }
+                (None, array) => {
+                    array
+                        .iter()
+                        .for_each(|_| self.lose_member("makes one port of the arrays", &name));
+                    vec![name.to_string()]
+                }
+            };
+            let line = if port.direction == Direction::In { Line::In } else { Line::Out };
+            lines.extend(
+                names
+                    .into_iter()
+                    .map(|it| line(Box::new(out::Port { name: it.into(), ..Default::default() }))),
+            );
+            lengths.insert(name, length);
+        }
+        Ok((lines, lengths))
+    }
+
+    pub(super) fn wire(
+        &mut self,
+        scope: &mut Scope,
+        members: impl Iterator<Item = &'a Member>,
+        wiring: &Wiring,
+        lines: &mut Vec<Line>,
+    ) -> Result<(), Diagnostic> {
+        let outer = scope.locals.len();
+        for member in members {
+            match member {
+                Member::Coupling(Coupling { from, to }) => {
+                    to.iter().for_each(|to| self.couple(scope, [from, to], wiring, lines));
+                }
+                Member::Require(condition) => self.check_kept(scope, condition),
+                Member::If { condition, then, otherwise } => {
+                    if let Some(holds) = self.decide(scope, condition) {
+                        self.wire(
+                            scope,
+                            if holds { then } else { otherwise }.iter(),
+                            wiring,
+                            lines,
+                        )?;
+                    }
+                }
+                Member::Bind { local, value } => match scope.evaluate(value) {
+                    Some(known) => scope.locals.push((*local, known.value)),
+                    None => {
+                        self.lose_member("leaves out the rest of a loop after", &local.name);
+                        break;
+                    }
+                },
+                Member::For { each, body } => self.repeat(scope, each, body, wiring, lines)?,
+                _ => {}
+            }
+        }
+        scope.locals.truncate(outer);
+        Ok(())
+    }
+
+    fn repeat(
+        &mut self,
+        scope: &mut Scope,
+        each: &Each,
+        body: &'a [Member],
+        wiring: &Wiring,
+        lines: &mut Vec<Line>,
+    ) -> Result<(), Diagnostic> {
+        let header = &self.program[scope.id].header;
+        let values = match &each.over {
+            Iterable::List(list) => scope.list(list),
+            Iterable::Range { start, end, inclusive } => {
+                scope.int(start).zip(scope.int(end)).map(|(start, end)| {
+                    (start..end.saturating_add(i64::from(*inclusive)))
+                        .take(MAX_NODES + 1)
+                        .map(Value::Int)
+                        .collect()
+                })
+            }
+        };
+        let what = if values.is_some() {
+            "unrolls the loops of"
+        } else {
+            "leaves out loops that depend on a decision in"
+        };
+        self.lose(what, &header.name);
+        for value in values.into_iter().flatten() {
+            self.rounds += 1;
+            if self.rounds > MAX_NODES {
+                return Err(too_large(header));
+            }
+            scope.locals.push((each.local, value));
+            self.wire(scope, body.iter(), wiring, lines)?;
+            scope.locals.pop();
+        }
+        Ok(())
+    }
+
+    fn couple(
+        &mut self,
+        scope: &mut Scope,
+        ends: [&Endpoint; 2],
+        wiring: &Wiring,
+        lines: &mut Vec<Line>,
+    ) {
+        let [Some(from), Some(to)] = ends.map(|end| wiring.ends(scope, end)) else {
+            let [from, to] = ends.map(|end| match &end.child {
+                Some(child) => format!("{}.{}", child.name, end.port),
+                None => end.port.to_string(),
+            });
+            return self.lose("leaves out the couplings", &format!("{from} -> {to}"));
+        };
+        if ends.into_iter().all(is_spread) && from.len() == to.len() {
+            lines.extend(from.into_iter().zip(to).map(|(from, to)| Line::coupling(from, to)));
+        } else if !to.is_empty() {
+            lines.extend(
+                from.into_iter()
+                    .map(|from| Line::Coupling(Box::new(out::Coupling { from, to: to.clone() }))),
+            );
+        }
+    }
+}
