@@ -37,7 +37,7 @@ pub struct Fix {
     pub edits: Vec<(Span, String)>,
 }
 
-/// One mistake, in the user's words.
+/// One mistake, in the user's words. Its lists are boxed to keep a `Result` that holds one small.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
     pub severity: Severity,
@@ -47,9 +47,9 @@ pub struct Diagnostic {
     /// `None` for a mistake that has no place in a file, such as a wrong `--set`.
     pub span: Option<Span>,
     /// A label at `span` itself is the primary one.
-    pub labels: Vec<(Span, String)>,
+    pub labels: Box<[(Span, String)]>,
     pub help: Option<String>,
-    pub fixes: Vec<Fix>,
+    pub fixes: Box<[Fix]>,
 }
 
 impl Diagnostic {
@@ -63,9 +63,9 @@ impl Diagnostic {
             code,
             message: message.into(),
             span: span.into(),
-            labels: Vec::new(),
+            labels: Box::default(),
             help: None,
-            fixes: Vec::new(),
+            fixes: Box::default(),
         }
     }
 
@@ -78,7 +78,7 @@ impl Diagnostic {
     }
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.labels.push((span, text.into()));
+        self.labels = self.labels.into_iter().chain([(span, text.into())]).collect();
         self
     }
 
@@ -88,7 +88,8 @@ impl Diagnostic {
     }
 
     pub fn fix(mut self, title: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
-        self.fixes.push(Fix { title: title.into(), edits: vec![(span, text.into())] });
+        let fix = Fix { title: title.into(), edits: vec![(span, text.into())] };
+        self.fixes = self.fixes.into_iter().chain([fix]).collect();
         self
     }
 

@@ -8,8 +8,8 @@ mod span;
 mod tests;
 mod write;
 
-pub use decode::{DecodeError, MAX_FILE_BYTES, decode, encode_like};
+pub use decode::{MAX_FILE_BYTES, decode, encode_like};
 pub use files::{Disk, Files, Memory};
-pub use sources::{Location, Sources};
+pub use sources::Sources;
 pub use span::{FileId, Span};
 pub use write::{AtomicFile, write_atomically};

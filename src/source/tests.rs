@@ -1,6 +1,7 @@
 use std::fs;
 use std::path::Path;
 
+use super::decode::DecodeError;
 use super::*;
 
 const TEXT: &str = "// Größe €\nconst a = 1;\n";

@@ -3,17 +3,23 @@
 use std::cell::{OnceCell, RefCell};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::check::{self, Checked, Index, Symbol};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{self, Diagnostic};
+use crate::ir::{Limits, Program};
+use crate::project;
 use crate::source::{FileId, Files, Sources, Span};
 
 pub struct Analysis {
     pub sources: Sources,
     pub root: FileId,
     pub index: Index,
-    pub checked: Checked,
-    /// With those about the whole family, which only the list of problems needs.
+    /// `None` after any error.
+    pub program: Option<Arc<Program>>,
+    /// The checker's own, without those about the whole family.
+    pub mistakes: Vec<Diagnostic>,
+    /// Found on demand: going through a family is work that only the list of problems needs.
     all_diagnostics: OnceCell<Vec<Diagnostic>>,
     /// Also the files that were missing.
     asked_for: Vec<PathBuf>,
@@ -36,9 +42,19 @@ impl Analysis {
         let files = Watched { files, asked_for: RefCell::new(vec![path.to_owned()]) };
         let mut sources = Sources::default();
         let root = sources.add(path.to_owned(), text);
-        let (checked, index) = check::check_and_index(&mut sources, root, &files);
+        let (Checked { program, diagnostics: mistakes }, index) =
+            check::check_and_index(&mut sources, root, &files);
         let asked_for = files.asked_for.into_inner();
-        Self { sources, root, index, checked, all_diagnostics: OnceCell::new(), asked_for }
+        let program = program.map(Arc::new);
+        Self {
+            sources,
+            root,
+            index,
+            program,
+            mistakes,
+            all_diagnostics: OnceCell::new(),
+            asked_for,
+        }
     }
 
     pub fn text(&self) -> &str {
@@ -60,7 +76,14 @@ impl Analysis {
 
     /// What `sesc check` would report.
     pub fn diagnostics(&self) -> &[Diagnostic] {
-        self.all_diagnostics.get_or_init(|| self.checked.diagnostics.clone())
+        self.all_diagnostics.get_or_init(|| {
+            let mut all = self.mistakes.clone();
+            all.extend(
+                self.program.iter().flat_map(|program| project::audit(program, Limits::default())),
+            );
+            diagnostic::sort(&mut all, &self.sources);
+            all
+        })
     }
 
     /// Each declaration as a use of itself, and then each use, with what it refers to.

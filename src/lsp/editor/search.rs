@@ -42,7 +42,7 @@ impl Analysis {
     }
 
     fn errors(&self) -> usize {
-        self.checked.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count()
+        self.mistakes.iter().filter(|diagnostic| diagnostic.is_error()).count()
     }
 
     /// Why the name at `name` cannot be renamed, if it cannot.
@@ -112,13 +112,9 @@ impl Workspace {
             before.iter().zip(&after).find(|(old, new)| new.errors() > old.errors())
         {
             let known = |message: &str| {
-                before
-                    .iter()
-                    .flat_map(|old| &old.checked.diagnostics)
-                    .any(|old| old.message == message)
+                before.iter().flat_map(|old| &old.mistakes).any(|old| old.message == message)
             };
-            let error =
-                worse.checked.diagnostics.iter().find(|new| new.is_error() && !known(&new.message));
+            let error = worse.mistakes.iter().find(|new| new.is_error() && !known(&new.message));
             return Err(
                 error.map_or("that would make an error".to_owned(), |error| error.message.clone())
             );

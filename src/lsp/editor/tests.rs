@@ -191,9 +191,9 @@ fn a_renaming_that_would_change_the_meaning_is_refused() {
 #[test]
 fn a_change_in_a_used_file_is_noticed() {
     let (mut workspace, analysis, _) = open("use parts::Oven; entity A { o: Oven; }");
-    assert!(analysis.checked.program.is_some());
+    assert!(analysis.program.is_some());
     workspace.set(Path::new("/nowhere/parts.ses"), "extern Stove;");
-    assert!(workspace.analysis(Path::new(MAIN)).unwrap().checked.program.is_none());
+    assert!(workspace.analysis(Path::new(MAIN)).unwrap().program.is_none());
 }
 
 #[test]

@@ -126,7 +126,7 @@ impl Recovery<'_> {
             Reason::Told(diagnostic) => (**diagnostic).clone(),
             Reason::Missing if edit.sure => missing(&edit.text, span),
             Reason::Missing if is_bracket => {
-                Diagnostic { fixes: Vec::new(), ..missing(&edit.text, span) }
+                Diagnostic { fixes: Box::default(), ..missing(&edit.text, span) }
             }
             Reason::Missing if is_word => {
                 let found = describe(self.pieces.get(edit.range.start));
