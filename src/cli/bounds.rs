@@ -3,9 +3,10 @@
 use serde_json::{Map, Value, json};
 
 use super::input::{Input, Shared};
-use super::table::{NO_VALUE, Table, number, printable};
+use super::table::{NO_VALUE, Table, printable};
 use super::{Done, Exit, output};
 use crate::petri::{Analyst, Range, Summary};
+use crate::report::number::number;
 use crate::space::{Design, NodeId, Pruned};
 
 /// Show the throughput and marking bounds of a design's Petri nets

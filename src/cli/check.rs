@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 
 use super::input::{Reading, Shared};
-use super::table::counted;
 use super::{Done, Exit, output};
 use crate::diagnostic::{self, Format};
 use crate::experiment::Selection;
 use crate::project::{self, Loaded};
+use crate::report::number::counted;
 
 /// Find the mistakes in files, for every design of their families
 #[derive(clap::Args)]

@@ -1,16 +1,18 @@
 //! `sesc optimize`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
 use clap::value_parser;
 
 use super::progress::{self, Work};
 use super::simulation::{Flags, Job};
-use super::table::counted;
+use super::stored::Provenance;
 use super::{Done, Exit, json, output, ranking, spreadsheet, stored};
 use crate::diagnostic::Diagnostic;
 use crate::experiment::{Assessor, Overrides, Status, Wanted};
+use crate::report;
+use crate::report::number::counted;
 use crate::search::{self, Optimization};
 
 /// Search a family for its best design
@@ -53,6 +55,7 @@ pub fn run(args: Args) -> Done {
             Ok(bytes) => job.project.write(Some(&path), &bytes),
             Err(error) => Err(output::file_failed(&path, &error)),
         }),
+        flags.report.as_deref().map_or(Ok(()), |path| report(&job, &found, path)),
         trace_winner(&job, &found),
         verdict(&job, &found),
     ];
@@ -85,6 +88,13 @@ fn find(job: &Job, study: Option<PathBuf>) -> Done<Optimization> {
         });
     }
     Ok(found)
+}
+
+fn report(job: &Job, optimization: &Optimization, path: &Path) -> Done {
+    let Provenance { command, version } = &Provenance::of_this_process();
+    let outside = job.backend.is_outside();
+    let page = report::Study { plan: &job.plan, optimization, command, version, outside };
+    job.project.write(Some(path), page.html().as_bytes())
 }
 
 fn trace_winner(job: &Job, found: &Optimization) -> Done {

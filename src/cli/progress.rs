@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::table::{counted, grouped, number};
 use super::{Exit, output};
 use crate::experiment::{Monitor, Plan, Progress};
+use crate::report::number::{counted, grouped, number};
 
 /// Work that ends sooner shows no progress.
 const DELAY: Duration = Duration::from_millis(400);

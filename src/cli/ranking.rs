@@ -3,9 +3,10 @@
 use indexmap::IndexSet;
 
 use super::summary::{self, paragraphs};
-use super::table::{Table, counted, estimate, grouped, printable};
+use super::table::{Table, printable};
 use crate::experiment::{Evaluation, Interval, Plan, Status};
 use crate::ir::Name;
+use crate::report::number::{counted, estimate, grouped};
 use crate::search::{Leader, Optimization, PhaseKind};
 use crate::space::Design;
 
@@ -27,7 +28,7 @@ pub fn text(plan: &Plan, found: &Optimization) -> String {
 
 fn work(plan: &Plan, found: &Optimization) -> String {
     let all = if found.exhausted { ", which is all there are" } else { "" };
-    let designs = counted(found.history.len() as u64, "design");
+    let designs = counted(found.history.len(), "design");
     let mut text =
         format!("{}: {} search evaluated {designs}{all}", summary::title(plan), found.method);
     for status in [Status::Infeasible, Status::Failed] {
@@ -91,7 +92,7 @@ fn front(plan: &Plan, found: &Optimization) -> String {
     };
     format!(
         "Pareto front: {} that no other beats in every objective\n{}{rest}",
-        counted(members.len() as u64, "design"),
+        counted(members.len(), "design"),
         compared(&designs, header, shown.iter().map(figures)),
     )
 }

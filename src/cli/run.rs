@@ -2,10 +2,11 @@
 
 use super::simulation::{Flags, Job};
 use super::statistics::Statistics;
-use super::table::{counted, number};
+use super::stored::Provenance;
 use super::{Done, Exit, json, output, summary};
-use crate::diagnostic::Diagnostic;
 use crate::experiment::{self, Evaluation, Overrides, Recorded, Wanted};
+use crate::report;
+use crate::report::number::{counted, number};
 use crate::space::Design;
 
 /// The parts' statistics are averaged over no more replications than this.
@@ -45,8 +46,19 @@ pub fn run(args: Args) -> Done {
         true => output::json(&json::run(plan, &evaluation, statistics.as_ref())),
         false => output::print(text(&job, &evaluation, &recorded, statistics.as_ref())),
     };
+    let reported = flags.report.as_deref().map_or(Ok(()), |path| {
+        let Provenance { command, version } = &Provenance::of_this_process();
+        let page = report::Run {
+            plan,
+            evaluation: &evaluation,
+            replications: &recorded,
+            command,
+            version,
+        };
+        job.project.write(Some(path), page.html().as_bytes())
+    });
     output::diagnose(&experiment::doubts(plan, &evaluation, recorded), &plan.sources);
-    failure.map_or(printed, |failure: Diagnostic| Err(Exit::report(&failure, &plan.sources)))
+    Exit::gravest([printed, reported, job.project.or_report(failure.map_or(Ok(()), Err))])
 }
 
 fn evaluate(job: &Job, design: &Design, statistics: bool) -> Done<(Evaluation, Vec<Recorded>)> {

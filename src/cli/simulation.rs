@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 
 use super::input::{Input, Project, Shared};
 use super::progress::{self, Work};
-use super::table::number;
 use super::trace::TraceFile;
 use super::{Done, Exit, output};
 use crate::experiment::{
@@ -19,6 +18,7 @@ use crate::experiment::{
 use crate::interpret::{self, NoHost};
 use crate::ir::{Limits, Program, Type};
 use crate::project::Bundle;
+use crate::report::number::number;
 use crate::sim::Engine;
 use crate::space::Design;
 

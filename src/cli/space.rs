@@ -8,8 +8,9 @@ use num_bigint::BigUint;
 use super::input::{Input, Project, Shared};
 use super::spreadsheet::{self, Sheet};
 use super::summary::paragraphs;
-use super::table::{Table, grouped, printable};
+use super::table::{Table, printable};
 use super::{Done, output};
+use crate::report::number::{counted, grouped};
 use crate::space::{Counts, Space};
 
 /// Show the decisions of a family, and count its designs
@@ -73,8 +74,7 @@ fn text(project: &Project, space: &Space) -> String {
         counts.row([name.into(), count.map_or(unknown.into(), grouped)]);
     }
     let root = printable(&project.program[space.root().id].header.name);
-    let title =
-        format!("{root}: {}\n", super::table::counted(space.decisions().len() as u64, "decision"));
+    let title = format!("{root}: {}\n", counted(space.decisions().len(), "decision"));
     paragraphs([title, decisions.to_string(), counts.to_string()])
 }
 

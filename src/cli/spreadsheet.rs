@@ -83,20 +83,20 @@ pub fn history(plan: &Plan, history: &[Evaluation]) -> io::Result<Vec<u8>> {
     sheet.finish()
 }
 
-/// A name that is taken, as by a measure called `status`, gets an underscore.
-fn header(plan: &Plan, decisions: &IndexSet<Name>, suffixes: &[&str]) -> IndexSet<String> {
-    let measures = plan.measures.iter().map(|measure| measure.header.name);
-    let measures = measures.flat_map(|name| suffixes.iter().map(move |end| format!("{name}{end}")));
+/// A decision or a measure whose name is taken, such as one called `status`, gets an underscore.
+fn header(plan: &Plan, decisions: &IndexSet<Name>, suffixes: &[&str]) -> Vec<String> {
     let objectives = (1..=plan.objectives.len()).map(|number| match plan.objectives.len() {
         1 => "objective".into(),
         _ => format!("objective {number}"),
     });
-    let names = decisions.iter().map(Name::to_string).chain(measures).chain(objectives);
+    let fixed: Vec<String> = objectives.chain(["status".into(), "failure".into()]).collect();
+    let measures = plan.measures.iter().map(|measure| measure.header.name);
+    let measures = measures.flat_map(|name| suffixes.iter().map(move |end| format!("{name}{end}")));
     let mut header = IndexSet::new();
-    for mut name in names.chain(["status".into(), "failure".into()]) {
-        while !header.insert(text(&name)) {
+    for mut name in decisions.iter().map(Name::to_string).chain(measures) {
+        while fixed.contains(&name) || !header.insert(text(&name)) {
             name.push('_');
         }
     }
-    header
+    header.into_iter().chain(fixed).collect()
 }

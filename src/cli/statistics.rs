@@ -4,9 +4,10 @@ use std::fmt;
 
 use indexmap::IndexMap;
 
-use super::table::{Table, estimate};
+use super::table::Table;
 use crate::experiment::{Interval, Recorded};
 use crate::ir::{Reading, StatKind};
+use crate::report::number::estimate;
 
 /// Each statistic by its full name, with the mean of each of its readings.
 pub struct Statistics(IndexMap<String, (StatKind, IndexMap<String, Interval>)>);

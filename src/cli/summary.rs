@@ -1,7 +1,8 @@
 //! One evaluated design in words and tables.
 
-use super::table::{Table, estimate_row, number, printable};
+use super::table::{Table, estimate_row, printable};
 use crate::experiment::{Evaluation, Goal, Interval, Plan};
+use crate::report::number::number;
 use crate::space::{Choice, Design};
 
 /// Joins texts that end in a line break, with a blank line between them. Empty ones are left out.

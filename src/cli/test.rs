@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::input::{Project, Reading};
-use super::table::{counted, printable};
+use super::table::printable;
 use super::{Done, Exit, output, simulation};
 use crate::diagnostic::Diagnostic;
 use crate::experiment::Tester;
 use crate::ir::Test;
+use crate::report::number::counted;
 use crate::sim::{Engine, Simulator};
 
 /// Run the `test` items of files

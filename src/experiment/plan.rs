@@ -5,9 +5,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::settings::Constants;
-use super::{Failure, Selection, Settings, fault_diagnostic, measures};
+use super::{Failure, Samples, Selection, Settings, fault_diagnostic, measures};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Experiment, Expr, Fault, Limits, Measure, Name, Outcome, Program, Value};
+use crate::petri::Analyst;
 use crate::sim::RunSettings;
 use crate::source::{Sources, Span};
 use crate::space::{self, Choice, Design, Pruned, Space};
@@ -45,6 +46,7 @@ pub struct Plan {
     /// Positions in `measures`, each after those that it reads.
     order: Vec<usize>,
     observed: Vec<bool>,
+    analyst: Analyst,
 }
 
 pub struct Goal {
@@ -102,6 +104,7 @@ impl Plan {
             conditions: all().flat_map(|e| e.conditions.clone()).map(requirement).collect(),
             order: measures::order(&measures),
             observed: measures::observed(&measures),
+            analyst: Analyst::default(),
             measures,
             experiment: experiment.cloned(),
             program: program.clone(),
@@ -141,8 +144,17 @@ impl Plan {
             return Ok(f64::NAN);
         };
         let pruned = self.space.prune(design)?;
+        let nets = self.analyst.bounds(&self.program, &self.limits, &pruned);
+        let bound = |node, name, upper| nets.bound(node, name, upper);
         let value = self.measures_of_design(&pruned).and_then(|measures| {
-            space::evaluate_on(&self.program, &self.limits, &pruned, &measures, None, estimate)
+            space::evaluate_on(
+                &self.program,
+                &self.limits,
+                &pruned,
+                &measures,
+                Some(&bound),
+                estimate,
+            )
         });
         value.map(|value| measures::number(&value)).map_err(|fault| fault_diagnostic(*fault, ""))
     }
@@ -165,6 +177,12 @@ impl Plan {
     pub fn derive_measures(&self, pruned: &Pruned, values: &mut [f64]) -> Outcome<()> {
         let wanted = |position: usize| !self.observed[position];
         self.measure(values, wanted, |expr, known| self.evaluate(pruned, known, expr))
+    }
+
+    /// One replication, from the observed measures that another simulator has put in `values`.
+    pub fn complete(&self, pruned: &Pruned, mut values: Vec<f64>) -> Result<Samples, Failure> {
+        self.derive_measures(pruned, &mut values).map_err(|fault| self.failure(*fault))?;
+        Ok(Samples { values, transitions: 0 })
     }
 
     /// Fills in the `wanted` measures; `evaluate` is given those found so far.

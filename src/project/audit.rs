@@ -5,11 +5,12 @@ use std::sync::Arc;
 use crate::diagnostic::Diagnostic;
 use crate::experiment::{Overrides, Search, Settings};
 use crate::ir::{Limits, Program};
-use crate::{search, space};
+use crate::{petri, search, space};
 
 /// Mistakes in the family as a whole, and in the settings of its experiments; not sorted.
 pub fn audit(program: &Arc<Program>, limits: Limits) -> Vec<Diagnostic> {
     let mut found = space::audit(program, limits);
+    found.extend(petri::warnings(program, &limits));
     let flags = Overrides { limits, ..Overrides::default() };
     for experiment in &program.experiments {
         found.extend(Settings::new(program, Some(experiment), &flags).err());

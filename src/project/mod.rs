@@ -1,5 +1,6 @@
 //! From a path to a checked program, and the library's public interface.
 
+pub mod api;
 mod audit;
 mod load;
 

@@ -14,10 +14,11 @@ import sys
 import threading
 import time
 import uuid
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
-if TYPE_CHECKING:
-    from distributed import Client, Future, Worker
+# Most of Dask's methods have no annotations.
+Client: TypeAlias = Any
+Future: TypeAlias = Any
 
 ATTEMPTS = 3
 CONNECT_SECONDS = 10
@@ -79,7 +80,7 @@ class Model(distributed.WorkerPlugin):
         self.started: list[subprocess.Popen[str]] = []
         self.is_over = False
 
-    def teardown(self, worker: Worker) -> None:
+    def teardown(self, worker: object) -> None:
         self.is_over = True
         for process in self.started:
             process.kill()
@@ -126,7 +127,8 @@ def simulate(model: str, task: str) -> str:
 
 def connect(address: str, version: str) -> Client:
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS)
+        client_at: Client = distributed.Client
+        client = client_at(address, timeout=CONNECT_SECONDS)
         causes = client.run(unfitness, version)
     except Exception as error:  # noqa: BLE001 - Dask raises many kinds, all fatal here
         give_up(
@@ -141,9 +143,7 @@ def connect(address: str, version: str) -> Client:
 
 
 def install_advice(version: str) -> str:
-    return (
-        f"every worker needs sesc {version} on its PATH, or its path in SESC_BINARY"
-    )
+    return f"every worker needs sesc {version} on its PATH, or its path in SESC_BINARY"
 
 
 def lose_scheduler(address: str) -> None:
@@ -162,9 +162,9 @@ def watch(client: Client, address: str) -> None:
 
 
 def serve(client: Client, model: Model, address: str) -> None:
-    pending: dict[object, tuple[int, Future[str]]] = {}
+    pending: dict[object, tuple[int, Future]] = {}
 
-    def finish(future: Future[str]) -> None:
+    def finish(future: Future) -> None:
         task, _ = pending.pop(future.key)
         if future.status == "cancelled":
             lose_scheduler(address)

@@ -107,12 +107,7 @@ impl<'a> Outside<'a> {
 
     fn samples(&self, answer: Answer, ready: &Ready) -> Result<Samples, Failure> {
         match answer {
-            Answer::Measures(mut values) => {
-                match self.plan.derive_measures(&ready.pruned, &mut values) {
-                    Ok(()) => Ok(Samples { values, transitions: 0 }),
-                    Err(fault) => Err(self.plan.failure(*fault)),
-                }
-            }
+            Answer::Measures(values) => self.plan.complete(&ready.pruned, values),
             Answer::Error(why) => {
                 Err(Failure::new(Blame::Refusal, format!("the simulator reported an error: {why}")))
             }

@@ -25,9 +25,10 @@ fn part(program: &Program, pruned: &Pruned, node: NodeId) -> Json {
         let ty = field.ty.substitute(&instance.type_arguments);
         (field.header.name.to_string(), plain(program, value, &ty))
     });
-    let attributes = pruned.attributes(node).into_iter().rev();
-    let attributes =
-        attributes.map(|(name, value)| (name.to_string(), plain(program, &value, &Type::Unknown)));
+    // What the parent attaches hides the part's own, so it goes in last.
+    let attributes = pruned.attributes(node).into_iter().rev().filter_map(|(name, value)| {
+        Some((name.to_string(), plain(program, &value, pruned.attribute_type(node, name)?)))
+    });
     json!({
         "path": pruned.path(node),
         "parent": pruned.parent(node).map(|parent| pruned.path(parent)),

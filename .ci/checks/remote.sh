@@ -1,0 +1,13 @@
+#!/bin/sh
+# Outside simulators, the Dask cluster (on loopback) and the tutorial.
+set -eu
+
+python3 -m pip install --quiet dask distributed simpy
+python="examples/simpy/generate.py examples/simpy/modelbase.py src/experiment/cluster/bridge.py"
+ruff check $python
+ruff format --check $python
+mypy --strict $python
+
+cargo test --test cli -- --ignored --test-threads 1
+cargo run --example optimize >/dev/null
+cargo run --example own_evaluator

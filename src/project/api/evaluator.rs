@@ -1,0 +1,66 @@
+//! A simulator written in Rust, in place of the built-in one.
+
+use super::Design;
+use crate::experiment::{Blame, Failure, Plan, Replicator, Samples, Setback, Turn};
+use crate::space::{self, Pruned};
+
+/// Supplies the measures that an experiment declares as `measure name;`.
+///
+/// It is called from several threads at once. For a search to be repeatable, its results must
+/// depend on the request alone.
+pub trait Evaluator: Sync {
+    /// Simulates one replication of a design, and gives each measure with its name. NaN is a
+    /// measure without a value.
+    ///
+    /// # Errors
+    /// An error marks the design as failed, with that reason.
+    fn evaluate(&self, request: &Request<'_>) -> Result<Vec<(&str, f64)>, String>;
+}
+
+/// One replication of one design.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Request<'a> {
+    /// A valid design.
+    pub design: &'a Design,
+    /// The experiment's seed.
+    pub seed: u64,
+    /// Counts from 0. Derive random numbers from this and the seed alone, so that designs are
+    /// compared on the same ones.
+    pub replication: u64,
+    /// The experiment's `until`.
+    pub until: Option<f64>,
+    /// The experiment's `warmup`.
+    pub warmup: f64,
+}
+
+pub(super) struct Supplied<'a> {
+    pub plan: &'a Plan,
+    pub evaluator: &'a dyn Evaluator,
+}
+
+impl Replicator for Supplied<'_> {
+    type Ready = (Design, Pruned);
+
+    fn ready(&self, design: &space::Design, pruned: Pruned) -> Result<Self::Ready, Setback> {
+        Ok((Design(design.clone()), pruned))
+    }
+
+    fn replicate(
+        &self,
+        (design, pruned): &mut Self::Ready,
+        turn: Turn,
+    ) -> Result<Samples, Setback> {
+        let crate::experiment::Settings { seed, until, warmup, .. } = self.plan.settings;
+        let request = Request { design, seed, replication: turn.replication, until, warmup };
+        let given =
+            self.evaluator.evaluate(&request).map_err(|why| Failure::new(Blame::Refusal, why))?;
+        let mut values = vec![f64::NAN; self.plan.measures.len()];
+        for (position, name) in self.plan.observed() {
+            let missing = || format!("the evaluator left out the measure `{name}`");
+            let found = given.iter().find(|(known, _)| name == *known);
+            values[position] = found.ok_or_else(|| Failure::new(Blame::Breakdown, missing()))?.1;
+        }
+        Ok(self.plan.complete(pruned, values)?)
+    }
+}
