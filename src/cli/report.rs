@@ -53,5 +53,5 @@ fn nothing_to_plot(plot: Plot) -> Exit {
         Plot::Effect => "a numeric decision with several values",
         Plot::Front => "two objectives, and a design that counts",
     };
-    Exit::error("E0810", format!("this chart needs a study with {needs}"))
+    Exit::error("E0715", format!("this chart needs a study with {needs}"))
 }

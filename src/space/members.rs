@@ -1,6 +1,6 @@
 //! What the declarations of a program say, whatever the design.
 
-use crate::ir::{Expr, Member, Model, ModelId, ModelUse, Program};
+use crate::ir::{AspectId, Expr, Member, Model, ModelId, ModelUse, Program};
 
 /// Visits `members` and those inside their `if`s and `for`s.
 pub fn for_each_member<'a>(members: &'a [Member], visit: &mut dyn FnMut(&'a Member)) {
@@ -27,14 +27,18 @@ pub fn all_members(model: &Model) -> Vec<&Member> {
     all
 }
 
-/// The bodies of a model's blocks and methods.
-pub(super) fn behaviour(model: &Model) -> impl Iterator<Item = &Expr> {
-    let methods = model.methods.iter().map(|method| &method.function.body);
-    model.blocks.iter().map(|block| &block.body).chain(methods)
+/// The bodies of a model's blocks and methods, of those whose aspect passes `counts`.
+pub fn behaviour(
+    model: &Model,
+    counts: impl Fn(Option<AspectId>) -> bool,
+) -> impl Iterator<Item = &Expr> {
+    let blocks = model.blocks.iter().map(|block| (block.aspect, &block.body));
+    let methods = model.methods.iter().map(|method| (method.aspect, &method.function.body));
+    blocks.chain(methods).filter(move |(aspect, _)| counts(*aspect)).map(|(_, body)| body)
 }
 
 /// Visits `code` and every expression inside it.
-pub(super) fn for_each_expr(code: &Expr, visit: &mut dyn FnMut(&Expr)) {
+pub fn for_each_expr(code: &Expr, visit: &mut dyn FnMut(&Expr)) {
     code.any(&mut |expr| {
         visit(expr);
         false

@@ -36,7 +36,7 @@ pub use audit::audit;
 pub use choice::*;
 pub use decision::*;
 pub use family::*;
-pub use members::for_each_member;
+pub use members::{behaviour, for_each_expr, for_each_member};
 pub use pins::Pin;
 pub use pruned::*;
 pub use reading::*;

@@ -105,6 +105,10 @@ impl Host for Scope<'_, '_> {
         };
         self.outcome(result)
     }
+
+    fn worked(&mut self, units: u64) {
+        self.work = units;
+    }
 }
 
 impl Tree<'_> {

@@ -59,7 +59,7 @@ pub(super) fn unused_models(program: &Program) -> Vec<ModelId> {
                 mark(model);
             }
         }
-        for code in behaviour(model) {
+        for code in behaviour(model, |_| true) {
             for_each_expr(code, &mut |expr| {
                 if let ExprKind::Action(action, _) = &expr.kind
                     && let Action::Replace { model, .. } = &**action

@@ -3,15 +3,19 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::{Block, Graph, Port, Shape, Socket, Wire, net, position};
+use super::{Block, Graph, Line, Port, Shape, Socket, Wire, net, position};
 use crate::interpret::show;
 use crate::ir::{
-    self, Direction, Limits, ModelId, ModelKind, Name, Origin, Pairing, PortId, is_present,
+    self, Action, Direction, Expr, ExprKind, Limits, ModelId, ModelKind, Name, Origin, Pairing,
+    PortId, Query, Selector, is_present,
 };
 use crate::report::label::{Label, Style, clipped};
 use crate::report::number::grouped;
 use crate::report::{Subject, deepest};
-use crate::space::{Composition, Design, End, Group, GroupKind, NodeId, Pruned, Side, evaluate_at};
+use crate::space::{
+    Composition, Design, End, Group, GroupKind, NodeId, Pruned, Side, behaviour, evaluate_at,
+    for_each_expr,
+};
 
 /// The most blocks that a diagram gets unless a depth is asked for.
 const MOST_BLOCKS: usize = 50;
@@ -223,7 +227,12 @@ impl<'a> Builder<'a> {
             label.add(Style::Rule, &format!("… {} more parts are left out", grouped(more)));
         }
         let mut graph = Graph::default();
-        let (wires, chains) = self.wires(entity, composition, &names);
+        let (mut wires, chains) = self.wires(entity, composition, &names);
+        let later = self.later_wires(entity, composition, &names);
+        if !later.is_empty() {
+            label.add(Style::Kind, "dashed: coupled at run time");
+        }
+        wires.extend(later);
         for (at, (mut block, model)) in members.into_iter().enumerate() {
             for chain in chains.iter().filter(|chain| chain.from.0 == Some(at)) {
                 block
@@ -244,6 +253,50 @@ impl<'a> Builder<'a> {
         };
         graph.wires = wires.into_iter().filter(|wire| has(wire.from) && has(wire.to)).collect();
         graph
+    }
+
+    /// What the entity's `connect`s join. A handle in a variable is taken to be a member of its
+    /// dynamic list, if it has just one.
+    fn later_wires(
+        &self,
+        entity: NodeId,
+        composition: &Composition,
+        names: &IndexSet<Name>,
+    ) -> Vec<Wire> {
+        let lists =
+            composition.groups.iter().filter(|group| matches!(group.kind, GroupKind::Dynamic(_)));
+        let lists: Vec<_> = lists.map(|group| group.name).collect();
+        let socket = |part: &Expr, port| {
+            let part = if let ExprKind::Widen(inner) = &part.kind { inner } else { part };
+            let name = match (&part.kind, &lists[..]) {
+                (ExprKind::Query(Query::This, _), _) => return Some((None, port)),
+                (
+                    ExprKind::Query(
+                        Query::Child(name) | Query::Copy(name) | Query::Copies(name),
+                        _,
+                    ),
+                    _,
+                )
+                | (_, [name]) => name,
+                _ => return None,
+            };
+            Some((Some(names.get_index_of(name)?), port))
+        };
+        let mut wires = Vec::new();
+        for code in
+            behaviour(self.model(entity), |home| is_present(home, self.pruned.aspect(entity)))
+        {
+            for_each_expr(code, &mut |expr| {
+                if let ExprKind::Action(action, operands) = &expr.kind
+                    && let Action::Connect { from, to } = **action
+                {
+                    let target = &operands[if from.index == Selector::At(()) { 2 } else { 1 }];
+                    let ends = socket(&operands[0], from.port).zip(socket(target, to.port));
+                    wires.extend(ends.map(|(from, to)| Wire { from, to, line: Line::Later }));
+                }
+            });
+        }
+        wires
     }
 
     /// The wires to draw, and those that only lead from each copy to the next.
@@ -274,7 +327,7 @@ impl<'a> Builder<'a> {
             if is_chain { &mut chains } else { &mut wires }.insert(Wire {
                 from,
                 to,
-                inhibits: false,
+                line: Line::Plain,
             });
         }
         let sockets = |side: &Side| -> IndexSet<Socket> {
@@ -293,7 +346,7 @@ impl<'a> Builder<'a> {
                 wires.extend(sockets(&standing.to).into_iter().map(|to| Wire {
                     from,
                     to,
-                    inhibits: false,
+                    line: Line::Plain,
                 }));
             }
         }

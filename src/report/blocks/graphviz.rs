@@ -1,6 +1,6 @@
 //! Writes blocks as DOT: a part is a record with its ports, and an entity is a cluster.
 
-use super::{Block, Graph, Port, Shape, Socket, position};
+use super::{Block, Graph, Line, Port, Shape, Socket, position};
 use crate::report::dot::{FONTS, field, lines, quoted};
 
 impl Block {
@@ -84,9 +84,13 @@ impl Block {
             if let Some(((from, before), (to, after))) =
                 end(wire.from, true).zip(end(wire.to, false))
             {
-                let head = if wire.inhibits { "odot" } else { "normal" };
+                let look = match wire.line {
+                    Line::Plain => "",
+                    Line::Inhibitor => "arrowhead=odot, ",
+                    Line::Later => "style=dashed, ",
+                };
                 let weight = quoted(&[before, after].concat());
-                *text += &format!("  {from} -> {to} [arrowhead={head}, label=\"{weight}\"];\n");
+                *text += &format!("  {from} -> {to} [{look}label=\"{weight}\"];\n");
             }
         }
         *text += "  }\n";

@@ -52,7 +52,15 @@ type Socket = (Option<usize>, Name);
 struct Wire {
     from: Socket,
     to: Socket,
-    inhibits: bool,
+    line: Line,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Line {
+    Plain,
+    Inhibitor,
+    /// A coupling that `connect` may make during a run.
+    Later,
 }
 
 fn position(ports: &[Port], key: Name) -> Option<usize> {

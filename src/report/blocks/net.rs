@@ -1,6 +1,6 @@
 //! Makes the places, transitions and arcs of a Petri net.
 
-use super::{Block, Graph, Port, Shape, Wire};
+use super::{Block, Graph, Line, Port, Shape, Wire};
 use crate::interpret::{NoHost, evaluate, show};
 use crate::ir::{Expr, Limits, ModelId, ModelKind, Name, Net, NetArc, Timing, Transition, Value};
 use crate::report::Subject;
@@ -48,7 +48,7 @@ pub fn graph(subject: Subject, net: &Net, value: Valuer) -> Graph {
         graph.wires.push(Wire {
             from: (None, key),
             to: (Some(graph.blocks.len()), key),
-            inhibits: false,
+            line: Line::Plain,
         });
         graph.blocks.push(block);
     }
@@ -99,12 +99,14 @@ fn add_transition(
         }
         (own, key)
     };
-    for (arcs, inhibits) in [(&transition.inputs, false), (&transition.inhibitors, true)] {
+    for (arcs, line) in
+        [(&transition.inputs, Line::Plain), (&transition.inhibitors, Line::Inhibitor)]
+    {
         for arc in arcs {
             graph.wires.push(Wire {
                 from: place(arc),
                 to: port(&mut block.inputs, arc, true),
-                inhibits,
+                line,
             });
         }
     }
@@ -112,10 +114,10 @@ fn add_transition(
         graph.wires.push(Wire {
             from: port(&mut block.outputs, arc, false),
             to: place(arc),
-            inhibits: false,
+            line: Line::Plain,
         });
     }
     let firing = port(&mut block.outputs, &NetArc { place: 0, weight: None }, false);
-    graph.wires.push(Wire { from: firing, to: (None, name), inhibits: false });
+    graph.wires.push(Wire { from: firing, to: (None, name), line: Line::Plain });
     graph.blocks.push(block);
 }

@@ -2,7 +2,7 @@
 
 use super::layers::{Layers, Outline, Pin};
 use super::routes::{Layout, layout};
-use super::{Block, Graph, Port, Shape, position};
+use super::{Block, Graph, Line, Port, Shape, position};
 use crate::report::label::Style;
 use crate::report::svg::{Canvas, Point, at};
 
@@ -26,7 +26,7 @@ struct Inside<'a> {
     blocks: Vec<Measured<'a>>,
     /// Its blocks are those of the graph, then the frame's inputs, then its outputs.
     layout: Layout,
-    inhibits: Vec<bool>,
+    lines: Vec<Line>,
     top: f64,
 }
 
@@ -64,8 +64,8 @@ impl<'a> Measured<'a> {
             for (inner, offset) in inside.blocks.iter().zip(&inside.layout.corners) {
                 inner.draw(canvas, origin + *offset);
             }
-            for (route, inhibits) in inside.layout.routes.iter().zip(&inside.inhibits) {
-                draw_wire(canvas, route.iter().map(|point| origin + *point).collect(), *inhibits);
+            for (route, line) in inside.layout.routes.iter().zip(&inside.lines) {
+                draw_wire(canvas, route.iter().map(|point| origin + *point).collect(), *line);
             }
         }
     }
@@ -180,7 +180,7 @@ fn open<'a>(block: &Block, graph: &'a Graph) -> (Outline, Option<Inside<'a>>) {
         inputs: foot(size(port).x),
         outputs: Vec::new(),
     }));
-    let (mut wires, mut inhibits) = (Vec::<(Pin, Pin)>::new(), Vec::new());
+    let (mut wires, mut lines) = (Vec::<(Pin, Pin)>::new(), Vec::new());
     for wire in &graph.wires {
         let from = match wire.from {
             (Some(inner), key) => {
@@ -196,7 +196,7 @@ fn open<'a>(block: &Block, graph: &'a Graph) -> (Outline, Option<Inside<'a>>) {
         };
         if let Some(pins) = from.zip(to) {
             wires.push(pins);
-            inhibits.push(wire.inhibits);
+            lines.push(wire.line);
         }
     }
     let label = block.label.size();
@@ -212,7 +212,7 @@ fn open<'a>(block: &Block, graph: &'a Graph) -> (Outline, Option<Inside<'a>>) {
         inputs: edge(entries, 0.0),
         outputs: edge(exits, layout.size.x),
     };
-    (outline, Some(Inside { blocks, layout, inhibits, top }))
+    (outline, Some(Inside { blocks, layout, lines, top }))
 }
 
 fn draw_place(canvas: &mut Canvas, centre: Point, tokens: Option<i64>) {
@@ -235,7 +235,7 @@ fn draw_place(canvas: &mut Canvas, centre: Point, tokens: Option<i64>) {
 }
 
 /// Every wire arrives from the left. Rounded corners show which way it goes at a fork.
-fn draw_wire(canvas: &mut Canvas, mut points: Vec<Point>, inhibits: bool) {
+fn draw_wire(canvas: &mut Canvas, mut points: Vec<Point>, line: Line) {
     let Some(last) = points.last_mut() else { return };
     let tip = *last;
     last.x -= ARROW;
@@ -247,8 +247,9 @@ fn draw_wire(canvas: &mut Canvas, mut points: Vec<Point>, inhibits: bool) {
         format!("L{}Q{} {}", towards(three[1], three[0]), three[1], towards(three[1], three[2]))
     };
     let bends: String = points.windows(3).map(bend).collect();
-    canvas.path("wire", format_args!("M{}{bends}L{}", points[0], points[points.len() - 1]));
-    if inhibits {
+    let class = if line == Line::Later { "wire dashed" } else { "wire" };
+    canvas.path(class, format_args!("M{}{bends}L{}", points[0], points[points.len() - 1]));
+    if line == Line::Inhibitor {
         canvas.circle("hollow", tip + at(-ARROW / 2.0, 0.0), ARROW / 2.0);
     } else {
         canvas.path("solid", format_args!("M{tip}l-{ARROW} -3.5v7z"));

@@ -54,7 +54,7 @@ impl Mentions {
                 _ => {}
             }
         }
-        for code in behaviour(model) {
+        for code in behaviour(model, |home| home.is_none_or(&counts)) {
             for_each_expr(code, &mut |expr| mentions.add_action(model, expr));
         }
         mentions

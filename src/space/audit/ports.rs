@@ -65,7 +65,9 @@ impl<'a> PortCheck<'a> {
             program.tests.iter().flat_map(|one| &one.conditions).map(|one| &one.holds);
         let own = program.models.iter().filter(|model| model.origin == Origin::Root);
         let mut read = FxHashSet::default();
-        for code in measures.chain(expectations).chain(own.flat_map(behaviour)) {
+        for code in
+            measures.chain(expectations).chain(own.flat_map(|model| behaviour(model, |_| true)))
+        {
             for_each_expr(code, &mut |expr| {
                 use Query::{Child, Copies, Copy, TotalOfVars};
                 if let ExprKind::Query(
