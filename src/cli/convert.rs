@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use super::input::{Input, Shared};
 use super::{Done, Exit, output};
 use crate::diagnostic::Diagnostic;
@@ -23,7 +25,7 @@ pub struct Job {
     #[command(flatten)]
     input: Input,
     /// The format to write [default: by the extension of -o, or else ses]
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", value_parser = formats())]
     to: Option<Format>,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -36,6 +38,11 @@ pub struct Job {
     json: bool,
     #[command(flatten)]
     shared: Shared,
+}
+
+fn formats() -> impl TypedValueParser<Value = Format> {
+    let names = PossibleValuesParser::new(Format::ALL.map(|(name, _)| name));
+    names.try_map(|name| Format::named(&name).ok_or("no such format"))
 }
 
 pub fn run(args: Args) -> Done {
@@ -55,7 +62,7 @@ impl Job {
             self.output.as_deref().and_then(Path::extension).map(|it| it.to_string_lossy());
         let format = match (self.to.or(self.json.then_some(Format::Json)), extension) {
             (Some(format), _) => format,
-            (None, Some(extension)) => Format::of_extension(&extension).ok_or_else(|| {
+            (None, Some(extension)) => Format::named(&extension).ok_or_else(|| {
                 Exit::usage(format!("`.{extension}` names no format; say which one with `--to`"))
             })?,
             (None, None) if self.strict => Format::Xml,

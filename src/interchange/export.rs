@@ -7,38 +7,43 @@ use crate::diagnostic::Diagnostic;
 use crate::experiment::Selection;
 use crate::ir::print::outline::Outline;
 use crate::ir::print::{self, Options};
-use crate::ir::{Limits, ModelUse, Origin, Program};
+use crate::ir::{Experiment, Limits, ModelUse, Origin, Program};
 use crate::source::{FileId, Sources};
-use crate::space::{self, Space};
+use crate::space::{self, Design, Space};
 use crate::syntax;
 
 /// The formats that can be written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Source text
+    /// Source text.
     Ses,
-    /// SES/MB XML
+    /// SES/MB XML.
     Xml,
-    /// The intermediate model description
+    /// The intermediate model description.
     Json,
-    /// SESToPy's XML
+    /// SESToPy's XML.
     SestopyXml,
-    /// DEVS model XML, of one design
+    /// DEVS model XML, of one design.
     DevsXml,
-    /// PNML, of the Petri nets in one design
+    /// PNML, of the Petri nets in one design.
     Pnml,
 }
 
 impl Format {
-    pub fn of_extension(extension: &str) -> Option<Self> {
-        match extension.to_ascii_lowercase().as_str() {
-            "ses" => Some(Self::Ses),
-            "xml" => Some(Self::Xml),
-            "json" => Some(Self::Json),
-            "pnml" => Some(Self::Pnml),
-            _ => None,
-        }
+    /// Each with its name after `--to`.
+    pub(crate) const ALL: [(&str, Self); 6] = [
+        ("ses", Self::Ses),
+        ("xml", Self::Xml),
+        ("json", Self::Json),
+        ("sestopy-xml", Self::SestopyXml),
+        ("devs-xml", Self::DevsXml),
+        ("pnml", Self::Pnml),
+    ];
+
+    /// The format with this name, which for some is also the extension of a file.
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, format)| format)
     }
 }
 
@@ -97,12 +102,17 @@ impl Family<'_> {
     pub fn prune(&self, format: Format, strict: bool) -> Result<Exported, Diagnostic> {
         let experiment = self.selection.experiment(self.program)?;
         let space = self.selection.space(self.program, self.limits, experiment)?;
-        let pruned = space.prune(&space.only_design()?)?;
+        self.design(&space, &space.only_design()?, experiment, format, strict)
+    }
+
+    /// Any design of `space`, with `experiment` if there is one.
+    pub fn design(&self, space: &Space, design: &Design, experiment: Option<&Experiment>, format: Format, strict: bool) -> Result<Exported, Diagnostic> {
+        let pruned = space.prune(design)?;
         if format == Format::Pnml {
             return pnml::write_pnml(self.program, &self.limits, &pruned).map(Exported::from);
         }
         let design =
-            design::standalone(&space, &pruned, experiment, Options::for_people(self.sources))?;
+            design::standalone(space, &pruned, experiment, Options::for_people(self.sources))?;
         Ok(match format {
             Format::Ses => source(&design.outline).into(),
             Format::DevsXml => devs::write(&design, self.limits)?.into(),

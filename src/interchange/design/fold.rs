@@ -47,7 +47,7 @@ impl Variant<'_, '_> {
         if self.all.style == Style::Guarded {
             return;
         }
-        stacker::maybe_grow(128 << 10, 2 << 20, || self.fold_inside(code, present));
+        with_stack(|| self.fold_inside(code, present));
         let folded = match &code.kind {
             ExprKind::Query(query, operands) if !operands.is_empty() => {
                 let answer = self.answer(*query, &operands[0], &code.ty, present);

@@ -208,7 +208,7 @@ impl<'a> Specialiser<'a> {
             return (original, false);
         }
         let mut variant = Variant::new(self, original, parts);
-        let mut model = stacker::maybe_grow(256 << 10, 4 << 20, || variant.model());
+        let mut model = with_stack(|| variant.model());
         let Variant { built_in, needs_position, .. } = variant;
         if needs_position {
             let header = Header { name: position_name(&model), ..Header::default() };

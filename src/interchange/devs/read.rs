@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ATOMIC, COUPLED, COUPLINGS};
+use crate::ir::with_stack;
 use crate::diagnostic::Diagnostic;
 use crate::interchange::Imported;
 use crate::interchange::extension::{self, flag, get};
@@ -173,7 +174,7 @@ impl Reader<'_, '_> {
         if element.name() == "coupled" {
             only(element, &["Models", "inports", "outports", "EIC", "IC", "EOC"])?;
             kind = ModelKind::Entity;
-            members.extend(stacker::maybe_grow(256 << 10, 4 << 20, || {
+            members.extend(with_stack(|| {
                 self.structure(element, &arrays)
             })?);
         } else {

@@ -176,7 +176,7 @@ impl<'a> Exporter<'a, '_> {
         self.xml.open("Models");
         for group in composition.groups.iter().filter(|group| !group.members.is_empty()) {
             let attrs = attached.remove(&group.name).unwrap_or_default();
-            stacker::maybe_grow(256 << 10, 4 << 20, || self.group(group, &attrs, is_read));
+            with_stack(|| self.group(group, &attrs, is_read));
         }
         self.xml.close();
         self.ports(node, is_read);

@@ -2,7 +2,7 @@
 
 use super::values::{bracketed, map_literal};
 use super::{Printer, Symbol};
-use crate::ir::{
+use crate::ir::{with_stack, 
     Arithmetic, Builtin, Callee, Clause, Comparison, Each, Expr, ExprKind, Field, Iterable,
     Mutation, Reducer, Type, Value,
 };
@@ -65,7 +65,7 @@ impl Printer<'_> {
 
     /// `expr`, in parentheses unless it holds together at `least`.
     pub(super) fn operand(&mut self, expr: &Expr, least: Level) -> String {
-        let (level, text) = stacker::maybe_grow(128 << 10, 2 << 20, || self.printed(expr));
+        let (level, text) = with_stack(|| self.printed(expr));
         if level < least { format!("({text})") } else { text }
     }
 

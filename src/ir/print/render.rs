@@ -4,6 +4,7 @@ use std::mem::discriminant;
 
 use super::Text;
 use super::outline::*;
+use crate::ir::with_stack;
 use crate::source::Span;
 use crate::syntax::{quote_name, quote_text};
 
@@ -102,7 +103,7 @@ impl Rendered {
 
     fn braces(&mut self, write: impl FnOnce(&mut Self)) -> &mut Self {
         self.put(" {\n").depth += 1;
-        stacker::maybe_grow(64 << 10, 1 << 20, || write(self));
+        with_stack(|| write(self));
         self.depth -= 1;
         self.line("}")
     }

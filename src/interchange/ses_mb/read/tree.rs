@@ -4,6 +4,7 @@ use super::index::{duplicate, inside, is_top, key};
 use super::leaves::{merge_ports, name};
 use super::vocabulary::kind;
 use super::{Read, Reader};
+use crate::ir::with_stack;
 use crate::diagnostic::Diagnostic;
 use crate::interchange::extension::{self, flag, get};
 use crate::interchange::ses_mb::{names, pass_through};
@@ -49,7 +50,7 @@ impl<'a> Reader<'a> {
                 child.attrs.extend(own);
                 (model, Vec::new())
             }
-            None => stacker::maybe_grow(256 << 10, 4 << 20, || {
+            None => with_stack(|| {
                 self.entity(node, interface.unwrap_or_default(), &child.name)
             })?,
         };
@@ -194,7 +195,7 @@ impl<'a> Reader<'a> {
             if kind(element) == "sesc:let" && !key(element).is_empty() {
                 self.properties(std::mem::replace(&mut owner, element), &mut members)?;
             }
-            stacker::maybe_grow(256 << 10, 4 << 20, || self.member(element, &mut members, depth))?;
+            with_stack(|| self.member(element, &mut members, depth))?;
         }
         self.properties(owner, &mut members)?;
         Ok(members)

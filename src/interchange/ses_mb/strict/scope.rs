@@ -87,7 +87,7 @@ impl<'a> Scope<'a> {
     /// `None` where the value depends on a decision, or has a fault.
     pub fn evaluate(&mut self, expr: &Expr) -> Option<Known> {
         let (outer, locals) = (std::mem::take(&mut self.assumed), self.locals.clone());
-        let value = stacker::maybe_grow(256 << 10, 4 << 20, || {
+        let value = with_stack(|| {
             interpret::evaluate(self.program, self.limits, self, &locals, expr)
         });
         let assumed = std::mem::replace(&mut self.assumed, outer);

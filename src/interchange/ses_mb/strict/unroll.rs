@@ -256,7 +256,7 @@ impl<'a> Unroller<'a> {
         let Some(model) = model else { return Ok((child, Lengths::default())) };
         let given =
             model.arguments.iter().map(|it| it.as_ref().map(|it| scope.evaluate(it))).collect();
-        let node = stacker::maybe_grow(256 << 10, 4 << 20, || {
+        let node = with_stack(|| {
             self.model(&model.model, given, &child.attrs)
         })?;
         child.attrs.extend(node.vars);

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 
 use super::properties::Pending;
 use super::{Exporter, is_property};
+use crate::ir::with_stack;
 use crate::interchange::extension;
 use crate::interchange::ses_mb::names::{self, NONE};
 use crate::interchange::ses_mb::pass_through;
@@ -67,7 +68,7 @@ impl<'a> Exporter<'a> {
             Some(model) if self.is_shown(model) => {
                 let class = self.extra(Some(class));
                 self.tree.optional("sesc:model", class);
-                stacker::maybe_grow(128 << 10, 2 << 20, || self.entity(model, node));
+                with_stack(|| self.entity(model, node));
             }
             Some(_) => _ = self.tree.attribute("sesc:same-as", class),
             None => {
@@ -271,7 +272,7 @@ impl<'a> Exporter<'a> {
                 key = self.keys.next(&format!("{}.{}", pending.entity, it.name));
                 self.open_let(it).attribute("esname", &key).close();
             } else {
-                stacker::maybe_grow(128 << 10, 2 << 20, || {
+                with_stack(|| {
                     self.member(member, &key, false, pending)
                 });
             }
