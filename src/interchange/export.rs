@@ -43,7 +43,10 @@ impl Format {
 
     /// The format with this name, which for some is also the extension of a file.
     pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, format)| format)
+        Self::ALL
+            .into_iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+            .map(|(_, format)| format)
     }
 }
 
@@ -106,7 +109,14 @@ impl Family<'_> {
     }
 
     /// Any design of `space`, with `experiment` if there is one.
-    pub fn design(&self, space: &Space, design: &Design, experiment: Option<&Experiment>, format: Format, strict: bool) -> Result<Exported, Diagnostic> {
+    pub fn design(
+        &self,
+        space: &Space,
+        design: &Design,
+        experiment: Option<&Experiment>,
+        format: Format,
+        strict: bool,
+    ) -> Result<Exported, Diagnostic> {
         let pruned = space.prune(design)?;
         if format == Format::Pnml {
             return pnml::write_pnml(self.program, &self.limits, &pruned).map(Exported::from);

@@ -7,7 +7,6 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ATOMIC, COUPLED, COUPLINGS};
-use crate::ir::with_stack;
 use crate::diagnostic::Diagnostic;
 use crate::interchange::Imported;
 use crate::interchange::extension::{self, flag, get};
@@ -16,6 +15,7 @@ use crate::interchange::shelf::Shelf;
 use crate::interchange::xml::{self, Element};
 use crate::ir::print::Text;
 use crate::ir::print::outline::*;
+use crate::ir::with_stack;
 use crate::source;
 
 type Read<T> = Result<T, Diagnostic>;
@@ -174,9 +174,7 @@ impl Reader<'_, '_> {
         if element.name() == "coupled" {
             only(element, &["Models", "inports", "outports", "EIC", "IC", "EOC"])?;
             kind = ModelKind::Entity;
-            members.extend(with_stack(|| {
-                self.structure(element, &arrays)
-            })?);
+            members.extend(with_stack(|| self.structure(element, &arrays))?);
         } else {
             only(element, &["inports", "outports"])?;
         }

@@ -2,9 +2,9 @@
 
 use super::values::{bracketed, map_literal};
 use super::{Printer, Symbol};
-use crate::ir::{with_stack, 
+use crate::ir::{
     Arithmetic, Builtin, Callee, Clause, Comparison, Each, Expr, ExprKind, Field, Iterable,
-    Mutation, Reducer, Type, Value,
+    Mutation, Reducer, Type, Value, with_stack,
 };
 use crate::syntax::quote_name;
 

@@ -4,13 +4,13 @@ use super::index::{duplicate, inside, is_top, key};
 use super::leaves::{merge_ports, name};
 use super::vocabulary::kind;
 use super::{Read, Reader};
-use crate::ir::with_stack;
 use crate::diagnostic::Diagnostic;
 use crate::interchange::extension::{self, flag, get};
 use crate::interchange::ses_mb::{names, pass_through};
 use crate::interchange::xml::Element;
 use crate::ir::print::Text;
 use crate::ir::print::outline::*;
+use crate::ir::with_stack;
 use crate::syntax::{self, quote_name};
 
 /// The aspects and multi-aspects straight under an entity are its alternatives.
@@ -50,9 +50,7 @@ impl<'a> Reader<'a> {
                 child.attrs.extend(own);
                 (model, Vec::new())
             }
-            None => with_stack(|| {
-                self.entity(node, interface.unwrap_or_default(), &child.name)
-            })?,
+            None => with_stack(|| self.entity(node, interface.unwrap_or_default(), &child.name))?,
         };
         let mut model = extension::model_use(node, model);
         for external in externals {

@@ -87,9 +87,8 @@ impl<'a> Scope<'a> {
     /// `None` where the value depends on a decision, or has a fault.
     pub fn evaluate(&mut self, expr: &Expr) -> Option<Known> {
         let (outer, locals) = (std::mem::take(&mut self.assumed), self.locals.clone());
-        let value = with_stack(|| {
-            interpret::evaluate(self.program, self.limits, self, &locals, expr)
-        });
+        let value =
+            with_stack(|| interpret::evaluate(self.program, self.limits, self, &locals, expr));
         let assumed = std::mem::replace(&mut self.assumed, outer);
         Some(Known { value: value.ok()?, assumed })
     }

@@ -256,9 +256,7 @@ impl<'a> Unroller<'a> {
         let Some(model) = model else { return Ok((child, Lengths::default())) };
         let given =
             model.arguments.iter().map(|it| it.as_ref().map(|it| scope.evaluate(it))).collect();
-        let node = with_stack(|| {
-            self.model(&model.model, given, &child.attrs)
-        })?;
+        let node = with_stack(|| self.model(&model.model, given, &child.attrs))?;
         child.attrs.extend(node.vars);
         child.model = Some(out::ModelUse::bare(node.name));
         Ok((child, node.lengths))

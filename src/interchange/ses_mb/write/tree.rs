@@ -4,13 +4,13 @@ use indexmap::IndexMap;
 
 use super::properties::Pending;
 use super::{Exporter, is_property};
-use crate::ir::with_stack;
 use crate::interchange::extension;
 use crate::interchange::ses_mb::names::{self, NONE};
 use crate::interchange::ses_mb::pass_through;
 use crate::interchange::xml::Writer;
 use crate::ir::print::Rendered;
 use crate::ir::print::outline::*;
+use crate::ir::with_stack;
 
 /// An entity is shown in full at each use, so that each can be edited or removed by itself. Past
 /// these limits a use only names its entity, since sharing can make a tree exponentially large.
@@ -272,9 +272,7 @@ impl<'a> Exporter<'a> {
                 key = self.keys.next(&format!("{}.{}", pending.entity, it.name));
                 self.open_let(it).attribute("esname", &key).close();
             } else {
-                with_stack(|| {
-                    self.member(member, &key, false, pending)
-                });
+                with_stack(|| self.member(member, &key, false, pending));
             }
         }
         self.tree.close();
