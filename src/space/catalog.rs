@@ -11,6 +11,9 @@ use crate::ir::Name;
 
 pub(super) type EntryId = u32;
 
+/// A choice of this is no part of a design.
+pub(super) const NO_DECISION: EntryId = EntryId::MAX;
+
 pub(super) struct Entry {
     /// With every value that it had anywhere.
     pub decision: Decision,
@@ -89,6 +92,7 @@ impl Catalog {
 
     pub fn design(&self, choices: &[(EntryId, Choice)]) -> Design {
         let mut choices = choices.to_vec();
+        choices.retain(|(id, _)| *id != NO_DECISION);
         choices.sort_unstable_by_key(|(id, _)| self.positions[*id as usize]);
         choices.into_iter().map(|(id, choice)| (self.entry(id).decision.name, choice)).collect()
     }

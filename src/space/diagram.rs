@@ -6,13 +6,14 @@ use num_traits::{One, Zero};
 use rustc_hash::FxBuildHasher;
 
 use super::catalog::EntryId;
+use super::sums::Register;
 use super::{Choice, DecisionKind, Options};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct SetId(u32);
 
 /// A set of designs, or of the pieces of designs that some of the decisions make up.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Set {
     /// One design without decisions.
     One(Verdict),
@@ -21,6 +22,11 @@ pub(super) enum Set {
     /// One piece from each. The factors have no decision in common.
     Product(Vec<SetId>),
     Choice(Fork),
+    /// One valid design without decisions, which adds to a sum; see [`super::sums`].
+    Term {
+        register: Register,
+        grains: i64,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,8 +41,9 @@ pub(super) enum Verdict {
     Unchecked,
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Fork {
+    /// [`NO_DECISION`](super::catalog::NO_DECISION) where the arms are only set side by side.
     pub decision: EntryId,
     pub kind: DecisionKind,
     pub options: Options,
@@ -114,7 +121,7 @@ impl Diagram {
 
     pub fn product(&mut self, mut factors: Vec<SetId>) -> SetId {
         factors.retain(|&factor| *self.set(factor) != Set::One(Verdict::Valid));
-        factors.dedup();
+
         match factors[..] {
             [] => self.add(Set::One(Verdict::Valid)),
             [only] => only,
@@ -139,6 +146,7 @@ impl Diagram {
     fn count(&self, set: &Set) -> Tally {
         match set {
             Set::Empty => Tally::default(),
+            Set::Term { .. } => self.count(&Set::One(Verdict::Valid)),
             &Set::One(verdict) => Tally {
                 points: BigUint::one(),
                 valid: u32::from(verdict != Verdict::Broken).into(),
@@ -221,7 +229,7 @@ impl Diagram {
                     let position = fork.options.position(&choice);
                     pending.extend(position.and_then(|at| fork.arms.get(at as usize)));
                 }
-                Set::One(_) | Set::Empty => {}
+                Set::One(_) | Set::Empty | Set::Term { .. } => {}
             }
         }
         choices

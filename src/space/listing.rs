@@ -7,8 +7,9 @@ use num_traits::ToPrimitive;
 use super::catalog::EntryId;
 use super::diagram::{Diagram, Set, SetId};
 use super::survey::Survey;
-use super::{Choice, Design, Space, with_stack};
+use super::{Choice, Design, Space};
 use crate::diagnostic::Diagnostic;
+use crate::ir::with_stack;
 
 /// A longer list comes as it is found, not sorted, so that it starts at once and needs no memory.
 const MOST_SORTED: usize = 100_000;
@@ -101,7 +102,9 @@ fn each(
     let rest = pending.len();
     match diagram.set(id) {
         _ if !diagram.has_valid(id) => {}
-        Set::One(_) | Set::Empty => with_stack(|| each(diagram, pending, chosen, visit))?,
+        Set::One(_) | Set::Empty | Set::Term { .. } => {
+            with_stack(|| each(diagram, pending, chosen, visit))?
+        }
         Set::Product(factors) => {
             pending.extend(factors.iter().rev());
             with_stack(|| each(diagram, pending, chosen, visit))?;

@@ -27,6 +27,7 @@ mod roots;
 mod sampling;
 mod stop;
 mod structures;
+mod sums;
 mod survey;
 mod tasks;
 mod tree;
@@ -36,14 +37,11 @@ pub use audit::audit;
 pub use choice::*;
 pub use decision::*;
 pub use family::*;
-pub use members::{behaviour, for_each_expr, for_each_member};
+pub use members::{all_members, behaviour, for_each_expr, for_each_member};
 pub use pins::Pin;
 pub use pruned::*;
 pub use reading::*;
 pub use roots::{default_root, named_root};
 pub use walk::{Broken, Point};
 
-/// Runs `work` with stack to spare, so that entities can lie thousands deep.
-pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(384 << 10, 8 << 20, work)
-}
+pub use crate::ir::with_stack;

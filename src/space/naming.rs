@@ -1,28 +1,17 @@
 //! The names of parts and decisions. None is built before it is needed.
 
-use std::fmt::Write;
-
 use super::plan::SlotId;
 use super::stop::Stop;
 use super::tree::{Part, Tree};
 use crate::diagnostic::Diagnostic;
-use crate::ir::Name;
+use crate::ir::{Name, push_step};
 
 /// The most steps of a path that a message shows.
 const LONGEST_PATH: usize = 8;
 
-/// Appends `name` or `name[copy]`.
-pub(super) fn push_step(path: &mut String, name: Name, copy: Option<u32>) {
-    path.push_str(&name);
-    if let Some(copy) = copy {
-        // Writing to a string cannot fail.
-        let _ = write!(path, "[{copy}]");
-    }
-}
-
 impl Tree<'_> {
     /// `part` and those above it, but for the root.
-    fn ancestry(&self, part: Part) -> impl Iterator<Item = Part> {
+    pub fn ancestry(&self, part: Part) -> impl Iterator<Item = Part> {
         let parent = |part: &Part| self.batch(*part).parent.map(|(parent, _)| parent);
         std::iter::successors(Some(part), parent).filter(|part| *part != Part::ROOT)
     }

@@ -5,28 +5,46 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::Options;
 use super::asking::Answer;
 use super::couplings::Wiring;
 use super::diagram::{Coverage, Fork, Set, SetId, Verdict};
-use super::plan::{Item, ItemKind, Scope};
+use super::plan::{Item, ItemKind, Scope, SlotId};
 use super::queries::Locals;
-use super::stop::{AskedId, Stop};
+use super::stop::{AskedId, Step, Stop};
+use super::sums::{Register, grains};
 use super::survey::{Brief, Interrupt, Record, Survey};
 use super::tasks::{Visitor, Work};
 use super::tree::{Part, Tree};
-use super::{Options, with_stack};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Condition, Local, Value};
+use crate::ir::{Condition, Local, Name, Value, with_stack};
 
 /// The work of wording and keeping a fault.
 const FAULT_COST: u64 = 40;
+
+#[derive(Clone, Copy)]
+pub(super) enum Job<'a> {
+    Prune(Work<'a>),
+    /// Marks the terms of a total that lie in the part and below it.
+    Terms(Register, Name),
+    /// The same for one group of its children.
+    TermsBelow(Register, Name, SlotId),
+}
+
+impl Job<'_> {
+    fn scope(self) -> Scope {
+        if let Job::Prune(work) = self { work.scope() } else { Scope::Conditions }
+    }
+}
 
 /// A task that waits for a decision.
 #[derive(Clone)]
 pub(super) struct Waiting<'a> {
     pub part: Part,
-    locals: SmallVec<[(Local, Value); 1]>,
-    work: Work<'a>,
+    pub locals: SmallVec<[(Local, Value); 1]>,
+    pub job: Job<'a>,
+    /// For a condition, the total in which it waits.
+    pub total: Option<(Part, Name)>,
     pub on: AskedId,
     /// Whether the task is that of the decision itself.
     pub is_owner: bool,
@@ -34,10 +52,10 @@ pub(super) struct Waiting<'a> {
     pub wants: Rc<RefCell<Vec<AskedId>>>,
 }
 
-impl Waiting<'_> {
-    pub fn item(&self) -> Option<&ItemKind> {
-        match self.work {
-            Work::Item(Item { kind, .. }) => Some(kind),
+impl<'a> Waiting<'a> {
+    pub fn item(&self) -> Option<&'a ItemKind> {
+        match self.job {
+            Job::Prune(Work::Item(Item { kind, .. })) => Some(kind),
             _ => None,
         }
     }
@@ -68,16 +86,65 @@ impl<'s, 'a> Pass<'s, 'a> {
 
     pub fn finish(mut self) -> Result<Settled<'a>, Interrupt> {
         let scope = self.settled.scope;
-        self.settled.waiting.retain(|task| task.work.scope() <= scope);
+        self.settled.waiting.retain(|task| task.job.scope() <= scope);
         if self.tired { Err(Interrupt::Tired) } else { Ok(self.settled) }
     }
 
     pub fn resume(&mut self, tree: &mut Tree<'a>, task: &Waiting<'a>) {
         if matches!(tree.asked[task.on as usize].answer, Answer::Open) {
             self.settled.waiting.push(task.clone());
-        } else if let Err(stop) = tree.step(task.part, &task.locals, task.work, self) {
+        } else if let Err(stop) = self.run(tree, task.part, &task.locals, task.job) {
             self.stopped(tree, stop, task.clone());
         }
+    }
+
+    pub fn start(&mut self, tree: &mut Tree<'a>, part: Part, locals: &Locals, job: Job<'a>) {
+        if let Err(stop) = with_stack(|| self.run(tree, part, locals, job)) {
+            let (locals, wants) = (locals.into(), Rc::default());
+            let task = Waiting { part, locals, job, total: None, on: 0, is_owner: false, wants };
+            self.stopped(tree, stop, task);
+        }
+    }
+
+    fn run(&mut self, tree: &mut Tree<'a>, part: Part, locals: &Locals, job: Job<'a>) -> Step<()> {
+        tree.open_total = None;
+        match job {
+            Job::Prune(work) => tree.step(part, locals, work, self)?,
+            Job::Terms(register, name) => self.terms(tree, part, register, name)?,
+            Job::TermsBelow(register, name, slot) => {
+                if tree.is_present(part, slot)? {
+                    for child in tree.members(part, slot)?.iter() {
+                        self.start(tree, child, &[], Job::Terms(register, name));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn terms(
+        &mut self,
+        tree: &mut Tree<'a>,
+        part: Part,
+        register: Register,
+        name: Name,
+    ) -> Step<()> {
+        tree.spend(4)?;
+        match tree.attribute(part, name)?.as_ref().map(grains) {
+            None | Some(Some(0)) => {}
+            Some(None) => self.survey.has_odd_terms = true,
+            Some(Some(grains)) => {
+                self.settled.factors.push(self.survey.diagram.add(Set::Term { register, grains }));
+            }
+        }
+        let (plan, holders) =
+            (tree.plan(part), tree.family.plans.holders(tree.family.program, name));
+        for &slot in
+            plan.group_order.iter().filter(|&&slot| plan.children(slot).may_hold(name, &holders))
+        {
+            self.start(tree, part, &[], Job::TermsBelow(register, name, slot));
+        }
+        Ok(())
     }
 
     fn record(&mut self, condition: &Condition) -> &mut Record {
@@ -98,10 +165,17 @@ impl<'s, 'a> Pass<'s, 'a> {
     }
 
     fn stopped(&mut self, tree: &mut Tree, stop: Stop, task: Waiting<'a>) {
-        let condition = match task.work {
-            Work::Item(Item { kind: ItemKind::Require(condition), .. }) => Some(condition),
+        let condition = match task.item() {
+            Some(ItemKind::Require(condition)) => Some(condition),
             _ => None,
         };
+        if !matches!(task.job, Job::Prune(_)) {
+            self.survey.has_odd_terms |= match stop {
+                Stop::Open(on) => self.brief.is_too_large(&tree.asked[on as usize].decision.domain),
+                Stop::Stuck(_) | Stop::Tired => false,
+                Stop::Fault(_) | Stop::Cycle(_) | Stop::Limit(_) => true,
+            };
+        }
         let verdict = match stop {
             Stop::Open(on) => {
                 let asked = &tree.asked[on as usize];
@@ -114,7 +188,8 @@ impl<'s, 'a> Pass<'s, 'a> {
                     self.record(condition).read_a_decision = true;
                 }
                 if !passed_over {
-                    return self.settled.waiting.push(Waiting { on, is_owner, ..task });
+                    let total = condition.and(tree.open_total);
+                    return self.settled.waiting.push(Waiting { on, is_owner, total, ..task });
                 }
                 Verdict::Unchecked
             }
@@ -147,10 +222,7 @@ impl<'a> Visitor<'a> for Pass<'_, 'a> {
     }
 
     fn visit(&mut self, tree: &mut Tree<'a>, part: Part, locals: &Locals, work: Work<'a>) {
-        if let Err(stop) = with_stack(|| tree.step(part, locals, work, self)) {
-            let (locals, wants) = (locals.into(), Rc::default());
-            self.stopped(tree, stop, Waiting { part, locals, work, on: 0, is_owner: false, wants });
-        }
+        self.start(tree, part, locals, Job::Prune(work));
     }
 
     fn decided(&mut self, tree: &mut Tree<'a>, id: AskedId) {

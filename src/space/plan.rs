@@ -116,6 +116,14 @@ pub(super) enum Children {
 }
 
 impl Children {
+    /// `holders` says of each model whether the attached variable `name` can be in it or below it.
+    pub fn may_hold(&self, name: Name, holders: &[bool]) -> bool {
+        let below = |used: &ModelUse| holders[used.model.id.0 as usize];
+        self.sites()
+            .iter()
+            .any(|site| site.attached(name).is_some() || site.model.as_ref().is_some_and(below))
+    }
+
     pub fn sites(&self) -> &[Arc<Site>] {
         match self {
             Self::Single(site) | Self::Copies { site, .. } => std::slice::from_ref(site),

@@ -4,14 +4,14 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::DecisionKind;
 use super::members::{for_each_member, holders_of};
 use super::plan::{
     Children, Home, Item, ItemKind, Offer, Plan, Question, Scope, Site, Slot, SlotId, SlotKind,
 };
-use super::{DecisionKind, with_stack};
 use crate::ir::{
     Child, Copies, Definition, Expr, ExprKind, Header, Member, Model, ModelId, ModelKind, ModelUse,
-    Name, Pairing, PortId, Program, Query, Spec, Type,
+    Name, Pairing, PortId, Program, Query, Spec, Type, with_stack,
 };
 
 pub(super) struct Plans {

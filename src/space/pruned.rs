@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::naming::push_step;
 use super::plan::{Plan, Site, SlotId, SlotKind};
 use super::queries::add;
-use crate::ir::{AspectId, ModelType, Name, Outcome, PortId, Program, Type, Value};
+use crate::ir::{AspectId, ModelType, Name, Outcome, PortId, Program, Type, Value, push_step};
 
 /// Marks the handle of an alternative `none`; the rest is its position in [`Pruned::shared`].
 pub(super) const NONE_HANDLE: u64 = 1 << 63;

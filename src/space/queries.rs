@@ -6,12 +6,11 @@ use std::sync::Arc;
 use super::plan::{Offer, SlotId};
 use super::stop::{Step, Stop};
 use super::tree::{Change, Members, Part, Tree};
-use super::with_stack;
 use crate::diagnostic::Diagnostic;
 use crate::interpret::{Host, apply, evaluate, unavailable, widen};
 use crate::ir::{
     Arithmetic, AspectId, Builtin, Expr, Fault, Limits, Local, ModelId, Name, Outcome, PortId,
-    Query, Type, Value,
+    Query, Type, Value, with_stack,
 };
 use crate::source::Span;
 
@@ -190,7 +189,11 @@ impl Tree<'_> {
             }
             Query::Total(name) => {
                 let holders = self.family.plans.holders(self.family.program, name);
-                self.total(part, name, &holders)?
+                let total = self.total(part, name, &holders);
+                if let Err(Refusal::Stop(Stop::Open(_))) = total {
+                    self.open_total = Some((part, name));
+                }
+                total?
             }
             Query::PortCount(name) => {
                 let port = self.port(part, name)?.ok_or_else(|| lacking(name))?;
@@ -213,6 +216,10 @@ impl Tree<'_> {
             None => self.present(part, slots)?,
         };
         slot.map(|slot| self.force(part, slot)).transpose()
+    }
+
+    pub fn attribute(&mut self, part: Part, name: Name) -> Step<Option<Value>> {
+        self.variable(part, name, self.plan(part).attrs(name))
     }
 
     pub fn group(&mut self, part: Part, name: Name) -> Step<Option<SlotId>> {
@@ -269,14 +276,10 @@ impl Tree<'_> {
         if let Some(known) = self.totals.get(&(part, name)) {
             return Ok(known.clone());
         }
-        let own = self.variable(part, name, plan.attrs(name))?;
+        let own = self.attribute(part, name)?;
         let mut sum = own.filter(|own| own.as_real().is_some()).unwrap_or(Value::Int(0));
         for &slot in &plan.group_order {
-            let may_hold = plan.children(slot).sites().iter().any(|site| {
-                let below = |used: &crate::ir::ModelUse| holders[used.model.id.0 as usize];
-                site.attached(name).is_some() || site.model.as_ref().is_some_and(below)
-            });
-            if may_hold && self.is_present(part, slot)? {
+            if plan.children(slot).may_hold(name, holders) && self.is_present(part, slot)? {
                 for child in self.members(part, slot)?.iter() {
                     sum = add(sum, with_stack(|| self.total(child, name, holders))?)?;
                 }

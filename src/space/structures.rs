@@ -11,7 +11,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::catalog::EntryId;
 use super::diagram::{Diagram, Fork, Set, SetId, product};
-use super::{Choice, DecisionKind, with_stack};
+use super::{Choice, DecisionKind};
+use crate::ir::with_stack;
 
 /// `None` where the number is not known, or takes more than `fuel` to find.
 pub(super) fn count(diagram: &Diagram, root: SetId, fuel: u64) -> Option<BigUint> {
@@ -69,7 +70,7 @@ impl Counter<'_> {
                 self.zdd.apply(Operation::Join, family, factor)
             }),
             Set::Choice(fork) => self.convert_fork(fork),
-            Set::One(_) | Set::Empty => Some(BARE),
+            Set::One(_) | Set::Empty | Set::Term { .. } => Some(BARE),
         })?;
         self.converted.insert(id, family);
         Some(family)

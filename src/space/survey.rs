@@ -15,10 +15,12 @@ use super::diagram::{Coverage, Diagram, Fork, SetId};
 use super::pass::{Pass, Settled, Waiting};
 use super::plan::{Children, ItemKind, Scope};
 use super::stop::AskedId;
+use super::sums::Register;
 use super::tasks::{Visitor, Work};
 use super::tree::{Family, Part, Tree};
-use super::{Choice, Decision, DecisionKind, Options, with_stack};
+use super::{Choice, Decision, DecisionKind, Options};
 use crate::diagnostic::Diagnostic;
+use crate::ir::with_stack;
 use crate::source::Span;
 
 /// Where in a domain with too many values the few lie that are tried, beside those at its ends.
@@ -72,6 +74,10 @@ pub(super) struct Survey {
     /// By their places and messages.
     pub faults: IndexMap<(Option<Span>, String), Diagnostic>,
     pub read_root_arguments: bool,
+    /// How many sums have been followed.
+    pub registers: Register,
+    /// Whether one of them had a term that could not be followed.
+    pub has_odd_terms: bool,
 }
 
 impl Survey {
@@ -87,6 +93,8 @@ impl Survey {
             records: FxHashMap::default(),
             faults: IndexMap::new(),
             read_root_arguments: false,
+            registers: 0,
+            has_odd_terms: false,
         };
         let mut surveyor = Surveyor { survey: &mut survey, brief };
         survey.root = surveyor.enter(&mut tree, Part::ROOT, brief.scope).ok();
@@ -116,11 +124,11 @@ pub(super) enum Interrupt {
     Tired,
 }
 
-type Solved = Result<SetId, Interrupt>;
+pub(super) type Solved = Result<SetId, Interrupt>;
 
-struct Surveyor<'s> {
-    survey: &'s mut Survey,
-    brief: Brief,
+pub(super) struct Surveyor<'s> {
+    pub survey: &'s mut Survey,
+    pub brief: Brief,
 }
 
 impl Surveyor<'_> {
@@ -141,12 +149,16 @@ impl Surveyor<'_> {
         self.solve(tree, settled)
     }
 
-    fn solve<'a>(&mut self, tree: &mut Tree<'a>, settled: Settled<'a>) -> Solved {
+    pub fn solve<'a>(&mut self, tree: &mut Tree<'a>, settled: Settled<'a>) -> Solved {
         let Settled { mut factors, waiting, scope } = settled;
         if waiting.is_empty() {
             return Ok(self.survey.diagram.product(factors));
         }
         let mut clusters = Clusters::new(&waiting).map_err(Interrupt::Needs)?;
+        if let Some(set) = self.by_sums(tree, &waiting, scope) {
+            factors.push(set?);
+            return Ok(self.survey.diagram.product(factors));
+        }
         while let Some(unsolved) = clusters.unsolved() {
             for cluster in unsolved {
                 match with_stack(|| self.try_values(tree, cluster.pivot, &cluster.tasks, scope)) {
@@ -168,7 +180,7 @@ impl Surveyor<'_> {
     }
 
     /// The designs of a cluster; `tasks` lacks the task of the `pivot` itself.
-    fn try_values<'a>(
+    pub fn try_values<'a>(
         &mut self,
         tree: &mut Tree<'a>,
         pivot: AskedId,

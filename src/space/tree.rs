@@ -13,9 +13,9 @@ use super::asking::{Answer, Asked};
 use super::plan::{Children, Plan, Site, SlotId, SlotKind};
 use super::planner::Plans;
 use super::stop::{AskedId, Cycle, Step, Stop, too_large};
-use super::{Choice, Decision, with_stack};
+use super::{Choice, Decision};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, Limits, ModelType, Name, Program, Value};
+use crate::ir::{Expr, Limits, ModelType, Name, Program, Value, with_stack};
 use crate::source::Span;
 
 /// Values for decisions, by their full names.
@@ -124,6 +124,8 @@ pub(super) struct Tree<'a> {
     /// The work that is left; a unit is a few dozen machine instructions' worth.
     pub fuel: u64,
     pub read_root_arguments: bool,
+    /// The outermost total that last stopped at an open decision.
+    pub open_total: Option<(Part, Name)>,
 }
 
 impl<'a> Tree<'a> {
@@ -149,6 +151,7 @@ impl<'a> Tree<'a> {
             changes: None,
             fuel,
             read_root_arguments: false,
+            open_total: None,
         }
     }
 

@@ -8,9 +8,9 @@ use super::queries::Locals;
 use super::stop::{AskedId, Stop, described, in_design};
 use super::tasks::{Visitor, Work};
 use super::tree::{Chooser, Family, Part, Tree};
-use super::{Choice, Design, Pruned, with_stack};
+use super::{Choice, Design, Pruned};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Builtin, Condition, Expr, ExprKind, Name};
+use crate::ir::{Builtin, Condition, Expr, ExprKind, Name, with_stack};
 use crate::source::Span;
 
 /// One design, valid or not.

@@ -92,10 +92,41 @@ fn conditions_that_share_one_decision_stay_apart() {
     assert_eq!(counts(source, ""), expected);
 }
 
+/// The ways of choosing at most `most` out of `count`.
+fn at_most(most: u128, count: u128) -> u128 {
+    let binomials = (0..most.min(count)).scan(1, |ways, k| {
+        *ways = *ways * (count - k) / (k + 1);
+        Some(*ways)
+    });
+    1 + binomials.sum::<u128>()
+}
+
+#[test]
+fn conditions_on_totals_are_counted_by_their_sums() {
+    let valid = |members: &str| {
+        let all = counts(
+            &format!(
+                "{CELL} entity Row {{ c[15]: Cell; require total(cost) <= 18; }} entity E {{ {members} }}"
+            ),
+            "--root E",
+        );
+        all.rsplit(' ').next().unwrap().parse::<u128>().unwrap()
+    };
+    assert_eq!(valid("c[100]: Cell; require total(cost) <= 130;"), at_most(30, 100));
+    let by_budget =
+        valid("c[60]: Cell; param extra: int in 1..=3; require total(cost) <= 60 + extra;");
+    assert_eq!(by_budget, (1..=3).map(|extra| at_most(extra, 60)).sum());
+    let by_count =
+        valid("c[1..=30]: Cell { attr area = 0.5; } require total(cost) + 2 * total(area) <= 62;");
+    assert_eq!(by_count, (1..=30).map(|count| at_most(62 - 2 * count, count)).sum());
+    assert_eq!(valid("r[6]: Row;"), at_most(3, 15).pow(6));
+    assert_eq!(valid("r[4]: Row; require total(cost) <= 63;"), at_most(3, 60));
+}
+
 #[test]
 fn a_search_finds_the_few_valid_designs_of_a_family_too_large_to_count() {
     let source = format!(
-        "{CELL} entity E {{ c[40]: Cell; param n: int in 1..=1_000_000_000; require total(cost) * total(cost) <= 42 * 42; require n <= 5; }}
+        "{CELL} entity E {{ c[40]: Cell; param n: int in 1..=1_000_000_000; require sum(one.kind.cost for one in c) <= 42; require n <= 5; }}
         experiment e for E {{ measure spent = total(cost); minimize spent + n; }}"
     );
     assert!(counts(&source, "--max-work 1000").ends_with(" / null"));

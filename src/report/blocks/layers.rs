@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use indexmap::IndexMap;
 
+use crate::ir::with_stack;
 use crate::report::svg::Point;
 
 const BLOCK_GAP: f64 = 20.0;
@@ -319,7 +320,7 @@ fn ranks(count: usize, wires: &[(Pin, Pin)], entries: &Range<usize>) -> Vec<usiz
 fn visit(block: usize, next: &[Vec<usize>], seen: &mut [bool], order: &mut Vec<usize>) {
     if !std::mem::replace(&mut seen[block], true) {
         for &to in &next[block] {
-            crate::space::with_stack(|| visit(to, next, seen, order));
+            with_stack(|| visit(to, next, seen, order));
         }
         order.push(block);
     }
