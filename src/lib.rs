@@ -46,7 +46,8 @@ mod syntax;
 #[doc(hidden)]
 pub use cli::command_line;
 pub use experiment::{Interval, Status};
+pub use interchange::Format;
 pub use project::api::{
-    Counts, Decision, Design, Error, Evaluation, Evaluator, Experiment, Model, Optimization,
-    Options, Request, Value,
+    Counts, Decision, Design, Error, Evaluation, Evaluator, Experiment, Export, Model,
+    Optimization, Options, Request, Value,
 };

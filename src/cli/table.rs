@@ -5,8 +5,8 @@ use std::fmt;
 use unicode_width::UnicodeWidthStr;
 
 use crate::experiment::Interval;
+pub use crate::report::number::NO_VALUE;
 use crate::report::number::rounded;
-pub use crate::report::number::{NO_VALUE, number};
 
 /// Columns that hold only numbers are aligned to the right, and empty ones are left out.
 #[derive(Default)]

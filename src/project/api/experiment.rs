@@ -1,15 +1,19 @@
 //! Listing, running and searching the designs of a family.
 
 use super::evaluator::Supplied;
-use super::{Counts, Decision, Design, Error, Evaluation, Evaluator, Optimization, with_stack};
+use super::{
+    Counts, Decision, Design, Error, Evaluation, Evaluator, Export, Model, Optimization, with_stack,
+};
 use crate::diagnostic::Diagnostic;
 use crate::experiment::{self, Assessor, Backend, Monitor, Plan, Stop, Threads};
+use crate::interchange::Format;
 use crate::search;
 use crate::sim::Engine;
 
-/// A family of designs with the way to judge them; [`Model::experiment`](super::Model::experiment)
+/// A family of designs with the way to judge them; [`Model::experiment`]
 /// gives one. Its results are those of the command line.
 pub struct Experiment {
+    model: Model,
     plan: Plan,
     jobs: usize,
 }
@@ -17,8 +21,8 @@ pub struct Experiment {
 type Built<'a> = Result<Box<dyn experiment::Evaluator + 'a>, Diagnostic>;
 
 impl Experiment {
-    pub(super) fn new(plan: Plan, jobs: Option<usize>) -> Self {
-        Self { plan, jobs: jobs.unwrap_or_else(experiment::all_cores) }
+    pub(super) fn new(model: Model, plan: Plan, jobs: Option<usize>) -> Self {
+        Self { model, plan, jobs: jobs.unwrap_or_else(experiment::all_cores) }
     }
 
     /// Every decision that some design has.
@@ -42,6 +46,16 @@ impl Experiment {
     /// If a decision is still open, or the design is not valid.
     pub fn design(&self) -> Result<Design, Error> {
         self.attempt(|| self.plan.space.only_design()).map(Design)
+    }
+
+    /// One design as a model of its own, with no decision left.
+    ///
+    /// # Errors
+    /// If the design is not of this family, or the format cannot hold it.
+    pub fn prune(&self, design: &Design, format: Format) -> Result<Export, Error> {
+        let Plan { space, experiment, .. } = &self.plan;
+        self.model
+            .export(|family| family.design(space, &design.0, experiment.as_ref(), format, false))
     }
 
     /// Simulates a design.

@@ -3,17 +3,19 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Error, Experiment, Options, with_stack};
+use super::{Error, Experiment, Export, Options, with_stack};
 use crate::diagnostic::{self, Diagnostic};
-use crate::experiment::Plan;
+use crate::experiment::{Plan, Selection};
+use crate::interchange::{Exported, Family, Format};
 use crate::ir::{Limits, Program};
 use crate::project::{self, LoadOptions, Loaded};
-use crate::source::{Disk, Files, Memory, Sources};
+use crate::source::{Disk, FileId, Files, Memory, Sources};
 
 /// A checked file, with the files and tables that it uses.
 #[derive(Clone)]
 pub struct Model {
     sources: Arc<Sources>,
+    root: FileId,
     program: Arc<Program>,
     warnings: Vec<Diagnostic>,
 }
@@ -36,10 +38,10 @@ impl Model {
     }
 
     fn read(path: &Path, files: &dyn Files) -> Result<Self, Error> {
-        let Loaded { sources, program, diagnostics, .. } =
+        let Loaded { sources, root, program, diagnostics, .. } =
             with_stack(|| project::load(path, files, &LoadOptions::default()));
         let program = program.ok_or_else(|| Error::of_all(&diagnostics, &sources))?;
-        Ok(Self { sources: Arc::new(sources), program, warnings: diagnostics })
+        Ok(Self { sources: Arc::new(sources), root, program, warnings: diagnostics })
     }
 
     /// What `sesc check` reports: the warnings, and the errors that only some designs have.
@@ -50,6 +52,26 @@ impl Model {
         found.iter().map(|diagnostic| Error::new(diagnostic, &self.sources)).collect()
     }
 
+    /// The whole family in another format.
+    ///
+    /// # Errors
+    /// If the format needs one root or one design, and the file leaves that open.
+    pub fn convert(&self, format: Format) -> Result<Export, Error> {
+        self.export(|family| family.convert(format, false))
+    }
+
+    pub(super) fn export(
+        &self,
+        write: impl FnOnce(&Family) -> Result<Exported, Diagnostic>,
+    ) -> Result<Export, Error> {
+        let Self { sources, root, program, .. } = self;
+        let (limits, selection) = (Limits::default(), &Selection::default());
+        let family = Family { program, sources, file: *root, limits, selection };
+        let error = |diagnostic| Error::new(&diagnostic, sources);
+        let Exported { text, warnings } = with_stack(|| write(&family)).map_err(error)?;
+        Ok(Export { text, warnings: warnings.into_iter().map(error).collect() })
+    }
+
     /// A family with the way to judge its designs. The file need not have an `experiment` item.
     ///
     /// # Errors
@@ -57,7 +79,8 @@ impl Model {
     pub fn experiment(&self, options: &Options) -> Result<Experiment, Error> {
         let plan = || Plan::new(&self.program, &self.sources, options.overrides.clone());
         let plan = options.check().and_then(|()| with_stack(plan));
-        Ok(Experiment::new(plan.map_err(|error| Error::new(&error, &self.sources))?, options.jobs))
+        let plan = plan.map_err(|error| Error::new(&error, &self.sources))?;
+        Ok(Experiment::new(self.clone(), plan, options.jobs))
     }
 }
 

@@ -1,8 +1,18 @@
-//! What runs and searches give.
+//! What conversions, runs and searches give.
 
-use super::Design;
+use super::{Design, Error};
 use crate::experiment::{self, Interval, Plan, Status};
 use crate::search;
+
+/// A model in some format.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Export {
+    /// The content of the file.
+    pub text: String,
+    /// One for each thing that the format could not hold.
+    pub warnings: Vec<Error>,
+}
 
 /// The results of one design.
 #[derive(Clone, Debug, PartialEq)]
