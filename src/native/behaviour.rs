@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{InstBuilder, Value as Ssa};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value as Ssa};
 
 use super::emitter::{Emit, Emitter};
 use super::expressions::no_words;
@@ -217,19 +217,21 @@ impl Emitter<'_, '_> {
         Ok(())
     }
 
-    /// The kernel is only asked where the route is not to exactly one receiver.
+    /// The kernel is only asked where the route does not have the answer.
     fn receivers(&mut self, expr: &Expr, port: PortId, operands: &[Expr]) -> Emit<Ssa> {
         let index = self.operands(operands)?.concat();
         let route = self.route(port, index.first().copied(), expr.span)?;
-        let (receiver, one) = (self.load(I64, route, offset_of!(Route, receiver)), self.int(1));
-        let count = self.variable(one);
-        self.unless(receiver, |emitter| {
-            let words = emitter.delegate_words(
-                expr,
-                Task::Query(Query::Receivers(port)),
-                operands,
-                &index,
-            )?;
+        let known = self.builder.ins().uload8(
+            I64,
+            MemFlagsData::trusted(),
+            route,
+            offset_of!(Route, receivers) as i32,
+        );
+        let count = self.variable(known);
+        let is_known = self.builder.ins().icmp_imm_s(IntCC::NotEqual, known, i64::from(Route::ASK));
+        self.unless(is_known, |emitter| {
+            let task = Task::Query(Query::Receivers(port));
+            let words = emitter.delegate_words(expr, task, operands, &index)?;
             emitter.set(&[count], &words);
             Ok(())
         })?;

@@ -73,7 +73,7 @@ fn announce(running: &mut Running) -> Outcome<()> {
     let Some((_, transition)) = net.next_firing() else { return Ok(()) };
     let port = PortId((places(running) + transition) as u32);
     match running.instance.route(port, 0) {
-        Some(route) if running.kernel.leads_nowhere(route) => Ok(()),
+        Some(route) if route.get().leads_nowhere => Ok(()),
         _ => running.send(port, None, &Value::Unit),
     }
 }

@@ -63,12 +63,13 @@ impl Kernel {
             let route = self.resolved(sent.route)?;
             match route.receiver {
                 Some(receiver) => {
-                    let (selector, index) = (route.port, route.index);
+                    let (selector, index) = (route.port.into(), route.index);
                     self.post(
                         receiver,
                         Message { payload: sent.payload, selector, index, copy: 0, previous: 0 },
                     );
                 }
+                None if route.leads_nowhere => {}
                 None => self.fan_out(route, sent)?,
             }
             next = self.context.outbox.after(sent);
@@ -158,15 +159,8 @@ impl Kernel {
 
     pub fn receivers(&mut self, route: RouteRef) -> Outcome<u32> {
         let route = self.resolved(route)?;
-        Ok(route
-            .receiver
-            .map_or_else(|| self.routes.fanouts[route.fanout as usize - 1].receivers, |_| 1))
-    }
-
-    /// Whether a message on this route is known to reach nobody, not even a trace.
-    pub fn leads_nowhere(&self, route: RouteRef) -> bool {
-        let fanout = (route.get().fanout as usize).checked_sub(1);
-        fanout.is_some_and(|at| self.routes.fanouts[at].hops.is_empty()) && self.run.trace.is_none()
+        let fanout = (route.fanout as usize).checked_sub(1);
+        Ok(fanout.map_or(route.receivers.into(), |at| self.routes.fanouts[at].receivers))
     }
 
     pub fn port_type(&self, end: End) -> Type {
@@ -185,13 +179,14 @@ impl Kernel {
     fn resolve(&mut self, place: RouteRef) -> Outcome<()> {
         let (mut route, source) = (place.get(), source_of(place.get()));
         let fanout = self.flatten(source).map_err(|fault| self.blame(source.node, fault))?;
+        route.receivers = fanout.receivers.try_into().unwrap_or(Route::ASK);
+        route.leads_nowhere = fanout.hops.is_empty() && self.run.trace.is_none();
         match fanout.hops[..] {
             [Hop { receiver: Some(receiver), selector, at, conversion: 0 }]
-                if receiver.part == at.node.0
-                    && fanout.receivers == 1
-                    && self.run.trace.is_none() =>
+                if receiver.part == at.node.0 && self.run.trace.is_none() =>
             {
-                (route.receiver, route.port, route.index) = (Some(receiver), selector, at.index);
+                (route.receiver, route.port, route.index) =
+                    (Some(receiver), selector as u16, at.index);
             }
             _ => {
                 route.fanout = self.routes.unused.pop().unwrap_or_else(|| {
@@ -366,5 +361,5 @@ impl Kernel {
 
 /// For a route that is not to a single receiver.
 fn source_of(route: Route) -> End {
-    End { node: NodeId(route.sender), port: PortId(route.port), index: route.index }
+    End { node: NodeId(route.sender), port: PortId(route.port.into()), index: route.index }
 }

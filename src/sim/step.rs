@@ -79,7 +79,7 @@ impl Kernel {
         else {
             return self.deliver_and_transition();
         };
-        let (selector, index) = (route.port, route.index);
+        let (selector, index) = (route.port.into(), route.index);
         let message = [Message { payload: sent.payload, selector, index, copy: 0, previous: 0 }];
         let scheduled = receiver.next.get();
         self.call_receive(receiver.class().entries.external, receiver, &message)?;

@@ -101,9 +101,13 @@ pub enum Turn {
 pub struct Route {
     /// The receiver, if there is exactly one and it takes the message as it is.
     pub receiver: Option<InstanceRef>,
-    /// With a receiver, its selector and port index; otherwise the sender's port and index.
-    pub port: u32,
+    /// With a receiver, its port index and selector; otherwise the sender's index and port.
     pub index: u32,
+    pub port: u16,
+    /// The answer to `port.receivers`, or [`Route::ASK`].
+    pub receivers: u8,
+    /// Whether it is known that nobody gets the messages.
+    pub leads_nowhere: bool,
     pub sender: u32,
     /// Without a receiver, the kernel's list of them; 0 while that is not worked out.
     pub fanout: u32,
@@ -302,8 +306,19 @@ impl PortArray {
 }
 
 impl Route {
+    /// In place of a number of receivers that is not worked out, or too large.
+    pub const ASK: u8 = u8::MAX;
+
     pub fn unresolved(sender: u32, port: PortId, index: u32) -> Self {
-        Self { receiver: None, port: port.0, index, sender, fanout: 0 }
+        Self {
+            receiver: None,
+            index,
+            port: port.0 as u16,
+            receivers: Self::ASK,
+            leads_nowhere: false,
+            sender,
+            fanout: 0,
+        }
     }
 }
 

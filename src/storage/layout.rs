@@ -4,7 +4,7 @@ use super::statistic::bytes_of;
 use super::{Instance, PortArray, Route, ShapeRef, Shapes, WORD};
 use crate::interpret::Stream;
 use crate::ir::{
-    AspectId, BlockKind, Builtin, Direction, Expr, ExprKind, HandledPort, Model, ModelId,
+    AspectId, BlockKind, Builtin, Direction, Expr, ExprKind, Fault, HandledPort, Model, ModelId,
     ModelKind, ModelType, Name, Outcome, Program, Query, StatKind, Type, is_present,
 };
 
@@ -95,6 +95,11 @@ impl Layout {
         });
         let stats = stats.collect();
         let observed = observed_ports(program, model, aspect);
+        if u16::try_from(model.ports.len() + observed.len()).is_err() {
+            let fault =
+                Fault::new(format!("`{}` has more than {} ports", model.header.name, u16::MAX));
+            return Err(fault.help("a port array counts as one"));
+        }
         let (model, words) = (ty.clone(), end / WORD);
         Ok(Self { model, aspect, words, stream, last, arguments, vars, stats, ports, observed })
     }

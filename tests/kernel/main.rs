@@ -1,0 +1,10 @@
+//! The kernel and both engines, through the binary.
+
+mod behaviour;
+mod faults;
+mod networks;
+mod programs;
+mod samples;
+mod structure;
+mod support;
+mod textbook;
