@@ -1,6 +1,5 @@
 //! Making parts from a pruned tree, and starting them.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -255,9 +254,8 @@ impl Kernel {
     fn start_part(&mut self, part: PartId) -> Outcome<()> {
         let Some(instance) = self.parts.instance(part) else { return Ok(()) };
         self.equip(instance).map_err(|fault| self.blame(part, fault))?;
-        let program = Rc::clone(&self.program);
         for (stat, slot) in
-            program[instance.layout().model.id].stats.iter().zip(&instance.layout().stats)
+            self.program[instance.layout().model.id].stats.iter().zip(&instance.layout().stats)
         {
             let Some(slot) = *slot else { continue };
             let fresh = match slot.kind {

@@ -1,6 +1,6 @@
 //! The reference engine: entries that run behaviour on the interpreter.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -96,12 +96,12 @@ impl Running<'_> {
     }
 
     fn evaluate(&mut self, locals: &[(Local, Value)], expr: &Expr) -> Outcome<Value> {
-        let (program, limits) = (Rc::clone(&self.kernel.program), self.kernel.context.limits);
+        let (program, limits) = (Arc::clone(&self.kernel.program), self.kernel.context.limits);
         interpret::evaluate(&program, &limits, self, locals, expr)
     }
 
     fn run_blocks(&mut self, wanted: fn(&BlockKind) -> bool) -> Outcome<()> {
-        let (program, layout) = (Rc::clone(&self.kernel.program), self.instance.layout());
+        let (program, layout) = (Arc::clone(&self.kernel.program), self.instance.layout());
         let mut blocks =
             program[layout.model.id].blocks_in(layout.aspect).filter(|block| wanted(&block.kind));
         blocks.try_for_each(|block| self.evaluate(&[], &block.body).map(drop))
@@ -121,7 +121,7 @@ impl Running<'_> {
     }
 
     fn start(&mut self) -> Outcome<()> {
-        let (program, layout) = (Rc::clone(&self.kernel.program), self.instance.layout());
+        let (program, layout) = (Arc::clone(&self.kernel.program), self.instance.layout());
         layout.vars.iter().flatten().try_for_each(|slot| {
             self.instance.put(*slot, &mut self.kernel.context.heap, &Value::Unit)
         })?;
@@ -136,7 +136,7 @@ impl Running<'_> {
     }
 
     fn external(&mut self) -> Outcome<()> {
-        let (program, layout) = (Rc::clone(&self.kernel.program), self.instance.layout());
+        let (program, layout) = (Arc::clone(&self.kernel.program), self.instance.layout());
         for message in self.kernel.context.messages() {
             for block in program[layout.model.id].blocks_in(layout.aspect) {
                 if let BlockKind::On(handler) = &block.kind

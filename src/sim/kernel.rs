@@ -1,6 +1,5 @@
 //! The state of a simulation, and its calls into behaviour and back.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -55,8 +54,7 @@ pub struct Kernel {
     pub run: RunState,
     /// The part that the pending fault is about.
     pub culprit: Option<String>,
-    /// In an `Rc`, so that a copy for each callback does not make threads contend.
-    pub program: Rc<Arc<Program>>,
+    pub program: Arc<Program>,
     pub known_classes: FxHashMap<ClassKey, Option<Arc<Class>>>,
     /// Last, since everything above points into it.
     pub classes: Arc<Classes>,
@@ -111,7 +109,7 @@ impl Kernel {
             recently_added: RecentlyAdded::default(),
             run: RunState::default(),
             culprit: None,
-            program: Rc::new(Arc::clone(&classes.program)),
+            program: Arc::clone(&classes.program),
             known_classes: FxHashMap::default(),
             classes,
         }
@@ -176,9 +174,9 @@ impl Kernel {
         fault
     }
 
-    pub fn failure(&mut self, fault: Box<Fault>) -> Box<RunFailure> {
+    pub fn failure(&mut self, fault: Fault) -> Box<RunFailure> {
         let path = self.culprit.take().unwrap_or_else(|| self.parts.shown_path(ROOT));
-        Box::new(RunFailure { fault: *fault, path, time: self.context.now, interrupted: false })
+        Box::new(RunFailure { fault, path, time: self.context.now, interrupted: false })
     }
 
     /// Runs `code` where behaviour has room on the stack, and leaves the budgets of a block that is

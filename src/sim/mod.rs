@@ -58,7 +58,7 @@ impl Simulator {
 
     pub fn prepare(&self, design: Arc<Pruned>) -> Result<Simulation, Box<RunFailure>> {
         let mut kernel = Box::new(Kernel::new(Arc::clone(&self.classes), design));
-        kernel.build().map_err(|fault| kernel.failure(fault))?;
+        kernel.build().map_err(|fault| kernel.failure(*fault))?;
         Ok(Simulation { kernel })
     }
 }
@@ -75,7 +75,7 @@ impl Simulation {
 
     /// Evaluates `expr` at the end of the last run; `measures` are the values of those it reads.
     pub fn measure(&mut self, expr: &Expr, measures: &[f64]) -> Result<Value, Box<RunFailure>> {
-        self.kernel.measure(expr, measures).map_err(|fault| self.kernel.failure(fault))
+        self.kernel.measure(expr, measures).map_err(|fault| self.kernel.failure(*fault))
     }
 
     /// The statistics of every part that is there at the end of the last run, depth first.

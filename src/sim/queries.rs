@@ -1,6 +1,6 @@
 //! What behaviour and measures ask about the parts.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::kernel::Kernel;
 use super::parts::{Named, PartId, Parts, ROOT};
@@ -148,7 +148,7 @@ impl Kernel {
             return self.var(part, name);
         };
         // Pruning names parts by their nodes, which only the design's own parts have as handles.
-        if std::sync::Arc::ptr_eq(tree, &self.parts.design) && self.parts.stamp(part) == 0
+        if Arc::ptr_eq(tree, &self.parts.design) && self.parts.stamp(part) == 0
             || tree.composition(node).is_none()
         {
             return Some(value);
@@ -164,7 +164,7 @@ impl Kernel {
         let node = NodeId(u32::try_from(node).ok()?);
         self.parts.subtree(entity).find(|part| {
             let origin = self.parts.origin(*part);
-            std::sync::Arc::ptr_eq(origin.0, tree) && origin.1 == node
+            Arc::ptr_eq(origin.0, tree) && origin.1 == node
         })
     }
 
@@ -185,7 +185,7 @@ impl Kernel {
     }
 
     pub fn measure(&mut self, expr: &Expr, measures: &[f64]) -> Outcome<Value> {
-        let (program, limits) = (Rc::clone(&self.program), self.context.limits);
+        let (program, limits) = (Arc::clone(&self.program), self.context.limits);
         interpret::evaluate(&program, &limits, &mut Measuring { kernel: self, measures }, &[], expr)
     }
 }

@@ -130,7 +130,7 @@ impl Queue {
     #[inline]
     pub fn sole_earliest(&self) -> Option<InstanceRef> {
         let winner = self.tree.node(1).winner;
-        if winner % 2 == 0 { self.owners[winner / 2] } else { None }
+        if winner.is_multiple_of(2) { self.owners[winner / 2] } else { None }
     }
 
     /// Takes out every instance that has the earliest event.

@@ -4,7 +4,6 @@
 //! depth of the hierarchy costs nothing in a step.
 
 use std::cell::Cell;
-use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -348,8 +347,8 @@ impl Kernel {
 
     /// Every port of a part, arrays element by element.
     pub fn ends(&self, part: PartId) -> SmallVec<[End; 4]> {
-        let (program, aspect) = (Rc::clone(&self.program), self.parts.aspect(part));
-        let ports = (0..).map(PortId).zip(&program[self.parts.model(part).id].ports);
+        let aspect = self.parts.aspect(part);
+        let ports = (0..).map(PortId).zip(&self.model(part).ports);
         let present = ports.filter(|(_, port)| crate::ir::is_present(port.aspect, aspect));
         present.flat_map(|(port, _)| self.elements(part, port)).collect()
     }

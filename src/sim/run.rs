@@ -30,9 +30,9 @@ impl Kernel {
         });
         self.flush_trace(&mut tracer);
         match ending {
-            Err(fault) => Err(self.failure(fault)),
+            Err(fault) => Err(self.failure(*fault)),
             Ok(Ending::Interrupted) => {
-                let failure = self.failure(Fault::new("the run was interrupted"));
+                let failure = self.failure(*Fault::new("the run was interrupted"));
                 Err(Box::new(RunFailure { interrupted: true, ..*failure }))
             }
             Ok(ending) => Ok(RunSummary {
