@@ -1,7 +1,13 @@
 //! What an editor needs to know about the names in a program.
 
-use crate::ir::Name;
+use super::Checker;
+use super::arguments::Signature;
+use super::items::{Entry, Item, Via, generics_of};
+use super::members::{DeclId, DeclKind};
+use super::parts::{Part, Table};
+use crate::ir::{EnumId, Header, Name, Type};
 use crate::source::Span;
+use crate::syntax::ast;
 
 /// Filled for broken files too.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +20,8 @@ pub struct Index {
     /// For names that could not be resolved, everything that could have stood there. To complete,
     /// put a name that nothing declares at the cursor, and look it up here.
     pub candidates: Vec<(Span, Vec<Symbol>)>,
+    /// For uses of values, `name: type`; for calls of what is built in, the signature.
+    pub types: Vec<(Span, String)>,
 }
 
 /// A declaration, or something built in.
@@ -52,4 +60,269 @@ pub enum SymbolKind {
     /// An aspect, or an alternative of a `spec`.
     Alternative,
     Measure,
+}
+
+impl Symbol {
+    pub(super) fn new(name: ast::Name, kind: SymbolKind, detail: String) -> Self {
+        Self { name: name.text, span: Some(name.span), kind, detail, doc: None }
+    }
+
+    fn of(header: &Header, kind: SymbolKind, detail: String) -> Self {
+        Self {
+            name: header.name,
+            span: Some(header.span),
+            kind,
+            detail,
+            doc: header.doc.as_deref().map(String::from),
+        }
+    }
+}
+
+/// Symbols for built-in words, each with its type or its signature.
+pub(super) fn built_in_symbols(words: &[(&str, &str)]) -> Vec<Symbol> {
+    let symbol = |&(name, detail): &(&str, &str)| {
+        let kind = if detail.contains('(') { SymbolKind::Function } else { SymbolKind::Field };
+        Symbol { name: name.into(), span: None, kind, detail: detail.to_owned(), doc: None }
+    };
+    words.iter().map(symbol).collect()
+}
+
+impl Checker<'_> {
+    /// The index, unless the code is only being looked at again.
+    fn recording(&mut self) -> Option<&mut Index> {
+        self.index.as_mut().filter(|_| !self.cx.muted)
+    }
+
+    /// Notes that the name at `at` uses the declaration at `declared`.
+    pub(super) fn refer(&mut self, at: Span, declared: Span) {
+        self.used.insert(declared);
+        self.mention(at, declared);
+    }
+
+    /// [`Self::refer`], for a mention that does not read the value, such as a named argument.
+    pub(super) fn mention(&mut self, at: Span, declared: Span) {
+        if let Some(index) = self.recording() {
+            index.references.push((at, declared));
+        }
+    }
+
+    pub(super) fn record_candidates(&mut self, at: Span, symbols: &[Symbol]) {
+        let Some(index) = self.recording() else { return };
+        match index.candidates.last_mut() {
+            Some((span, earlier)) if *span == at => earlier.extend_from_slice(symbols),
+            _ => index.candidates.push((at, symbols.to_vec())),
+        }
+    }
+
+    /// A half-typed name in a call may be the name of an argument.
+    pub(super) fn offer_arguments(&mut self, name: ast::Name, signature: &Signature) {
+        let is_known = |this: &Self| {
+            this.cx.locals.get(name.text).is_some()
+                || !this.own_decls(name.text).is_empty()
+                || this.peek_item(name).is_some()
+        };
+        if self.index.is_some() && !is_known(self) {
+            let symbols: Vec<_> = signature
+                .slots
+                .iter()
+                .map(|slot| self.typed_symbol(slot.name, slot.span, SymbolKind::Argument, &slot.ty))
+                .collect();
+            self.record_candidates(name.span, &symbols);
+        }
+    }
+
+    pub(super) fn note_signature(&mut self, at: Span, text: impl FnOnce(&Self) -> String) {
+        if self.recording().is_some() {
+            let text = text(self);
+            self.index.iter_mut().for_each(|index| index.types.push((at, text.clone())));
+        }
+    }
+
+    pub(super) fn note_type(&mut self, at: Span, ty: &Type) {
+        if *ty != Type::Unknown {
+            self.note_signature(at, |this| {
+                format!("{}: {}", this.sources.slice(at), this.show(ty))
+            });
+        }
+    }
+
+    pub(super) fn note_built_in(&mut self, name: ast::Name) {
+        self.note_signature(name.span, |_| {
+            let mut all = super::suggest::built_in_functions().into_iter();
+            all.find(|symbol| symbol.name == name.text)
+                .map(|symbol| symbol.detail)
+                .unwrap_or_default()
+        });
+    }
+
+    pub(super) fn define_typed(&mut self, name: ast::Name, kind: SymbolKind, ty: &Type) {
+        if self.recording().is_some() {
+            let symbol = self.typed_symbol(name.text, Some(name.span), kind, ty);
+            self.index.iter_mut().for_each(|index| index.symbols.push(symbol.clone()));
+        }
+    }
+
+    pub(super) fn typed_symbol(
+        &self,
+        name: Name,
+        span: Option<Span>,
+        kind: SymbolKind,
+        ty: &Type,
+    ) -> Symbol {
+        Symbol { name, span, kind, detail: format!("{name}: {}", self.show(ty)), doc: None }
+    }
+
+    pub(super) fn field_symbol(&self, header: &Header, ty: &Type) -> Symbol {
+        Symbol::of(header, SymbolKind::Field, format!("{}: {}", header.name, self.show(ty)))
+    }
+
+    pub(super) fn variant_symbols(&self, id: EnumId) -> Vec<Symbol> {
+        let declared = &self.program[id];
+        let symbol = |variant| {
+            Symbol::of(
+                variant,
+                SymbolKind::Variant,
+                format!("{}::{}", declared.header.name, variant.name),
+            )
+        };
+        declared.variants.iter().map(symbol).collect()
+    }
+
+    /// The head of a declaration on one line, if an editor wants it.
+    fn heading(&self, span: Span, has_body: bool) -> String {
+        const LONGEST: usize = 400;
+        if self.index.is_none() {
+            return String::new();
+        }
+        let text: String = self.sources.slice(span).chars().take(LONGEST).collect();
+        let head = if has_body { text.split('{').next().unwrap_or_default() } else { &text };
+        let lines = head.lines().map(|line| line.split("//").next().unwrap_or_default());
+        let words: Vec<_> = lines.flat_map(str::split_whitespace).collect();
+        words.join(" ").replace("( ", "(").replace(", )", ")").trim_end_matches(';').to_owned()
+    }
+
+    pub(super) fn item_symbol(&self, name: Name, entry: Entry) -> Symbol {
+        let kind = match entry.item {
+            Item::Record(_) | Item::Alias => SymbolKind::Type,
+            Item::Enum(_) => SymbolKind::Enum,
+            Item::Const(_) | Item::Broken => SymbolKind::Constant,
+            Item::Function(_) => SymbolKind::Function,
+            Item::Model(_) => SymbolKind::Model,
+        };
+        let source = self.item_at.get(&entry.span);
+        let has_body = matches!(entry.item, Item::Function(_) | Item::Model(_));
+        let detail = source.map(|source| self.heading(source.span, has_body)).unwrap_or_default();
+        let span = if let Via::Import(alias, true) = entry.via { alias } else { entry.span };
+        Symbol {
+            name,
+            span: Some(span),
+            kind,
+            detail,
+            doc: source.and_then(|source| source.doc.clone()),
+        }
+    }
+
+    pub(super) fn decl_symbol(&self, id: DeclId) -> Symbol {
+        let decl = &self[id];
+        let (kind, has_body) = match decl.kind {
+            DeclKind::Argument(_) => (SymbolKind::Argument, false),
+            DeclKind::Port(..) => (SymbolKind::Port, false),
+            DeclKind::Var { .. } | DeclKind::Attr(_) | DeclKind::Let(_) | DeclKind::Broken => {
+                (SymbolKind::Variable, false)
+            }
+            DeclKind::Stat(_) | DeclKind::Node(_) => (SymbolKind::Statistic, false),
+            DeclKind::Method(..) => (SymbolKind::Function, true),
+            DeclKind::Param(_) => (SymbolKind::Decision, false),
+            DeclKind::Spec(_) => (SymbolKind::Decision, true),
+            DeclKind::Child(_) | DeclKind::Dynamic(_) => (SymbolKind::Child, true),
+            DeclKind::Alternative(_) | DeclKind::Aspect => (SymbolKind::Alternative, true),
+        };
+        let mut detail = self.heading(decl.span, has_body);
+        if let DeclKind::Spec(alternatives) = decl.kind {
+            let names: Vec<_> =
+                alternatives.iter().map(|alternative| alternative.name.text.as_str()).collect();
+            detail += &format!(" {{ {} }}", names.join(", "));
+        }
+        Symbol { doc: decl.doc.clone(), ..Symbol::new(decl.name, kind, detail) }
+    }
+
+    /// The members or the ports that `part` has in some design, in the order of declaration.
+    pub(super) fn member_symbols(&self, part: &Part, table: Table) -> Vec<Symbol> {
+        let mut decls: Vec<DeclId> = Vec::new();
+        let mut has_aspects = false;
+        for scope in part.models().map(|model| self.scope(model.id)) {
+            decls.extend(
+                if table == Table::Members { &scope.names } else { &scope.ports }
+                    .values()
+                    .flatten(),
+            );
+            has_aspects |= !scope.aspects.is_empty();
+        }
+        for holder in part
+            .shape
+            .iter()
+            .filter_map(|each| each.holder.as_ref())
+            .filter(|_| table == Table::Members)
+        {
+            decls.extend(
+                self.scope(holder.owner.id)
+                    .attached
+                    .values()
+                    .filter_map(|all| all.get(&holder.decl)),
+            );
+        }
+        decls.retain(|&decl| match self[decl].kind {
+            DeclKind::Method(..) => self.is_inside(part),
+            DeclKind::Let(_) => part.is_this(),
+            _ => true,
+        });
+        decls.sort_by_key(|decl| decl.0);
+        let mut symbols: Vec<_> = decls.into_iter().map(|decl| self.decl_symbol(decl)).collect();
+        if has_aspects && table == Table::Members {
+            symbols.extend(built_in_symbols(&[("aspect", "the chosen aspect")]));
+        }
+        symbols
+    }
+
+    /// Adds the declarations to the index; locals and measures are added as they are met.
+    pub(super) fn index_declarations(&mut self) {
+        if self.index.is_none() {
+            return;
+        }
+        let mut symbols: Vec<_> =
+            (0..self.decls.len() as u32).map(|decl| self.decl_symbol(DeclId(decl))).collect();
+        for &(item, source) in &self.items {
+            let Some(name) = source.name() else { continue };
+            symbols.push(
+                self.item_symbol(name.text, Entry { item, span: name.span, via: Via::Declaration }),
+            );
+            let generic = |generic: &ast::TypeParam| {
+                Symbol::new(generic.name, SymbolKind::TypeParameter, generic.name.text.to_string())
+            };
+            symbols.extend(generics_of(source).iter().map(generic));
+            match (item, &source.kind) {
+                (Item::Enum(id), _) => symbols.extend(self.variant_symbols(id)),
+                (_, ast::ItemKind::Record { fields, .. }) => {
+                    symbols.extend(fields.iter().map(|field| Symbol {
+                        doc: field.doc.clone(),
+                        ..Symbol::new(
+                            field.name,
+                            SymbolKind::Field,
+                            self.heading(field.span, false),
+                        )
+                    }))
+                }
+                _ => {}
+            }
+        }
+        let entries = self.scopes.values().flat_map(|scope| &scope.names);
+        let aliases = entries.filter(|(_, entry)| matches!(entry.via, Via::Import(_, true)));
+        symbols.extend(aliases.map(|(&name, &entry)| self.item_symbol(name, entry)));
+        if let Some(index) = &mut self.index {
+            index.symbols.extend(symbols);
+            index.symbols.sort_by_key(|symbol| symbol.span);
+            index.references.sort();
+            index.references.dedup();
+        }
+    }
 }

@@ -1,11 +1,61 @@
 //! Names, types, effects and the SES axioms. Nothing unchecked gets past it.
+//!
+//! The checker declares every item and member first, then resolves the types that are written
+//! down, and then turns each body into IR. A type that is not written down is inferred on demand.
+//! After a mistake it carries on with [`Type::Unknown`], about which nothing more is said.
 
+mod access;
+mod actions;
+mod arguments;
+mod axioms;
+mod behaviour;
+mod build;
+mod builtins;
+mod calls;
+mod checker;
+mod coerce;
+mod context;
+mod control;
+mod couplings;
+mod dynamic;
+mod effects;
+mod expr;
+mod facts;
+mod flag;
+mod graph;
 mod index;
+mod infer;
+mod items;
+mod load;
+mod members;
+mod methods;
+mod names;
+mod nets;
+mod operators;
+mod parts;
+mod paths;
+mod patterns;
+mod placement;
+mod ports;
+mod settings;
+mod signatures;
+mod statements;
+mod statistics;
+mod structure;
+mod studies;
+mod suggest;
+mod table;
+mod totals;
+mod types;
 
+use checker::Checker;
+pub use flag::constant;
 pub use index::{Index, Symbol, SymbolKind};
 
-use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, Program, Type};
+use crate::diagnostic::{self, Diagnostic};
+use crate::ir::Program;
+#[cfg(doc)]
+use crate::ir::Type;
 use crate::source::{FileId, Files, Sources};
 
 /// The outcome of checking a file and the files that it uses.
@@ -18,16 +68,29 @@ pub struct Checked {
 }
 
 /// Parses `root`, follows its `use`s, reads its tables and checks it all.
-pub fn check(_sources: &mut Sources, _root: FileId, _files: &dyn Files) -> Checked {
-    Checked { program: None, diagnostics: vec![Diagnostic::error("E0201", None, "no checker yet")] }
+pub fn check(sources: &mut Sources, root: FileId, files: &dyn Files) -> Checked {
+    run(sources, root, files, None).0
 }
 
 /// [`check`], and what an editor needs to know.
 pub fn check_and_index(sources: &mut Sources, root: FileId, files: &dyn Files) -> (Checked, Index) {
-    (check(sources, root, files), Index::default())
+    let (checked, index) = run(sources, root, files, Some(Index::default()));
+    (checked, index.unwrap_or_default())
 }
 
-/// The constant of type `ty` that `text`, the value of a flag, stands for.
-pub fn constant(_program: &Program, _text: &str, _ty: &Type) -> Result<Expr, Diagnostic> {
-    Err(Diagnostic::error("E0201", None, "no checker yet"))
+fn run(
+    sources: &mut Sources,
+    root: FileId,
+    files: &dyn Files,
+    index: Option<Index>,
+) -> (Checked, Option<Index>) {
+    let (loaded, diagnostics) = load::load(sources, root, files);
+    let mut checker = Checker::new(sources, files, &loaded);
+    checker.diagnostics = diagnostics;
+    checker.index = index;
+    checker.check_all();
+    let Checker { program, mut diagnostics, index, .. } = checker;
+    diagnostic::sort(&mut diagnostics, sources);
+    let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);
+    (Checked { program, diagnostics }, index)
 }

@@ -49,7 +49,7 @@ impl Files for Memory {
 }
 
 /// Resolves `.` and `..` without asking the file system.
-fn normalise(path: &Path) -> PathBuf {
+pub fn normalise(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();
     for component in path.components() {
         match component {

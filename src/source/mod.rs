@@ -9,7 +9,7 @@ mod tests;
 mod write;
 
 pub use decode::{MAX_FILE_BYTES, decode, encode_like};
-pub use files::{Disk, Files, Memory};
+pub use files::{Disk, Files, Memory, normalise};
 pub use sources::Sources;
 pub use span::{FileId, Span};
 pub use write::{AtomicFile, write_atomically};

@@ -1,0 +1,424 @@
+//! Matches arguments to parameters, and infers type arguments from them.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::build::{broken, counted, listed};
+use super::coerce::join;
+use super::types::{inner_types, is_open, is_unknown, mentions};
+use super::{Checker, SymbolKind};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Expr, Field, Name, Type, TypeParameter};
+use crate::source::Span;
+use crate::syntax::ast;
+
+/// A parameter of a function or a model, or a field of a record.
+#[derive(Clone)]
+pub struct Slot {
+    pub name: Name,
+    /// `None` for one that is built in.
+    pub span: Option<Span>,
+    pub ty: Type,
+    pub optional: bool,
+}
+
+/// Something that takes arguments.
+pub struct Signature {
+    /// As it is written at the use.
+    pub name: ast::Name,
+    pub declared: Option<Span>,
+    /// `argument` or `field`.
+    pub noun: &'static str,
+    pub type_parameters: Vec<TypeParameter>,
+    pub slots: Vec<Slot>,
+    /// Whether each argument is a value of its own when looking for cycles, as a child's are.
+    pub separate: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Given<'e> {
+    pub name: Option<ast::Name>,
+    pub value: &'e ast::Expr,
+}
+
+pub struct Applied {
+    pub type_arguments: Arc<[Type]>,
+    /// By position, in the order written.
+    pub values: Vec<(usize, Expr)>,
+}
+
+impl<'e> From<&'e ast::Arg> for Given<'e> {
+    fn from(arg: &'e ast::Arg) -> Self {
+        Self { name: arg.name, value: &arg.value }
+    }
+}
+
+impl Given<'_> {
+    pub fn span(self) -> Span {
+        self.name.map_or(self.value.span, |name| name.span.to(self.value.span))
+    }
+}
+
+pub fn given(args: &[ast::Arg]) -> Vec<Given<'_>> {
+    args.iter().map(Given::from).collect()
+}
+
+impl Signature {
+    pub fn new(
+        name: ast::Name,
+        declared: Span,
+        type_parameters: &[TypeParameter],
+        fields: &[Field],
+    ) -> Self {
+        let slot = |field: &Field| Slot {
+            name: field.header.name,
+            span: Some(field.header.span),
+            ty: field.ty.clone(),
+            optional: field.default.is_some(),
+        };
+        let (type_parameters, slots) =
+            (type_parameters.to_vec(), fields.iter().map(slot).collect());
+        Self { declared: Some(declared), type_parameters, slots, ..Self::built_in(name, &[]) }
+    }
+
+    pub fn built_in(name: ast::Name, parameters: &[(&str, Type)]) -> Self {
+        let slot = |(name, ty): &(&str, Type)| Slot {
+            name: (*name).into(),
+            span: None,
+            ty: ty.clone(),
+            optional: false,
+        };
+        let slots = parameters.iter().map(slot).collect();
+        Self {
+            name,
+            declared: None,
+            noun: "argument",
+            type_parameters: Vec::new(),
+            slots,
+            separate: false,
+        }
+    }
+}
+
+impl Applied {
+    /// One entry for each of `count` parameters.
+    pub fn by_position(self, count: usize) -> Vec<Option<Expr>> {
+        let mut all = vec![None; count];
+        self.values.into_iter().for_each(|(position, value)| all[position] = Some(value));
+        all
+    }
+}
+
+/// What is known of each type argument, and whether it may still widen.
+pub struct Bindings(Vec<Option<(Type, bool)>>);
+
+impl Bindings {
+    pub fn new(count: usize) -> Self {
+        Self(vec![None; count])
+    }
+
+    /// Bindings that start with `types`, which are settled.
+    pub fn starting_with(types: &[Type], count: usize) -> Self {
+        Self((0..count).map(|position| Some((types.get(position)?.clone(), true))).collect())
+    }
+
+    /// Learns from a value of type `actual` standing where a `pattern` is expected.
+    pub fn learn(&mut self, pattern: &Type, actual: &Type, exact: bool) {
+        if let Type::Parameter(position) = pattern {
+            let Some(binding) = self.0.get_mut(*position as usize) else { return };
+            match binding {
+                Some((_, true)) => {}
+                Some((known, _)) if !exact => {
+                    *known = join(known, actual).unwrap_or_else(|| known.clone())
+                }
+                _ => *binding = Some((actual.clone(), exact)),
+            }
+        } else if *actual == Type::Unknown {
+            inner_types(pattern).for_each(|inner| self.learn(inner, actual, exact));
+        } else if std::mem::discriminant(pattern) == std::mem::discriminant(actual) {
+            let exact =
+                exact || !matches!(pattern, Type::List(_) | Type::Option(_) | Type::Map(..));
+            inner_types(pattern)
+                .zip(inner_types(actual))
+                .for_each(|(a, b)| self.learn(a, b, exact));
+        }
+    }
+
+    /// Fills the gaps from `fallback`.
+    fn or(&mut self, position: usize, fallback: Option<Type>) {
+        let known = self.0[position].take().map(|(ty, _)| ty);
+        let ty = match (known, fallback) {
+            (Some(known), Some(fallback)) if is_open(&known) => {
+                join(&known, &fallback).or(Some(known))
+            }
+            (known, fallback) => known.or(fallback),
+        };
+        self.0[position] = ty.map(|ty| (ty, true));
+    }
+
+    fn types(&self) -> Vec<Type> {
+        self.0
+            .iter()
+            .map(|binding| binding.as_ref().map_or(Type::Unknown, |(ty, _)| ty.clone()))
+            .collect()
+    }
+
+    pub fn complete(&self) -> Option<Vec<Type>> {
+        self.0.iter().all(Option::is_some).then(|| self.types())
+    }
+
+    /// The type that `pattern` is already known to stand for.
+    fn hint(&self, pattern: &Type) -> Option<Type> {
+        let mut is_missing = |ty: &Type| matches!(ty, Type::Parameter(at) if self.0.get(*at as usize).is_some_and(Option::is_none));
+        (!mentions(pattern, &mut is_missing)).then(|| pattern.substitute(&self.types()))
+    }
+}
+
+impl Checker<'_> {
+    /// The arguments of something built in, all of which are needed.
+    pub fn fixed_arguments(
+        &mut self,
+        name: ast::Name,
+        parameters: &[(&str, Type)],
+        args: &[ast::Arg],
+    ) -> Vec<Expr> {
+        let applied = self.apply(
+            &Signature::built_in(name, parameters),
+            &given(args),
+            Bindings::new(0),
+            None,
+        );
+        let all = applied.by_position(parameters.len()).into_iter();
+        all.map(|value| value.unwrap_or_else(|| broken(name.span))).collect()
+    }
+
+    /// Checks arguments. `outcome` is the type of the result and the type that is hoped for.
+    pub fn apply(
+        &mut self,
+        signature: &Signature,
+        args: &[Given],
+        mut bindings: Bindings,
+        outcome: Option<(&Type, &Type)>,
+    ) -> Applied {
+        let mistakes = self.cx.mistakes;
+        let mut placed = self.place_arguments(signature, args);
+        let mut hoped = Bindings::new(signature.type_parameters.len());
+        outcome.inspect(|(result, hint)| hoped.learn(result, hint, false));
+        for (binding, hope) in bindings.0.iter_mut().zip(&hoped.0) {
+            *binding = binding.take().or(hope.clone().filter(|(_, exact)| *exact));
+        }
+        // A generic function as an argument needs the others to have settled its type.
+        let order: Vec<_> = placed.iter().map(|(position, _)| *position).collect();
+        placed.sort_by_key(|(_, arg)| self.is_generic_function(arg.value));
+        let mut values = FxHashMap::default();
+        for (position, arg) in placed {
+            let pattern = &signature.slots[position].ty;
+            if self.is_generic_function(arg.value) {
+                self.settle(signature, &mut bindings, &hoped);
+            }
+            let value = self.argument(arg, bindings.hint(pattern).as_ref(), signature.separate);
+            bindings.learn(pattern, &value.ty, false);
+            values.insert(position, value);
+        }
+        self.settle(signature, &mut bindings, &hoped);
+        let type_arguments =
+            self.inferred_arguments(signature, &bindings, self.cx.mistakes > mistakes);
+        let mut fit = |position: usize| {
+            let slot = &signature.slots[position];
+            let value = values.remove(&position)?;
+            Some((position, self.coerce(value, &slot.ty.substitute(&type_arguments), slot.span)))
+        };
+        Applied { values: order.into_iter().filter_map(&mut fit).collect(), type_arguments }
+    }
+
+    fn is_generic_function(&self, source: &ast::Expr) -> bool {
+        let ast::ExprKind::Name(name) = source.kind else { return false };
+        let item = self.peek_item(name).map(|entry| entry.item);
+        matches!(item, Some(super::items::Item::Function(id)) if !self.program[id].type_parameters.is_empty())
+    }
+
+    fn argument(&mut self, arg: Given, hint: Option<&Type>, separate: bool) -> Expr {
+        let outer = self.cx.dependent;
+        self.cx.dependent = outer.map(|outer| if separate { arg.span() } else { outer });
+        let value = self.expr(arg.value, hint.filter(|hint| **hint != Type::Unit));
+        self.cx.dependent = outer;
+        value
+    }
+
+    /// Gives the type arguments that the arguments leave open what is hoped for, or their defaults.
+    fn settle(&self, signature: &Signature, bindings: &mut Bindings, hoped: &Bindings) {
+        for (position, parameter) in signature.type_parameters.iter().enumerate() {
+            let default = parameter.default.as_ref().map(|ty| ty.substitute(&bindings.types()));
+            bindings.or(position, hoped.0[position].clone().map(|(ty, _)| ty).or(default));
+        }
+    }
+
+    fn inferred_arguments(
+        &mut self,
+        signature: &Signature,
+        bindings: &Bindings,
+        mut excused: bool,
+    ) -> Arc<[Type]> {
+        let mut types = bindings.types();
+        for ((ty, binding), parameter) in
+            types.iter_mut().zip(&bindings.0).zip(&signature.type_parameters)
+        {
+            if binding.is_some() && (is_unknown(ty) || !is_open(ty) && *ty != Type::Unit) {
+                continue;
+            }
+            *ty = Type::Unknown;
+            if !std::mem::replace(&mut excused, true) {
+                let ast::Name { text, span } = signature.name;
+                let message =
+                    format!("cannot tell which type `{}` of `{text}` stands for", parameter.name);
+                let help = match signature.separate {
+                    true => format!("give it, as in `{text}<int>`"),
+                    false => "state the type of the variable that takes the result".to_owned(),
+                };
+                self.report(Diagnostic::error("E0304", span, message).help(help));
+            }
+        }
+        signature.declared.inspect(|&item| self.instantiate(item, &types, signature.name.span));
+        types.into()
+    }
+
+    /// The position of each argument that has one.
+    pub fn place_arguments<'e>(
+        &mut self,
+        signature: &Signature,
+        args: &[Given<'e>],
+    ) -> Vec<(usize, Given<'e>)> {
+        let mistakes = self.cx.mistakes;
+        let mut taken: Vec<Option<Span>> = vec![None; signature.slots.len()];
+        let mut placed = Vec::new();
+        for (at, &arg) in args.iter().enumerate() {
+            let position = match arg.name {
+                Some(name) => self.named_slot(signature, name, &taken),
+                None if self.cx.mistakes > mistakes => None,
+                None => self.positional_slot(signature, args, at),
+            };
+            match position.map(|position| (position, taken[position].replace(arg.span()))) {
+                Some((position, None)) => placed.push((position, arg)),
+                Some((position, Some(first))) => {
+                    let message = format!("`{}` is given twice", signature.slots[position].name);
+                    self.report(
+                        Diagnostic::error("E0303", arg.span(), message)
+                            .label(first, "first given here"),
+                    );
+                }
+                None if arg.name.is_some_and(|name| name.span == arg.value.span) => {}
+                None => self.skim([arg.value]),
+            }
+        }
+        if self.cx.mistakes == mistakes
+            && !args.iter().any(|arg| arg.value.kind == ast::ExprKind::Error)
+        {
+            self.require_arguments(signature, &taken);
+        }
+        placed
+    }
+
+    fn named_slot(
+        &mut self,
+        signature: &Signature,
+        name: ast::Name,
+        taken: &[Option<Span>],
+    ) -> Option<usize> {
+        if let Some(position) = signature.slots.iter().position(|slot| slot.name == name.text) {
+            signature.slots[position].span.inspect(|&declared| self.mention(name.span, declared));
+            return Some(position);
+        }
+        let message =
+            format!("`{}` has no {} `{}`", signature.name.text, signature.noun, name.text);
+        let kind = if signature.noun == "field" { SymbolKind::Field } else { SymbolKind::Argument };
+        self.unknown_member(Diagnostic::error("E0303", name.span, message), name, |this| {
+            let open = signature.slots.iter().zip(taken).filter(|(_, taken)| taken.is_none());
+            open.map(|(slot, _)| this.typed_symbol(slot.name, slot.span, kind, &slot.ty)).collect()
+        });
+        None
+    }
+
+    fn positional_slot(
+        &mut self,
+        signature: &Signature,
+        args: &[Given],
+        at: usize,
+    ) -> Option<usize> {
+        let span = args[at].span();
+        if let ast::ExprKind::Name(name) = args[at].value.kind {
+            self.offer_arguments(name, signature);
+        }
+        if at > 0 && args[at - 1].name.is_some() {
+            let error = Diagnostic::error(
+                "E0303",
+                span,
+                "an argument without a name follows one with a name",
+            );
+            return self.refuse(match args[at].value.kind {
+                ast::ExprKind::Name(name)
+                    if signature.slots.iter().any(|slot| slot.name == name.text) =>
+                {
+                    error.help(format!("write `{0} = {0}`", name.text)).fix(
+                        "Name the argument",
+                        span.before(),
+                        format!("{} = ", name.text),
+                    )
+                }
+                _ => error.help("name this one too, or put it first"),
+            });
+        }
+        if at < signature.slots.len() {
+            return Some(at);
+        }
+        let takes = counted(signature.slots.len(), "argument");
+        let message = format!("`{}` takes {takes}, but has {}", signature.name.text, args.len());
+        let mut error = Diagnostic::error("E0303", span, message).label(span, "one too many");
+        if let Some(declared) = signature.declared {
+            error = error.label(declared, "declared here");
+        }
+        self.refuse(match decimal_comma(args) {
+            Some(comma) => error.help("decimals are written with a point, as in `1.5`").fix(
+                "Use a point",
+                comma,
+                ".",
+            ),
+            None if signature.slots.is_empty() => error,
+            None => error
+                .help(format!("it takes {}", listed(signature.slots.iter().map(|slot| slot.name)))),
+        })
+    }
+
+    fn require_arguments(&mut self, signature: &Signature, taken: &[Option<Span>]) {
+        let slots = signature.slots.iter().zip(taken);
+        let missing: Vec<_> = slots
+            .filter(|(slot, taken)| !slot.optional && taken.is_none())
+            .map(|(slot, _)| slot)
+            .collect();
+        let Some(first) = missing.first() else { return };
+        let (noun, plural) = (signature.noun, if missing.len() > 1 { "s" } else { "" });
+        let names = listed(missing.iter().map(|slot| slot.name));
+        let message = format!("`{}` needs the {noun}{plural} {names}", signature.name.text);
+        let sign = if noun == "field" { ":" } else { " =" };
+        let error = Diagnostic::error("E0303", signature.name.span, message)
+            .help(format!("add `{}{sign} ...`", first.name));
+        self.report(
+            first
+                .span
+                .into_iter()
+                .fold(error, |error, span| error.label(span, "declared here, with no default")),
+        );
+    }
+}
+
+/// The comma in `1,5`, if two of the arguments look like that.
+fn decimal_comma(args: &[Given]) -> Option<Span> {
+    args.windows(2).find_map(|pair| {
+        let (a, b) = (pair[0].value, pair[1].value);
+        let are_digits = matches!(
+            (&a.kind, &b.kind),
+            (ast::ExprKind::Int(_), ast::ExprKind::Int(_) | ast::ExprKind::Real(_))
+        );
+        (are_digits && a.span.end + 1 == b.span.start).then(|| a.span.after().to(b.span.before()))
+    })
+}

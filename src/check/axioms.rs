@@ -1,0 +1,194 @@
+//! The rules that concern the whole program: nothing may be defined by way of itself.
+
+use rustc_hash::FxHashSet;
+
+use super::Checker;
+use super::graph::Graph;
+use super::members::DeclKind;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Copies, Member, ModelId, RecordId, Type};
+use crate::source::Span;
+
+/// The most steps of a cycle that a message shows.
+const SHOWN_STEPS: usize = 8;
+
+/// "`a` -> `b` -> `a`".
+fn chain(names: &[String]) -> String {
+    let mut shown: Vec<_> =
+        names.iter().take(SHOWN_STEPS).map(|name| format!("`{name}`")).collect();
+    if names.len() > SHOWN_STEPS {
+        shown.push(format!("{} more", names.len() - SHOWN_STEPS));
+    }
+    format!("{} -> {}", shown.join(" -> "), shown[0])
+}
+
+/// The records that a value of type `ty` holds other than through a list or a map.
+fn held_records(ty: &Type, found: &mut impl FnMut(RecordId)) {
+    match ty {
+        Type::Option(inner) => held_records(inner, found),
+        Type::Record(id, arguments) => {
+            found(*id);
+            arguments.iter().for_each(|argument| held_records(argument, found));
+        }
+        _ => {}
+    }
+}
+
+/// The first decision among `members`.
+fn decision(members: &[Member]) -> Option<Span> {
+    members.iter().find_map(|member| match member {
+        Member::Param(param) => Some(param.header.span),
+        Member::Spec(spec) => Some(spec.header.span),
+        Member::Child(child) if matches!(child.copies, Copies::Decided(_)) => {
+            Some(child.header.span)
+        }
+        Member::If { then, otherwise, .. } => decision(then).or_else(|| decision(otherwise)),
+        _ => None,
+    })
+}
+
+impl Checker<'_> {
+    pub fn check_axioms(&mut self) {
+        self.refuse_value_cycles();
+        self.refuse_endless_records();
+        self.refuse_growing_types();
+        self.refuse_endless_entities();
+        self.refuse_late_decisions();
+    }
+
+    fn refuse_value_cycles(&mut self) {
+        let functions: FxHashSet<_> =
+            self.program.functions.iter().map(|function| function.header.span).collect();
+        for cycle in self.dependencies.cycles(|from, _| !functions.contains(&from)) {
+            let names: Vec<_> = cycle.iter().map(|&(node, _)| self.node_name(node)).collect();
+            let message = format!("`{}` depends on itself: {}", names[0], chain(&names));
+            let mut error = Diagnostic::error("E0206", cycle[0].1, message);
+            for (step, (name, (_, at))) in names.iter().zip(&cycle).enumerate().take(SHOWN_STEPS) {
+                error = error
+                    .label(*at, format!("`{name}` needs `{}`", names[(step + 1) % names.len()]));
+            }
+            self.report(error.help("work one of them out from something else"));
+        }
+    }
+
+    fn node_name(&self, node: Span) -> String {
+        match self.decl_at.get(&node).map(|&decl| self[decl].kind) {
+            Some(DeclKind::Aspect) => "aspect".to_owned(),
+            _ => self
+                .sources
+                .slice(node)
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .trim_matches('`')
+                .to_owned(),
+        }
+    }
+
+    fn refuse_endless_records(&mut self) {
+        let mut holds = Graph::default();
+        for (id, record) in (0..).map(RecordId).zip(&self.program.records) {
+            for field in &record.fields {
+                held_records(&field.ty, &mut |held| holds.add(id, held, field.header.span));
+            }
+        }
+        for cycle in holds.cycles(|_, _| true) {
+            let names: Vec<_> =
+                cycle.iter().map(|&(id, _)| self.program[id].header.name.to_string()).collect();
+            let message =
+                format!("`{}` holds itself, so it would never end: {}", names[0], chain(&names));
+            self.report(
+                Diagnostic::error("E0307", cycle[0].1, message)
+                    .help("put the inner one in a `list`"),
+            );
+        }
+    }
+
+    fn refuse_growing_types(&mut self) {
+        for cycle in self.instantiations.cycles(|_, grows| grows.is_some()) {
+            let (parameter, at) = cycle[0];
+            let message = format!(
+                "this recursion wraps `{}` in an ever larger type",
+                self.sources.slice(parameter)
+            );
+            self.report(
+                Diagnostic::error("E0307", at, message).help("pass the type parameter on as it is"),
+            );
+        }
+    }
+
+    /// An entity may contain itself only where a condition, a guard or a count can leave it out.
+    fn refuse_endless_entities(&mut self) {
+        let mut contains = Graph::default();
+        for decl in &self.decls {
+            let source = match decl.kind {
+                DeclKind::Child(child) if child.copies.is_none() => Some(&child.model),
+                DeclKind::Alternative(alternative) if alternative.guard.is_none() => {
+                    alternative.model.as_ref()
+                }
+                _ => None,
+            };
+            let site = &decl.site;
+            let is_guarded = site.in_if
+                || site
+                    .aspect
+                    .is_some_and(|aspect| self.program[site.model][aspect].guard.is_some());
+            if let Some(source) = source.filter(|_| !is_guarded)
+                && let Some(super::items::Item::Model(inner)) =
+                    self.peek_item(source.name).map(|entry| entry.item)
+            {
+                contains.add(site.model, inner, source.name.span);
+            }
+        }
+        for cycle in contains.cycles(|_, _| true) {
+            let names: Vec<_> =
+                cycle.iter().map(|&(id, _)| self.program[id].header.name.to_string()).collect();
+            let message = format!("`{}` contains itself without end: {}", names[0], chain(&names));
+            let help = "put the inner one under an `if` or a `when` that ends the recursion";
+            self.report(Diagnostic::error("E0508", cycle[0].1, message).help(help));
+        }
+    }
+
+    /// A design is chosen before the run, so it cannot speak for a part that appears later.
+    fn refuse_late_decisions(&mut self) {
+        if self.late_models.is_empty() {
+            return;
+        }
+        let mut users = Graph::default();
+        let mut seeds = Vec::new();
+        for (id, model) in (0..).map(ModelId).zip(&self.program.models) {
+            let children =
+                self.decls_of(id).filter(|&decl| !matches!(self[decl].kind, DeclKind::Dynamic(_)));
+            for source in children.filter_map(|decl| self[decl].kind.model_ref()) {
+                if let Some(super::items::Item::Model(inner)) =
+                    self.peek_item(source.name).map(|entry| entry.item)
+                {
+                    users.add(inner, id, ());
+                }
+            }
+            let second_aspect = model.aspects.get(1).map(|aspect| aspect.header.span);
+            let in_aspect = || decision(&model.aspects.first()?.members);
+            seeds.extend(
+                decision(&model.members)
+                    .or(second_aspect)
+                    .or_else(in_aspect)
+                    .map(|span| (id, span)),
+            );
+        }
+        let deciding = users.spread(seeds);
+        for (_, model, at) in self.late_models.clone() {
+            if let Some(&decision) = deciding.get(&model) {
+                let message = format!(
+                    "`{}` holds a decision, so it cannot appear during a run",
+                    self.program[model].header.name
+                );
+                let error = Diagnostic::error("E0509", at, message)
+                    .label(decision, "this is decided before the run");
+                self.report(
+                    error
+                        .help("decide in the entity above, and pass the value down as an argument"),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Where the code being checked stands, and the locals that it sees.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::facts::Facts;
+use super::parts::Shape;
+use super::{Checker, SymbolKind};
+use crate::ir::{Local, MethodId, ModelType, Name, Type, VarId, with_stack};
+use crate::source::Span;
+use crate::syntax::ast;
+
+/// When code runs, which decides what it may read and do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stage {
+    #[default]
+    Constant,
+    Function,
+    /// The default of the model's argument at this position.
+    Default(u32),
+    Pruning,
+    Net,
+    Initialiser(VarId),
+    Init,
+    Handler,
+    External,
+    Output,
+    Internal,
+    Confluent,
+    Method(MethodId),
+    Measure,
+    /// The `expect` of a test.
+    Expectation,
+    /// An objective, or a condition on results.
+    Objective,
+    Estimate,
+}
+
+impl Stage {
+    /// Whether the code belongs to an experiment or a test, and so sees the root from outside.
+    pub fn is_study(self) -> bool {
+        matches!(self, Self::Measure | Self::Expectation | Self::Objective | Self::Estimate)
+    }
+}
+
+/// How a local came to be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Binder {
+    Let,
+    Var,
+    Parameter,
+    /// A loop, a pattern or a handler.
+    Other,
+}
+
+#[derive(Clone)]
+pub struct Variable {
+    pub local: Local,
+    pub span: Span,
+    pub ty: Type,
+    pub binder: Binder,
+    /// For a handle, what is known beyond its type.
+    pub shape: Option<Shape>,
+    shadows: Option<usize>,
+}
+
+/// The locals in scope, innermost last.
+#[derive(Default)]
+pub struct Locals {
+    stack: Vec<Variable>,
+    by_name: FxHashMap<Name, usize>,
+    pub next_id: u32,
+}
+
+impl Locals {
+    pub fn get(&self, name: Name) -> Option<&Variable> {
+        self.by_name.get(&name).map(|&position| &self.stack[position])
+    }
+
+    pub fn visible(&self) -> impl Iterator<Item = &Variable> {
+        self.by_name.values().map(|&position| &self.stack[position])
+    }
+
+    fn truncate(&mut self, length: usize) {
+        for variable in self.stack.drain(length..).rev() {
+            match variable.shadows {
+                Some(outer) => self.by_name.insert(variable.local.name, outer),
+                None => self.by_name.remove(&variable.local.name),
+            };
+        }
+    }
+}
+
+/// Everything that is particular to one piece of code.
+#[derive(Default)]
+pub struct Context<'a> {
+    pub stage: Stage,
+    pub generics: &'a [ast::TypeParam],
+    /// What `generics` stand for; empty while they are opaque.
+    pub type_arguments: Arc<[Type]>,
+    /// The model whose members are in scope.
+    pub this: Option<ModelType>,
+    pub locals: Locals,
+    pub facts: Facts,
+    /// The declaration whose value is being checked, for finding cycles.
+    pub dependent: Option<Span>,
+    /// Set where the code is checked only to learn its type, or was checked before.
+    pub muted: bool,
+    pub mistakes: usize,
+    pub in_loop: bool,
+    /// Whether `index` has a meaning.
+    pub in_copy: bool,
+    /// What `return` takes, and where that is stated.
+    pub result: Option<(Type, Option<Span>)>,
+    /// The measures of the experiment, each with its position.
+    pub measures: Option<Rc<FxHashMap<Name, (u32, Span)>>>,
+    pub reads_run: bool,
+}
+
+impl<'a> Context<'a> {
+    pub fn generic(generics: &'a [ast::TypeParam]) -> Self {
+        Self { generics, ..Self::default() }
+    }
+}
+
+impl<'a> Checker<'a> {
+    /// Runs `check` in another context, with room on the stack: declarations are checked on
+    /// demand, so a chain of them nests as deep as it is long.
+    pub fn within<T>(&mut self, context: Context<'a>, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.cx, context);
+        let result = with_stack(|| check(self));
+        self.cx = outer;
+        result
+    }
+
+    /// Runs `check`, and then forgets the locals and facts that it introduced.
+    pub fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let (length, facts) = (self.cx.locals.stack.len(), self.cx.facts.clone());
+        let result = check(self);
+        self.cx.locals.truncate(length);
+        self.cx.facts = facts;
+        result
+    }
+
+    /// A local that no name leads to.
+    pub fn fresh_local(&mut self, name: Name) -> Local {
+        self.cx.locals.next_id += 1;
+        Local { id: self.cx.locals.next_id - 1, name }
+    }
+
+    pub fn bind(
+        &mut self,
+        name: ast::Name,
+        ty: Type,
+        binder: Binder,
+        shape: Option<Shape>,
+    ) -> Local {
+        let local = self.fresh_local(name.text);
+        let kind =
+            if binder == Binder::Parameter { SymbolKind::Argument } else { SymbolKind::Local };
+        self.define_typed(name, kind, &ty);
+        let locals = &mut self.cx.locals;
+        let shadows = locals.by_name.insert(name.text, locals.stack.len());
+        locals.stack.push(Variable { local, span: name.span, ty, binder, shape, shadows });
+        local
+    }
+}

@@ -1,0 +1,205 @@
+//! The types of declarations that do not state one.
+//!
+//! Such a type is found by checking the value silently. An entity that contains itself may read
+//! its own attached variable in its child, so inference starts from a guess, and repeats until the
+//! guess is confirmed.
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::context::{Context, Stage};
+use super::members::{DeclId, DeclKind};
+use super::types::{is_open, is_unknown};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{ConstId, Expr, ModelId, ModelType, Type};
+use crate::source::Span;
+use crate::syntax::ast;
+
+const MAX_ROUNDS: usize = 4;
+
+enum State {
+    /// Being inferred, and whether the guess has been handed out.
+    Open(Type, bool),
+    Done(Type),
+    /// Inferred from a guess that proved wrong.
+    Stale(Type),
+}
+
+#[derive(Default)]
+pub struct Inferences {
+    states: FxHashMap<Span, State>,
+    finished: Vec<Span>,
+    /// Declarations that were left without a type, although their value showed no mistake.
+    untold: Vec<ast::Name>,
+}
+
+impl<'a> Checker<'a> {
+    fn infer(&mut self, key: Span, guess: Type, compute: impl Fn(&mut Self) -> Type) -> Type {
+        let mut guess = match self.inferences.states.get_mut(&key) {
+            Some(State::Done(ty)) => return ty.clone(),
+            Some(State::Open(guess, read)) => {
+                *read = true;
+                return guess.clone();
+            }
+            Some(State::Stale(ty)) if !is_unknown(ty) => ty.clone(),
+            _ => guess,
+        };
+        for _ in 0..MAX_ROUNDS {
+            let mark = self.inferences.finished.len();
+            self.inferences.states.insert(key, State::Open(guess.clone(), false));
+            let ty = compute(self);
+            let Inferences { states, finished, .. } = &mut self.inferences;
+            let misled = matches!(&states[&key], State::Open(_, true)) && ty != guess;
+            guess = ty;
+            if !misled {
+                break;
+            }
+            for other in finished.drain(mark..) {
+                if let Some(State::Done(ty)) = states.remove(&other) {
+                    states.insert(other, State::Stale(ty));
+                }
+            }
+        }
+        self.inferences.states.insert(key, State::Done(guess.clone()));
+        self.inferences.finished.push(key);
+        guess
+    }
+
+    fn binding_type(
+        &mut self,
+        binding: &ast::Binding,
+        context: impl Fn(&Self) -> Context<'a>,
+    ) -> Type {
+        self.infer(binding.name.span, Type::Int, |this| {
+            this.within(Context { muted: true, ..context(this) }, |this| match &binding.ty {
+                Some(ty) => this.ty(ty),
+                None => match this.expr(&binding.value, None).ty {
+                    ty if is_open(&ty) || ty == Type::Unit => Type::Unknown,
+                    ty => ty,
+                },
+            })
+        })
+    }
+
+    pub fn const_type(&mut self, id: ConstId) -> Type {
+        match self.item_at.get(&self.program[id].header.span).map(|item| &item.kind) {
+            Some(ast::ItemKind::Const(binding)) => {
+                self.binding_type(binding, |_| Context::default())
+            }
+            _ => self.program[id].ty.clone(),
+        }
+    }
+
+    /// The type of a member's value, or of a child's handle, within its model.
+    pub fn decl_type(&mut self, id: DeclId) -> Type {
+        let (key, model) = (self[id].name.span, self[id].site.model);
+        let silent = |this: &Self| Context { muted: true, ..this.context_of(id) };
+        match self[id].kind {
+            DeclKind::Argument(position) => {
+                self.program[model].arguments[position as usize].ty.clone()
+            }
+            DeclKind::Var { binding, .. } | DeclKind::Attr(binding) | DeclKind::Let(binding) => {
+                self.binding_type(binding, |this| this.context_of(id))
+            }
+            DeclKind::Param(param) => self
+                .infer(key, Type::Int, |this| this.within(silent(this), |this| this.ty(&param.ty))),
+            kind => {
+                let Some(source) = kind.model_ref() else { return Type::Unknown };
+                let Some(guess) = self.guess_model(source) else { return Type::Unknown };
+                if guess.type_arguments.is_empty() {
+                    return Type::Part(Some(guess));
+                }
+                self.infer(key, Type::Part(Some(guess)), |this| {
+                    let model = this.within(silent(this), |this| match kind {
+                        DeclKind::Dynamic(_) => {
+                            this.written_model(source.name, &source.type_args, source.span)
+                        }
+                        _ => this.model_use(source).map(|used| used.model),
+                    });
+                    model.map_or(Type::Unknown, |model| Type::Part(Some(model)))
+                })
+            }
+        }
+    }
+
+    fn guess_model(&self, source: &ast::ModelRef) -> Option<ModelType> {
+        let super::items::Item::Model(id) = self.peek_item(source.name)?.item else { return None };
+        Some(ModelType { id, type_arguments: self.default_type_arguments(id).into() })
+    }
+
+    /// The model's default type arguments, with `Unknown` where it has none.
+    pub fn default_type_arguments(&self, model: ModelId) -> Vec<Type> {
+        let mut arguments = Vec::new();
+        for parameter in &self.program[model].type_parameters {
+            arguments.push(
+                parameter.default.as_ref().map_or(Type::Unknown, |ty| ty.substitute(&arguments)),
+            );
+        }
+        arguments
+    }
+
+    /// The context of a model's own code.
+    pub fn model_context(&self, id: ModelId, stage: Stage) -> Context<'a> {
+        let generics = &self.scope(id).source.type_params;
+        let type_arguments = (0..generics.len() as u32).map(Type::Parameter).collect();
+        Context {
+            stage,
+            this: Some(ModelType { id, type_arguments }),
+            ..Context::generic(generics)
+        }
+    }
+
+    /// The context of the expressions in a member's declaration.
+    pub fn context_of(&self, id: DeclId) -> Context<'a> {
+        let decl = &self[id];
+        let stage = match decl.kind {
+            DeclKind::Var { id, .. } => Stage::Initialiser(id),
+            DeclKind::Method(id, _) => Stage::Method(id),
+            _ => Stage::Pruning,
+        };
+        let child = self[decl.site.holder.unwrap_or(id)].kind;
+        Context {
+            facts: decl.site.facts.clone(),
+            in_copy: matches!(child, DeclKind::Child(child) if child.copies.is_some()),
+            ..self.model_context(decl.site.model, stage)
+        }
+    }
+
+    /// The value of a binding, with the type that it states or else its own.
+    pub fn bound_value(&mut self, binding: &ast::Binding) -> Expr {
+        if let Some(stated) = &binding.ty {
+            let ty = self.ty(stated);
+            let value = self.expect_because(&binding.value, &ty, Some(stated.span));
+            return if value.ty == Type::Never {
+                as_block(value, ty)
+            } else {
+                Expr { ty, ..value }
+            };
+        }
+        let value = self.expr(&binding.value, None);
+        let what = format!("`{}`", binding.name.text);
+        Expr { ty: self.definite(value.ty, value.span, &what), ..value }
+    }
+
+    /// Makes sure that `actual`, the type of a declaration, is what its users were told.
+    pub fn confirm(&mut self, name: ast::Name, told: &Type, actual: &Type) {
+        if told != actual || is_unknown(actual) {
+            self.inferences.untold.push(name);
+        }
+    }
+
+    /// With no other error, a declaration without a type can only be one that defines it by itself.
+    pub fn report_untold_types(&mut self) {
+        if let Some(name) = self.inferences.untold.first() {
+            let message =
+                format!("cannot tell the type of `{}`, because it depends on itself", name.text);
+            let error = Diagnostic::error("E0305", name.span, message);
+            self.report(error.help("state its type, or the type arguments of its model"));
+        }
+    }
+}
+
+/// An expression that never gives a value, as one of type `ty`.
+fn as_block(never: Expr, ty: Type) -> Expr {
+    Expr { span: never.span, kind: crate::ir::ExprKind::Block(vec![never]), ty }
+}

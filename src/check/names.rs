@@ -1,0 +1,173 @@
+//! What a bare name stands for: a local, a member, a measure, an item or something built in.
+
+use super::Checker;
+use super::arguments::Bindings;
+use super::build::{broken, literal, option_of, query, typed};
+use super::context::Stage;
+use super::effects::Effect;
+use super::items::{Entry, Item};
+use super::members::DeclKind;
+use super::parts::Table;
+use super::paths::Meaning;
+use super::suggest::Wanted;
+use super::types::wrong_kind;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Expr, ExprKind, FunctionId, Query, Type, Value};
+use crate::syntax::ast;
+
+/// The built-in names that are values, with their types.
+pub const BUILT_IN_VALUES: [(&str, &str); 7] = [
+    ("none", "option<T>"),
+    ("inf", "real"),
+    ("now", "real"),
+    ("elapsed", "real"),
+    ("remaining", "real"),
+    ("end_time", "real"),
+    ("index", "int"),
+];
+
+impl Checker<'_> {
+    pub fn name(&mut self, name: ast::Name, hint: Option<&Type>) -> Meaning {
+        if let Some(local) = self.local(name) {
+            return local;
+        }
+        // A measure comes first in an objective, and the model's names first in a measure.
+        if self.cx.stage == Stage::Objective
+            && let Some(measure) = self.measure(name)
+        {
+            return Meaning::Value(measure);
+        }
+        if let Some(member) = self.own_member(name) {
+            return member;
+        }
+        let value =
+            self.measure(name).or_else(|| self.global(name, hint)).or_else(|| self.built_in(name));
+        Meaning::Value(value.unwrap_or_else(|| self.unknown_name(name, Wanted::Value(hint))))
+    }
+
+    fn local(&mut self, name: ast::Name) -> Option<Meaning> {
+        let variable = self.cx.locals.get(name.text)?.clone();
+        self.refer(name.span, variable.span);
+        let expr = typed(ExprKind::Local(variable.local), variable.ty, name.span);
+        Some(match variable.shape {
+            Some(shape) => {
+                Meaning::Part(super::parts::Part::new(expr, shape, self.name_spelling(name)))
+            }
+            None => Meaning::Value(expr),
+        })
+    }
+
+    /// Whether `name` has a meaning outside the model.
+    fn is_global(&self, name: ast::Name) -> bool {
+        self.peek_item(name).is_some() || BUILT_IN_VALUES.iter().any(|(word, _)| name.text == *word)
+    }
+
+    fn own_member(&mut self, name: ast::Name) -> Option<Meaning> {
+        let this = self.this(name.span)?;
+        let model = self.cx.this.as_ref()?.id;
+        let decls = self.own_decls(name.text);
+        let is_visible = |&decl: &_| {
+            let decl: &super::members::Decl = &self[decl];
+            let is_in_reach = match (self.cx.stage, decl.kind) {
+                (Stage::Default(current), DeclKind::Argument(position)) => position < current,
+                (Stage::Default(_), _) | (_, DeclKind::Method(..)) => false,
+                _ => true,
+            };
+            is_in_reach && decl.site.facts.agree_with(&self.cx.facts)
+        };
+        if !decls.is_empty() && (decls.iter().any(is_visible) || !self.is_global(name)) {
+            return Some(self.member(this, name, name.span));
+        }
+        let scope = self.scope(model);
+        if name.text == "aspect" && !scope.aspects.is_empty() {
+            return Some(Meaning::Aspect(this));
+        }
+        // Only `external` can read a port, so elsewhere its name is free for other uses.
+        let reads_ports =
+            matches!(self.cx.stage, Stage::External | Stage::Confluent | Stage::Method(_));
+        let is_measure = self.cx.measures.as_ref().is_some_and(|all| all.contains_key(&name.text));
+        let is_array =
+            |&port: &_| matches!(self[port].kind, DeclKind::Port(_, port) if port.length.is_some());
+        let ports = scope.ports.get(&name.text).filter(|_| !is_measure)?;
+        (reads_ports || ports.iter().any(is_array) || !self.is_global(name)).then(|| {
+            let found = self.find(&this, name, Table::Ports);
+            found.map_or_else(
+                || Meaning::broken(name.span),
+                |found| self.port_meaning(this, name, &found),
+            )
+        })
+    }
+
+    fn measure(&mut self, name: ast::Name) -> Option<Expr> {
+        let (position, span) = *self.cx.measures.as_ref()?.get(&name.text)?;
+        if self.cx.dependent == Some(span) && self.is_global(name) {
+            return None;
+        }
+        self.refer(name.span, span);
+        self.depend(span, name.span);
+        if self.cx.stage == Stage::Estimate {
+            let message = format!("an `estimate` cannot read the measure `{}`", name.text);
+            let error = Diagnostic::error("E0403", name.span, message);
+            return Some(
+                self.fail(
+                    error.help("it works from the design alone, before any measure is taken"),
+                ),
+            );
+        }
+        Some(query(Query::Measure(position), Vec::new(), Type::Real, name.span))
+    }
+
+    fn global(&mut self, name: ast::Name, hint: Option<&Type>) -> Option<Expr> {
+        let entry = self.item(name)?;
+        Some(match entry {
+            Entry { item: Item::Const(id), span, .. } => {
+                self.depend(span, name.span);
+                typed(ExprKind::Const(id), self.const_type(id), name.span)
+            }
+            Entry { item: Item::Function(id), .. } => self.function_value(id, name, hint),
+            Entry { item: Item::Broken, .. } => broken(name.span),
+            _ => self.fail(wrong_kind(name, entry, "a value")),
+        })
+    }
+
+    /// A generic function takes its type arguments from the type that is expected of it.
+    fn function_value(&mut self, id: FunctionId, name: ast::Name, hint: Option<&Type>) -> Expr {
+        let function = &self.program[id];
+        let (declared, count) = (function.header.span, function.type_parameters.len());
+        let parameters = function.parameters.iter().map(|parameter| parameter.ty.clone());
+        let ty = Type::Function(parameters.collect(), function.result.clone().into());
+        // Its parameters are dictated by the type that it has to fit.
+        self.used.extend(function.parameters.iter().map(|parameter| parameter.header.span));
+        self.depend(declared, name.span);
+        let mut bindings = Bindings::new(count);
+        hint.inspect(|hint| bindings.learn(&ty, hint, true));
+        let Some(arguments) = bindings.complete() else {
+            if hint.is_some_and(super::types::is_unknown) {
+                return broken(name.span);
+            }
+            let message = format!("cannot tell the type arguments of `{}` here", name.text);
+            let error = Diagnostic::error("E0304", name.span, message);
+            return self.fail(error.help("use it where a function of a stated type is expected"));
+        };
+        self.instantiate(declared, &arguments, name.span);
+        literal(Value::Function(id), ty.substitute(&arguments), name.span)
+    }
+
+    fn built_in(&mut self, name: ast::Name) -> Option<Expr> {
+        let span = name.span;
+        let (question, effect) = match name.text.as_str() {
+            "none" => return Some(literal(Value::Option(None), option_of(Type::Never), span)),
+            "inf" => return Some(literal(Value::Real(f64::INFINITY), Type::Real, span)),
+            "index" if self.cx.in_copy => {
+                return Some(query(Query::CopyIndex, Vec::new(), Type::Int, span));
+            }
+            "now" => (Query::Now, Effect::Clock),
+            "remaining" => (Query::Remaining, Effect::Clock),
+            "elapsed" => (Query::Elapsed, Effect::Elapsed),
+            "end_time" => (Query::EndTime, Effect::EndTime),
+            _ => return None,
+        };
+        self.demand(effect, span);
+        Some(query(question, Vec::new(), Type::Real, span))
+    }
+}

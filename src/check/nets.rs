@@ -1,0 +1,159 @@
+//! Petri nets.
+
+use super::Checker;
+use super::arguments::{Bindings, Signature, given};
+use super::build::header;
+use super::context::Stage;
+use super::members::DeclKind;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{
+    Direction, ModelId, ModelKind, Net, NetArc, Pairing, Place, Port, Stat, StatKind, Timing,
+    Transition, Type,
+};
+use crate::syntax::ast::{self, MemberKind};
+
+impl Checker<'_> {
+    /// Gives each place, and then each transition, its port and its statistic. Until then, the
+    /// number of a place is 0 and that of a transition 1.
+    pub fn number_net_nodes(&mut self, id: ModelId) {
+        let nodes = self.decls_of(id).filter_map(|decl| {
+            if let DeclKind::Node(rank) = self[decl].kind { Some((rank, decl)) } else { None }
+        });
+        let mut nodes: Vec<_> = nodes.collect();
+        nodes.sort_by_key(|(rank, _)| *rank);
+        for (position, (rank, decl)) in (0..).zip(nodes) {
+            self.decls[decl.0 as usize].kind = DeclKind::Node(position);
+            let header = header(self[decl].name, self[decl].doc);
+            self.models[id.0 as usize]
+                .ports
+                .entry(header.name)
+                .or_insert_with(|| [decl][..].into());
+            let (direction, kind) = if rank == 0 {
+                (Direction::In, StatKind::Level)
+            } else {
+                (Direction::Out, StatKind::Counter)
+            };
+            let model = self.model_mut(id);
+            model.stats.push(Stat { header: header.clone(), aspect: None, kind });
+            let pairing = Pairing::OneWay;
+            model.ports.push(Port {
+                header,
+                aspect: None,
+                direction,
+                ty: Type::Unit,
+                length: None,
+                resized: false,
+                pairing,
+            });
+        }
+    }
+
+    pub fn check_net(&mut self, id: ModelId) {
+        let source = self.scope(id).source;
+        if source.kind != ast::ModelKind::Net {
+            return;
+        }
+        self.cx.stage = Stage::Net;
+        let mut net = Net { places: Vec::new(), transitions: Vec::new() };
+        for member in &source.members {
+            match &member.kind {
+                MemberKind::Place { name, tokens } => {
+                    let tokens = tokens.as_ref().map(|tokens| self.expect(tokens, &Type::Int));
+                    net.places.push(Place { header: header(*name, &member.doc), tokens });
+                }
+                MemberKind::Transition(source) => net.transitions.push(Transition {
+                    header: header(source.name, &member.doc),
+                    inputs: self.arcs(id, &source.inputs),
+                    outputs: self.arcs(id, &source.outputs),
+                    inhibitors: self.arcs(id, &source.inhibitors),
+                    timing: self.timing(source),
+                }),
+                _ => {}
+            }
+        }
+        self.model_mut(id).kind = ModelKind::Net(net);
+    }
+
+    fn arcs(&mut self, net: ModelId, sources: &[ast::Arc]) -> Vec<NetArc> {
+        let mut seen = rustc_hash::FxHashMap::default();
+        let arc = |source: &ast::Arc| {
+            let weight = source.weight.as_ref().map(|weight| self.expect(weight, &Type::Int));
+            let place = self.place(net, source.place)?;
+            if let Some(first) = seen.insert(place, source.place.span) {
+                let error = Diagnostic::error(
+                    "E0602",
+                    source.place.span,
+                    format!("`{}` stands twice on this side", source.place.text),
+                );
+                return self.refuse(
+                    error
+                        .label(first, "first here")
+                        .help(format!("give the arc a weight: `2 * {}`", source.place.text)),
+                );
+            }
+            Some(NetArc { place, weight })
+        };
+        sources.iter().filter_map(arc).collect()
+    }
+
+    fn place_number(&self, net: ModelId, kind: DeclKind) -> Option<u32> {
+        let DeclKind::Node(position) = kind else { return None };
+        (self.program[net].stats[position as usize].kind == StatKind::Level).then_some(position)
+    }
+
+    fn place(&mut self, net: ModelId, name: ast::Name) -> Option<u32> {
+        let mut error =
+            Diagnostic::error("E0602", name.span, format!("this net has no place `{}`", name.text));
+        if let Some(&decl) = self.own_decls(name.text).first() {
+            self.refer(name.span, self[decl].name.span);
+            let number = self.place_number(net, self[decl].kind);
+            if number.is_some() || matches!(self[decl].kind, DeclKind::Broken) {
+                return number;
+            }
+            error = error.label(self[decl].name.span, "this is not a place");
+        }
+        if !self.scope(net).incomplete {
+            self.unknown(
+                error.help(format!("declare it with `place {};`", name.text)),
+                name,
+                |this| {
+                    let places = this
+                        .decls_of(net)
+                        .filter(|&decl| this.place_number(net, this[decl].kind).is_some());
+                    places.map(|decl| this.decl_symbol(decl)).collect()
+                },
+            );
+        }
+        None
+    }
+
+    fn timing(&mut self, source: &ast::Transition) -> Timing {
+        let servers = source.servers.as_ref().map(|servers| {
+            let number = self.expect(servers, &Type::Real);
+            if matches!(number.kind, crate::ir::ExprKind::Literal(crate::ir::Value::Real(n)) if n < 1.0 || n.fract() > 0.0) {
+                self.report(Diagnostic::error("E0602", servers.span, "`servers` is a whole number from 1 up, or `inf`"));
+            }
+            number
+        });
+        let (args, span) = match &source.timing {
+            ast::Timing::After(delay) => {
+                return Timing::Timed { delay: self.expect(delay, &Type::Dist), servers };
+            }
+            ast::Timing::Immediate { args, span } => (args, *span),
+        };
+        if let Some(servers) = servers {
+            self.report(Diagnostic::error(
+                "E0602",
+                servers.span,
+                "an immediate transition takes no time, so it has no `servers`",
+            ));
+        }
+        let name = ast::Name { text: "immediate".into(), span };
+        let mut signature =
+            Signature::built_in(name, &[("weight", Type::Real), ("priority", Type::Int)]);
+        signature.slots.iter_mut().for_each(|slot| slot.optional = true);
+        let mut values =
+            self.apply(&signature, &given(args), Bindings::new(0), None).by_position(2);
+        Timing::Immediate { weight: values[0].take(), priority: values[1].take() }
+    }
+}

@@ -1,0 +1,166 @@
+//! `set`, `start` and `search`: settings that go by name.
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::build::{header, literal};
+use super::context::Context;
+use super::facts::Formula;
+use super::items::Item;
+use super::members::DeclKind;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{ModelUse, SearchChoice, Setting, SettingValue, Type, Value};
+use crate::syntax::ast::{self, SettingKind};
+
+const SEARCH_METHODS: [&str; 6] = ["auto", "exhaustive", "random", "genetic", "annealing", "swarm"];
+
+impl Checker<'_> {
+    /// The `set`s or the `start`s. What is set counts as certain in the rest of the study.
+    pub fn pins(
+        &mut self,
+        root: &ModelUse,
+        settings: &[&ast::Setting],
+        starts: bool,
+    ) -> Vec<Setting> {
+        let (mut pins, mut seen) = (Vec::new(), FxHashMap::default());
+        for setting in settings {
+            let (path, source) = match &setting.kind {
+                SettingKind::Set { path, value } if !starts => (path, value),
+                SettingKind::Start { path, value } if starts => (path, value),
+                _ => continue,
+            };
+            let Some(name) = self.decision_name(path) else { continue };
+            if let Some(first) = seen.insert(name.clone(), path.span) {
+                self.report(
+                    Diagnostic::error("E0601", path.span, format!("`{name}` is set twice"))
+                        .label(first, "first set here"),
+                );
+            }
+            let arguments = &self.program[root.model.id].arguments;
+            let argument = arguments.iter().find(|argument| argument.header.name == name);
+            let ty = argument.map(|argument| argument.ty.substitute(&root.model.type_arguments));
+            let value = self.setting_value(source, ty.as_ref());
+            self.mention_decision(root, path, source);
+            if let (SettingValue::Word(word), false) = (&value, starts) {
+                self.cx.facts = self.cx.facts.and(Formula::is(&name, word), true);
+            }
+            pins.push(Setting { name, value, span: setting.span });
+        }
+        pins
+    }
+
+    fn decision_name(&mut self, path: &ast::Path) -> Option<String> {
+        let segment = |segment: &ast::Segment| match &segment.index {
+            None => Some(segment.name.text.to_string()),
+            Some(ast::Index::All(_)) => Some(format!("{}[*]", segment.name.text)),
+            Some(ast::Index::At(ast::Expr { kind: ast::ExprKind::Int(index), .. })) => {
+                Some(format!("{}[{index}]", segment.name.text))
+            }
+            Some(ast::Index::At(index)) => self.refuse(Diagnostic::error(
+                "E0601",
+                index.span,
+                "the index in a decision's name is a plain number",
+            )),
+        };
+        Some(path.segments.iter().map(segment).collect::<Option<Vec<_>>>()?.join("."))
+    }
+
+    /// Tells an editor what the names in `path = value` probably mean. Pruning has the last word,
+    /// since any tail of a decision's name will do.
+    fn mention_decision(&mut self, root: &ModelUse, path: &ast::Path, value: &ast::Expr) {
+        if self.index.is_none() {
+            return;
+        }
+        let (family, _) = self.family(root.model.id);
+        let word = if let ast::ExprKind::Name(word) = value.kind { Some(word) } else { None };
+        for name in path.segments.iter().map(|segment| segment.name).chain(word) {
+            let is_word = Some(name) == word;
+            let fits = |this: &Self, decl| match this[decl].kind {
+                DeclKind::Alternative(_) | DeclKind::Aspect => true,
+                DeclKind::Argument(_) => !is_word && this[decl].site.model == root.model.id,
+                kind => {
+                    !is_word
+                        && matches!(
+                            kind,
+                            DeclKind::Child(_) | DeclKind::Spec(_) | DeclKind::Param(_)
+                        )
+                }
+            };
+            let all: Vec<_> = family
+                .iter()
+                .flat_map(|&model| self.decls_of(model))
+                .filter(|&decl| fits(self, decl))
+                .collect();
+            match all.iter().find(|&&decl| self[decl].name.text == name.text) {
+                Some(&decl) => self.mention(name.span, self[decl].name.span),
+                None => self.unknown_in_silence(name, |this| {
+                    all.iter().map(|&decl| this.decl_symbol(decl)).collect()
+                }),
+            }
+        }
+    }
+
+    fn setting_value(&mut self, source: &ast::Expr, ty: Option<&Type>) -> SettingValue {
+        if let ast::ExprKind::Name(word) = source.kind
+            && !self.peek_item(word).is_some_and(|entry| matches!(entry.item, Item::Const(_)))
+        {
+            match ty {
+                None if word.text != "inf" => return SettingValue::Word(word.text),
+                Some(ty) if let Some(variant) = self.bare_variant(word, ty) => {
+                    return SettingValue::Constant(literal(
+                        Value::Enum(variant),
+                        ty.clone(),
+                        word.span,
+                    ));
+                }
+                _ => {}
+            }
+        }
+        SettingValue::Constant(match ty {
+            Some(ty) => self.fixed(source, ty),
+            None => self.within(Context::default(), |this| {
+                let value = this.expr(source, None);
+                crate::ir::Expr { ty: this.definite(value.ty, value.span, "this setting"), ..value }
+            }),
+        })
+    }
+
+    /// The position of the variant of `ty` that has this name.
+    pub fn bare_variant(&self, name: ast::Name, ty: &Type) -> Option<u32> {
+        let Type::Enum(id) = ty else { return None };
+        self.program[*id]
+            .variants
+            .iter()
+            .position(|variant| variant.name == name.text)
+            .map(|position| position as u32)
+    }
+
+    pub fn search_choice(&mut self, method: ast::Name, args: &[ast::Arg]) -> Option<SearchChoice> {
+        let error = Diagnostic::error(
+            "E0201",
+            method.span,
+            format!("there is no search method `{}`", method.text),
+        );
+        self.one_of(method, &SEARCH_METHODS.map(|name| (name, ())), error)?;
+        self.require_distinct(args.iter().filter_map(|arg| arg.name));
+        let setting = |arg: &ast::Arg| {
+            let Some(name) = arg.name else {
+                let error = Diagnostic::error(
+                    "E0601",
+                    arg.value.span,
+                    "the settings of a search are given by name",
+                );
+                return self.refuse(error.help("write it like `genetic(population = 15)`"));
+            };
+            Some(Setting {
+                name: name.text.to_string(),
+                value: self.setting_value(&arg.value, None),
+                span: name.span.to(arg.value.span),
+            })
+        };
+        Some(SearchChoice {
+            method: header(method, &None),
+            settings: args.iter().filter_map(setting).collect(),
+        })
+    }
+}

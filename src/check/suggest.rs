@@ -1,0 +1,447 @@
+//! Errors about names that nothing declares, and warnings about names that nothing uses.
+
+use std::sync::OnceLock;
+
+use super::build::{broken, listed};
+use super::builtins::FUNCTIONS;
+use super::index::built_in_symbols;
+use super::items::Item;
+use super::load::STD;
+use super::members::DeclKind;
+use super::names::BUILT_IN_VALUES;
+use super::parts::Table;
+use super::types::BUILT_IN_TYPES;
+use super::{Checker, Symbol, SymbolKind};
+use crate::diagnostic::{Diagnostic, nearest};
+use crate::ir::{DistKind, Expr, Name, Origin, Type};
+use crate::source::{FileId, Span};
+use crate::syntax::{self, ast, quote_name};
+
+/// Looking for the nearest name reads every name, so it stops after this many errors.
+const MAX_SUGGESTIONS: usize = 200;
+
+/// What a name was expected to be.
+#[derive(Clone, Copy)]
+pub enum Wanted<'t> {
+    Value(Option<&'t Type>),
+    Function,
+    Type,
+    Model,
+    Child,
+}
+
+/// What other languages and tools call things, and what they are called here.
+const SYNONYMS: [(&str, &str); 19] = [
+    ("float", "real"),
+    ("double", "real"),
+    ("f64", "real"),
+    ("number", "real"),
+    ("integer", "int"),
+    ("i64", "int"),
+    ("string", "text"),
+    ("str", "text"),
+    ("boolean", "bool"),
+    ("vec", "list"),
+    ("array", "list"),
+    ("dict", "map"),
+    ("null", "none"),
+    ("infinity", "inf"),
+    ("time", "now"),
+    ("log", "ln"),
+    ("avg", "mean"),
+    ("average", "mean"),
+    ("gauss", "normal"),
+];
+
+/// The items of the standard library, each with its module.
+fn standard_items() -> &'static [(Name, &'static str)] {
+    static ITEMS: OnceLock<Vec<(Name, &str)>> = OnceLock::new();
+    ITEMS.get_or_init(|| {
+        let of_module = |&(module, text): &(&'static str, &str)| {
+            let items = syntax::parse(text, FileId::default()).file.items;
+            items.into_iter().filter_map(move |item| Some((item.name()?.text, module)))
+        };
+        STD.iter().flat_map(of_module).collect()
+    })
+}
+
+impl Checker<'_> {
+    /// The path of a module that declares `name`.
+    pub fn home_of(&self, name: Name) -> Option<String> {
+        let declares = |file| self.scopes[&file].declared().any(|(each, _)| each == name);
+        let own = self.loaded.modules.iter().find_map(|module| match module.origin {
+            Origin::File(path) if declares(module.file) => Some(path.to_string()),
+            _ => None,
+        });
+        own.or_else(|| {
+            standard_items()
+                .iter()
+                .find(|(each, _)| *each == name)
+                .map(|(_, module)| format!("std::{module}"))
+        })
+    }
+
+    fn candidates(
+        &mut self,
+        name: ast::Name,
+        list: impl FnOnce(&Self) -> Vec<Symbol>,
+    ) -> Vec<Symbol> {
+        let recorded = self.index.as_ref().map_or(0, |index| index.candidates.len());
+        if self.cx.muted || self.diagnostics.len().max(recorded) > MAX_SUGGESTIONS {
+            return Vec::new();
+        }
+        let mut symbols = list(self);
+        let mut seen = rustc_hash::FxHashSet::default();
+        symbols.retain(|symbol| seen.insert(symbol.name));
+        self.record_candidates(name.span, &symbols);
+        symbols
+    }
+
+    /// Notes a name that an earlier mistake may have made unknown.
+    pub fn unknown_in_silence(
+        &mut self,
+        name: ast::Name,
+        candidates: impl FnOnce(&Self) -> Vec<Symbol>,
+    ) {
+        if self.index.is_some() {
+            self.candidates(name, candidates);
+        }
+    }
+
+    /// Reports `error` about `name`, with the nearest of `candidates` if one is near.
+    pub fn unknown(
+        &mut self,
+        error: Diagnostic,
+        name: ast::Name,
+        candidates: impl FnOnce(&Self) -> Vec<Symbol>,
+    ) {
+        let candidates = self.candidates(name, candidates);
+        self.report_unknown(error, name, &candidates);
+    }
+
+    /// [`Self::unknown`], listing the candidates if none is near.
+    pub fn unknown_member(
+        &mut self,
+        mut error: Diagnostic,
+        name: ast::Name,
+        candidates: impl FnOnce(&Self) -> Vec<Symbol>,
+    ) {
+        let candidates = self.candidates(name, candidates);
+        if error.help.is_none() && !candidates.is_empty() {
+            error = error
+                .help(format!("it has {}", listed(candidates.iter().map(|symbol| symbol.name))));
+        }
+        self.report_unknown(error, name, &candidates);
+    }
+
+    fn report_unknown(&mut self, mut error: Diagnostic, name: ast::Name, candidates: &[Symbol]) {
+        let lower = name.text.to_lowercase();
+        let synonym = SYNONYMS.iter().find(|(other, _)| *other == lower).map(|(_, own)| *own);
+        let synonym = synonym.filter(|own| candidates.iter().any(|symbol| symbol.name == *own));
+        let near =
+            nearest(&name.text, candidates.iter().map(|symbol| symbol.name.as_str())).or(synonym);
+        let Some(near) = near.filter(|_| error.fixes.is_empty()) else { return self.report(error) };
+        error = error.help(format!("did you mean `{near}`?")).fix(
+            format!("Change to `{near}`"),
+            name.span,
+            quote_name(near),
+        );
+        let declared =
+            candidates.iter().find(|symbol| symbol.name == near).and_then(|symbol| symbol.span);
+        match declared.filter(|_| !self.cx.muted) {
+            Some(declared) => {
+                self.cx.mistakes += 1;
+                self.near_misses.push((declared, name, error));
+            }
+            None => self.report(error),
+        }
+    }
+
+    /// Where nothing uses the suggested declaration by its own name, and several places use the
+    /// same other name, the one mistake is in the declaration.
+    pub fn report_repeated_names(&mut self) {
+        let mut misses = std::mem::take(&mut self.near_misses);
+        misses.sort_by_key(|(declared, name, _)| (*declared, name.text, name.span));
+        for same in misses.chunk_by(|a, b| (a.0, a.1.text) == (b.0, b.1.text)) {
+            let (declared, name, first) = &same[0];
+            let is_users = self.loaded.modules.iter().any(|module| {
+                module.file == declared.file && !matches!(module.origin, Origin::Std(_))
+            });
+            if self.used.contains(declared) || same.len() == 1 || !is_users {
+                self.diagnostics.extend(same.iter().map(|(.., error)| error.clone()));
+                continue;
+            }
+            let spelling = self.sources.slice(*declared);
+            let message = format!("this is declared as `{spelling}`, but used as `{}`", name.text);
+            let error = Diagnostic::error(first.code, *declared, message).fix(
+                format!("Change to `{}`", name.text),
+                *declared,
+                quote_name(&name.text),
+            );
+            let error = same
+                .iter()
+                .take(4)
+                .fold(error, |error, (_, name, _)| error.label(name.span, "used here"));
+            self.diagnostics.push(
+                error.label(*declared, "declared here").help("spell it the same way everywhere"),
+            );
+        }
+    }
+
+    /// The meaning of `word` among a fixed set.
+    pub fn one_of<T: Copy>(
+        &mut self,
+        word: ast::Name,
+        choices: &[(&str, T)],
+        error: Diagnostic,
+    ) -> Option<T> {
+        let chosen =
+            choices.iter().find(|(name, _)| word.text == *name).map(|(_, meaning)| *meaning);
+        if chosen.is_none() {
+            let names: Vec<_> = choices.iter().map(|(name, _)| (*name, "")).collect();
+            let error =
+                error.help(format!("there are {}", listed(names.iter().map(|(name, _)| name))));
+            self.unknown(error, word, |_| built_in_symbols(&names));
+        }
+        chosen
+    }
+
+    /// `Enum::name`, if `name` is a variant of `ty`.
+    pub fn as_variant(&self, name: ast::Name, ty: &Type) -> Option<String> {
+        self.bare_variant(name, ty)
+            .map(|_| format!("{}::{}", self.show(ty), quote_name(&name.text)))
+    }
+
+    pub fn unknown_name(&mut self, name: ast::Name, wanted: Wanted) -> Expr {
+        let file = name.span.file;
+        let in_model = !matches!(wanted, Wanted::Type | Wanted::Model);
+        let is_hidden = !matches!(wanted, Wanted::Child)
+            && self.scopes.get(&file).is_some_and(|scope| scope.incomplete)
+            || in_model && self.cx.this.as_ref().is_some_and(|this| self.scope(this.id).incomplete);
+        if is_hidden || self.cx.muted || self.unimported.contains(&(file, name.text)) {
+            self.cx.mistakes += 1;
+            self.unknown_in_silence(name, |this| this.visible(file, wanted));
+            return broken(name.span);
+        }
+        let what = match wanted {
+            Wanted::Value(_) => "the name",
+            Wanted::Function => "the function",
+            Wanted::Type => "the type",
+            Wanted::Model => "the model",
+            Wanted::Child => "the child",
+        };
+        let error =
+            Diagnostic::error("E0201", name.span, format!("cannot find {what} `{}`", name.text));
+        let error = self.explain_unknown(error, name, wanted);
+        self.unknown(error, name, |this| this.visible(file, wanted));
+        broken(name.span)
+    }
+
+    fn explain_unknown(
+        &mut self,
+        error: Diagnostic,
+        name: ast::Name,
+        wanted: Wanted,
+    ) -> Diagnostic {
+        let text = name.text;
+        if let Wanted::Value(hint) = wanted {
+            let enums =
+                (0..self.program.enums.len() as u32).map(|id| Type::Enum(crate::ir::EnumId(id)));
+            if let Some(full) =
+                hint.cloned().into_iter().chain(enums).find_map(|ty| self.as_variant(name, &ty))
+            {
+                return error.help(format!("a variant is written with its enum: `{full}`")).fix(
+                    format!("Change to `{full}`"),
+                    name.span,
+                    full,
+                );
+            }
+            if hint == Some(&Type::Text) {
+                return error.help("a text stands in double quotes");
+            }
+        }
+        match (text.as_str(), wanted) {
+            ("index", Wanted::Value(_)) => error.help(
+                "`index` counts the copies of a multi-aspect, in their arguments and `attr`s",
+            ),
+            ("self" | "this", _) => {
+                error.help("a model's own members are written without a prefix")
+            }
+            ("len", Wanted::Function) => error.help("write `xs.len()`"),
+            ("int", Wanted::Function) => error.help("`floor`, `ceil` and `round` give an `int`"),
+            ("real" | "float", Wanted::Function) => {
+                error.help("an `int` becomes a `real` wherever one is needed")
+            }
+            ("random" | "rand", Wanted::Function) => {
+                error.help("write `uniform(0, 1).sample()` or `chance(p)`")
+            }
+            (_, Wanted::Child) => error,
+            (_, Wanted::Value(_))
+                if self.cx.stage == super::context::Stage::Constant
+                    && self.cx.this.is_none()
+                    && self.cx.dependent.is_none() =>
+            {
+                error.help("only constants can be used here")
+            }
+            _ if self.diagnostics.len() > MAX_SUGGESTIONS => error,
+            _ => match self.home_of(text) {
+                Some(home) => {
+                    self.unimported.insert((name.span.file, text));
+                    let line = format!("use {home}::{};", quote_name(&text));
+                    error.help(format!("add `{line}`")).fix(
+                        format!("Add `{line}`"),
+                        self.place_for_use(name.span.file),
+                        line + "\n",
+                    )
+                }
+                None => error,
+            },
+        }
+    }
+
+    /// Before the first `use`, or else at the very top.
+    fn place_for_use(&self, file: FileId) -> Span {
+        let items = self
+            .loaded
+            .modules
+            .iter()
+            .filter(|module| module.file == file)
+            .flat_map(|module| &module.items);
+        let first = items.into_iter().find(|item| matches!(item.kind, ast::ItemKind::Use(_)));
+        first.map_or(Span::new(file, 0..0), |item| item.span.before())
+    }
+
+    /// Everything that could stand where a `wanted` is, innermost first.
+    fn visible(&self, file: FileId, wanted: Wanted) -> Vec<Symbol> {
+        let mut symbols = Vec::new();
+        if !matches!(wanted, Wanted::Type | Wanted::Model) {
+            symbols.extend(self.visible_in_model(wanted));
+        }
+        let items = self.scopes.get(&file).into_iter().flat_map(|scope| &scope.names);
+        let fitting = items.filter(|(_, entry)| match wanted {
+            Wanted::Value(_) => !matches!(entry.item, Item::Model(_)),
+            Wanted::Function => matches!(entry.item, Item::Function(_)),
+            Wanted::Type => matches!(entry.item, Item::Record(_) | Item::Alias | Item::Enum(_)),
+            Wanted::Model => matches!(entry.item, Item::Model(_)),
+            Wanted::Child => false,
+        });
+        let start = symbols.len();
+        symbols.extend(fitting.map(|(&name, &entry)| self.item_symbol(name, entry)));
+        symbols[start..].sort_by_key(|symbol| symbol.name);
+        if matches!(wanted, Wanted::Type) {
+            let generic = |generic: &ast::TypeParam| {
+                Symbol::new(generic.name, SymbolKind::TypeParameter, generic.name.text.to_string())
+            };
+            symbols.extend(self.cx.generics.iter().map(generic));
+            let types = built_in_symbols(&BUILT_IN_TYPES.map(|(name, _, example)| (name, example)));
+            symbols.extend(
+                types.into_iter().map(|symbol| Symbol { kind: SymbolKind::Type, ..symbol }),
+            );
+        }
+        if matches!(wanted, Wanted::Value(_)) {
+            symbols.extend(built_in_symbols(&BUILT_IN_VALUES));
+            symbols.extend(built_in_symbols(&[("true", "bool"), ("false", "bool")]));
+        }
+        if matches!(wanted, Wanted::Value(_) | Wanted::Function) {
+            symbols.extend(built_in_functions());
+        }
+        symbols
+    }
+
+    fn visible_in_model(&self, wanted: Wanted) -> Vec<Symbol> {
+        let mut locals: Vec<_> = self.cx.locals.visible().collect();
+        locals.sort_by_key(|variable| variable.span);
+        let local = |variable: &&super::context::Variable| {
+            self.typed_symbol(
+                variable.local.name,
+                Some(variable.span),
+                SymbolKind::Local,
+                &variable.ty,
+            )
+        };
+        let mut symbols: Vec<_> = locals.iter().map(local).collect();
+        if let Some(this) = self.this(Span::default()) {
+            symbols.extend(
+                [Table::Members, Table::Ports]
+                    .into_iter()
+                    .flat_map(|table| self.member_symbols(&this, table)),
+            );
+        }
+        let mut measures: Vec<_> = self.cx.measures.iter().flat_map(|all| all.iter()).collect();
+        measures.sort_by_key(|(_, (position, _))| *position);
+        symbols.extend(measures.iter().map(|&(&name, &(_, span))| {
+            self.typed_symbol(name, Some(span), SymbolKind::Measure, &Type::Real)
+        }));
+        symbols.retain(|symbol| match wanted {
+            Wanted::Child => {
+                matches!(symbol.kind, SymbolKind::Child | SymbolKind::Decision | SymbolKind::Port)
+                    || symbol.detail.contains(": handle")
+            }
+            Wanted::Function => {
+                symbol.kind == SymbolKind::Function || symbol.detail.contains(": fn(")
+            }
+            _ => true,
+        });
+        symbols
+    }
+
+    /// Asks for a warning unless `name`, a `what`, gets used.
+    pub fn watch(&mut self, name: ast::Name, what: &'static str) {
+        if !self.cx.muted && !name.text.starts_with('_') {
+            self.watched.push((name, what));
+        }
+    }
+
+    pub fn watch_parameters(&mut self, function: &ast::Function) {
+        function.params.iter().for_each(|parameter| self.watch(parameter.name, "argument"));
+    }
+
+    pub fn warn_of_unused_names(&mut self) {
+        let Some(root) = self.loaded.modules.first().map(|module| module.file) else { return };
+        // An outside simulator reads the whole design.
+        let mut measures =
+            self.program.experiments.iter().flat_map(|experiment| &experiment.measures);
+        let is_simulated_outside = measures.any(|measure| measure.value.is_none());
+        for &(name, what) in self
+            .watched
+            .iter()
+            .filter(|(name, _)| name.span.file == root && !self.used.contains(&name.span))
+        {
+            let decl = self.decl_at.get(&name.span).map(|&decl| self[decl].kind);
+            let silenced = format!("_{}", name.text);
+            let warning = Diagnostic::warning(
+                "W0201",
+                name.span,
+                format!("the {what} `{}` is never used", name.text),
+            );
+            self.diagnostics.push(match decl {
+                Some(DeclKind::Param(_)) if is_simulated_outside => continue,
+                Some(DeclKind::Param(_)) => Diagnostic::warning("W0202", name.span, format!("nothing reads the decision `{}`", name.text))
+                    .help("its values multiply the designs, but change none of them; pass it to a part, or remove it"),
+                _ if what == "import" => warning.help("remove it from the `use`"),
+                _ => warning
+                    .help(format!("remove it, or call it `{silenced}` if that is intended"))
+                    .fix(format!("Rename to `{silenced}`"), name.span, quote_name(&silenced)),
+            });
+        }
+    }
+}
+
+pub fn built_in_functions() -> Vec<Symbol> {
+    let distribution = |kind: DistKind| {
+        let (name, parameters) = kind.signature();
+        (name, format!("{name}({}) -> dist", parameters.join(", ")))
+    };
+    let all = FUNCTIONS
+        .map(|(name, detail)| (name, detail.to_owned()))
+        .into_iter()
+        .chain(DistKind::ALL.map(distribution));
+    all.map(|(name, detail)| Symbol {
+        name: name.into(),
+        span: None,
+        kind: SymbolKind::Function,
+        detail,
+        doc: None,
+    })
+    .collect()
+}

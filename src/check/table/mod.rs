@@ -1,0 +1,364 @@
+//! `data` tables: CSV files as people and spreadsheets save them.
+
+mod layout;
+mod number;
+
+use std::sync::Arc;
+
+use layout::{Cell, Layout, Row, plain};
+use number::{Marks, Number};
+
+use super::Checker;
+use super::build::{listed, literal, typed};
+use super::load::{beside, read_text};
+use super::types::is_unknown;
+use crate::diagnostic::{Diagnostic, nearest};
+use crate::ir::{ConstId, Expr, ExprKind, Field, Type, Value};
+use crate::source::{FileId, Span};
+use crate::syntax::ast;
+
+/// Reading stops after this many mistakes in one table.
+const MAX_ERRORS: usize = 5;
+
+/// A field of the rows, and where the table has it.
+struct Column {
+    field: Field,
+    /// Without the option around it.
+    ty: Type,
+    position: Option<usize>,
+    marks: Marks,
+    /// For a missing column or an empty cell.
+    fallback: Option<Expr>,
+}
+
+fn without_option(ty: &Type) -> &Type {
+    if let Type::Option(inner) = ty { inner } else { ty }
+}
+
+impl Checker<'_> {
+    pub fn table(&mut self, id: ConstId, type_span: Span, path: &ast::Text) {
+        let ty = self.program[id].ty.clone();
+        let value =
+            self.columns(&ty, type_span).and_then(|columns| self.read_table(columns, &ty, path));
+        let constant = &mut self.program.consts[id.0 as usize];
+        constant.table = Some(path.text.clone());
+        constant.value = value.unwrap_or_else(|| super::build::broken(path.span));
+    }
+
+    fn columns(&mut self, ty: &Type, at: Span) -> Option<Vec<Column>> {
+        let (record, arguments) = match ty {
+            _ if is_unknown(ty) => return None,
+            Type::List(row) if let Type::Record(id, arguments) = &**row => {
+                (self.program[*id].clone(), arguments)
+            }
+            _ => {
+                let error = Diagnostic::error(
+                    "E0603",
+                    at,
+                    format!("a table is a list of records, not {}", self.describe(ty)),
+                );
+                return self.refuse(
+                    error.help("declare `type Row = { column: real };`, and write `list<Row>`"),
+                );
+            }
+        };
+        let column = |field: Field| {
+            let full = field.ty.substitute(arguments);
+            let ty = without_option(&full).clone();
+            let default =
+                field.default.is_some().then(|| self.default_value(&field, arguments, at));
+            let none = matches!(full, Type::Option(_))
+                .then(|| literal(Value::Option(None), full.clone(), at));
+            let fits_a_cell = matches!(
+                ty,
+                Type::Int | Type::Real | Type::Bool | Type::Text | Type::Enum(_) | Type::Dist
+            );
+            if !fits_a_cell && default.is_none() {
+                let message = format!(
+                    "a cell cannot hold the `{}` that `{}` needs",
+                    self.show(&full),
+                    field.header.name
+                );
+                let error =
+                    Diagnostic::error("E0603", at, message).label(field.header.span, "this field");
+                let error = error.help("a cell holds an `int`, a `real`, a `bool`, a `text` or a variant; give other fields a default");
+                return if is_unknown(&ty) { None } else { self.refuse(error) };
+            }
+            Some(Column {
+                field: Field { ty: full, ..field },
+                ty,
+                position: None,
+                marks: Marks::default(),
+                fallback: default.or(none),
+            })
+        };
+        record.fields.into_iter().map(column).collect()
+    }
+
+    fn read_table(
+        &mut self,
+        mut columns: Vec<Column>,
+        ty: &Type,
+        path: &ast::Text,
+    ) -> Option<Expr> {
+        let location = beside(self.sources, path.span.file, &path.text);
+        let text = match read_text(self.files, &location) {
+            Ok(text) => text,
+            Err(cause) => {
+                let error = Diagnostic::error(
+                    "E0603",
+                    path.span,
+                    format!("cannot read `{}`: {cause}", location.display()),
+                );
+                return self.refuse(error.help(
+                    "a table is a CSV file, and its path starts from the folder of this file",
+                ));
+            }
+        };
+        let names: Vec<_> = columns
+            .iter()
+            .map(|column| (column.field.header.name.as_str(), column.field.default.is_none()))
+            .collect();
+        let layout = Layout::of(&text, &names);
+        let file = self.sources.add(location, text);
+        let Some(layout) = layout else {
+            let error = Diagnostic::error("E0604", path.span, format!("`{}` is empty", path.text));
+            return self.refuse(error.help("its first row must name the columns"));
+        };
+        self.place_columns(&mut columns, &layout.header, file, path)?;
+        number::settle_marks(&mut columns, &layout);
+        let rows = self.rows(&columns, &layout, file)?;
+        Some(assemble(rows, &columns, ty, path.span))
+    }
+
+    fn place_columns(
+        &mut self,
+        columns: &mut [Column],
+        header: &Row,
+        file: FileId,
+        path: &ast::Text,
+    ) -> Option<()> {
+        for column in columns.iter_mut() {
+            let name = column.field.header.name;
+            match header.positions_of(&name)[..] {
+                [position] => column.position = Some(position),
+                [first, second, ..] => {
+                    let error = Diagnostic::error(
+                        "E0604",
+                        header.cells[second].span(file),
+                        format!("the table has two columns `{name}`"),
+                    );
+                    return self.refuse(
+                        error
+                            .label(header.cells[first].span(file), "the first is here")
+                            .help("rename or remove one of them"),
+                    );
+                }
+                [] => {}
+            }
+        }
+        let taken: Vec<_> = columns.iter().filter_map(|column| column.position).collect();
+        let spare = || {
+            header
+                .cells
+                .iter()
+                .enumerate()
+                .filter(|(at, cell)| !taken.contains(at) && !cell.text.is_empty())
+                .map(|(_, cell)| cell.text.as_str())
+        };
+        let missing: Vec<_> = columns
+            .iter()
+            .filter(|column| {
+                column.position.is_none() && (column.field.default.is_none() || taken.is_empty())
+            })
+            .collect();
+        let Some(first) = missing.first().map(|column| &column.field.header) else {
+            return Some(());
+        };
+        let message = format!(
+            "`{}` has no column for {}",
+            path.text,
+            listed(missing.iter().map(|column| column.field.header.name))
+        );
+        let help = match nearest(&first.name, spare()) {
+            Some(near) => {
+                format!("it has a column `{near}`; give the field and the column the same name")
+            }
+            None => format!(
+                "its columns are {}; a field with a default needs none",
+                listed(header.cells.iter().map(|cell| &cell.text))
+            ),
+        };
+        let error = Diagnostic::error("E0604", path.span, message)
+            .label(first.span, "this field needs a column");
+        self.refuse(error.label(header.span(file), "the header").help(help))
+    }
+
+    /// The values in each row; `None` stands for a column's fallback.
+    fn rows(
+        &mut self,
+        columns: &[Column],
+        layout: &Layout,
+        file: FileId,
+    ) -> Option<Vec<Vec<Option<Value>>>> {
+        let (mut rows, mut errors) = (Vec::new(), Vec::new());
+        let mut failed_columns = vec![false; columns.len()];
+        for row in &layout.rows {
+            if let Some(error) = layout.misshapen(row, file) {
+                errors.push(error);
+                break;
+            }
+            let mut values = Vec::new();
+            for (column, failed) in columns.iter().zip(&mut failed_columns) {
+                match self.cell(column, row, file) {
+                    Ok(value) => values.push(value),
+                    // A column of the wrong type is one mistake, however long it is.
+                    Err(error) if !std::mem::replace(failed, true) => errors.push(*error),
+                    Err(_) => {}
+                }
+            }
+            rows.push(values);
+        }
+        let is_sound = errors.is_empty();
+        errors.into_iter().take(MAX_ERRORS).for_each(|error| self.report(error));
+        is_sound.then_some(rows)
+    }
+
+    fn cell(
+        &self,
+        column: &Column,
+        row: &Row,
+        file: FileId,
+    ) -> Result<Option<Value>, Box<Diagnostic>> {
+        let name = column.field.header.name;
+        let cell = column.position.and_then(|position| row.cells.get(position));
+        let is_optional = matches!(column.field.ty, Type::Option(_));
+        let is_blank = |cell: &&Cell| {
+            cell.text.is_empty()
+                || is_optional
+                    && column.ty != Type::Text
+                    && means_nothing(&cell.text)
+                    && self.cell_value(column, &cell.text).is_err()
+        };
+        let span = cell.map_or_else(|| row.span(file).after(), |cell| cell.span(file));
+        let outcome = match cell.filter(|cell| !is_blank(cell)) {
+            None if column.fallback.is_some() => return Ok(None),
+            None if column.ty == Type::Text && cell.is_some() => Ok(Value::Text("".into())),
+            None => Err((
+                format!("this row has no value for `{name}`"),
+                "fill it in, or give the field a default or an `option` type".to_owned(),
+            )),
+            Some(cell) => self.cell_value(column, &cell.text),
+        };
+        match outcome {
+            Ok(value) => {
+                Ok(Some(if is_optional { Value::Option(Some(Arc::new(value))) } else { value }))
+            }
+            Err((message, help)) => {
+                let label = format!("`{name}` is declared as `{}`", self.show(&column.field.ty));
+                Err(Box::new(
+                    Diagnostic::error("E0605", span, message)
+                        .label(column.field.header.span, label)
+                        .help(help),
+                ))
+            }
+        }
+    }
+
+    /// The value of a cell, or a message and a help.
+    fn cell_value(&self, column: &Column, text: &str) -> Result<Value, (String, String)> {
+        let refusal = |what: &str, help: String| {
+            (format!("`{text}` in the column `{}` is not {what}", column.field.header.name), help)
+        };
+        match &column.ty {
+            Type::Text => Ok(Value::Text(text.into())),
+            Type::Bool => match text.to_lowercase().as_str() {
+                "true" | "yes" | "1" | "wahr" | "ja" | "y" => Ok(Value::Bool(true)),
+                "false" | "no" | "0" | "falsch" | "nein" | "n" => Ok(Value::Bool(false)),
+                _ => Err(refusal("a `bool`", "write `true` or `false`".to_owned())),
+            },
+            Type::Enum(id) => {
+                let variants = &self.program[*id].variants;
+                let bare = text
+                    .strip_prefix(&format!("{}::", self.program[*id].header.name))
+                    .unwrap_or(text);
+                let alike: Vec<_> = (0..)
+                    .zip(variants)
+                    .filter(|(_, variant)| plain(&variant.name) == plain(bare))
+                    .collect();
+                let exact = alike
+                    .iter()
+                    .find(|(_, variant)| variant.name == bare)
+                    .or(alike.first().filter(|_| alike.len() == 1));
+                let help = || {
+                    format!(
+                        "the variants are {}",
+                        listed(variants.iter().map(|variant| variant.name))
+                    )
+                };
+                exact
+                    .map(|(position, _)| Value::Enum(*position))
+                    .ok_or_else(|| refusal(&format!("a `{}`", self.show(&column.ty)), help()))
+            }
+            Type::Int | Type::Real | Type::Dist => {
+                match (number::read(text, column.marks)?, &column.ty) {
+                    (None, _) => Err(refusal(
+                        "a number",
+                        "write it with digits only, such as `1234.5`".to_owned(),
+                    )),
+                    (Some(Number::Whole(value)), Type::Int) => Ok(Value::Int(value)),
+                    (Some(Number::Fraction(_)), Type::Int) => Err(refusal(
+                        "a whole number that fits an `int`",
+                        "declare the field as `real`".to_owned(),
+                    )),
+                    (Some(number), Type::Dist) => {
+                        Ok(Value::Dist(Arc::new(crate::ir::Dist::Constant(number.real()))))
+                    }
+                    (Some(number), _) => Ok(Value::Real(number.real())),
+                }
+            }
+            _ => Err(refusal(
+                &format!("a `{}`", self.show(&column.ty)),
+                "a cell cannot hold that; remove the column".to_owned(),
+            )),
+        }
+    }
+}
+
+fn means_nothing(text: &str) -> bool {
+    ["none", "na", "n/a", "#n/a", "null", "nan", "-"]
+        .iter()
+        .any(|word| text.eq_ignore_ascii_case(word))
+}
+
+/// One literal, unless a default has to be worked out.
+fn assemble(rows: Vec<Vec<Option<Value>>>, columns: &[Column], ty: &Type, span: Span) -> Expr {
+    let constant = |column: &Column| match &column.fallback.as_ref()?.kind {
+        ExprKind::Literal(value) => Some(value.clone()),
+        _ => None,
+    };
+    let row_value = |row: &Vec<Option<Value>>| {
+        let fields = row
+            .iter()
+            .zip(columns)
+            .map(|(value, column)| value.clone().or_else(|| constant(column)));
+        Some(Value::Record(Arc::new(fields.collect::<Option<_>>()?)))
+    };
+    if let Some(values) = rows.iter().map(row_value).collect::<Option<Vec<_>>>() {
+        return literal(Value::list(values), ty.clone(), span);
+    }
+    let row_type = super::types::inner_types(ty).next().unwrap_or(ty);
+    let row_expr = |row: Vec<Option<Value>>| {
+        let field = |(value, column): (Option<Value>, &Column)| {
+            value
+                .map(|value| literal(value, column.field.ty.clone(), span))
+                .or_else(|| column.fallback.clone())
+        };
+        typed(
+            ExprKind::Record((0..).zip(row.into_iter().zip(columns).filter_map(field)).collect()),
+            row_type.clone(),
+            span,
+        )
+    };
+    typed(ExprKind::List(rows.into_iter().map(row_expr).collect()), ty.clone(), span)
+}

@@ -1,0 +1,336 @@
+//! Types as they are written, and as they are shown.
+
+use std::sync::Arc;
+
+use super::Checker;
+use super::build::{counted, list_of, option_of};
+use super::context::Context;
+use super::items::{Entry, Item, generics_of};
+use super::suggest::Wanted;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{ModelId, ModelType, Type};
+use crate::source::Span;
+use crate::syntax::ast::{self, TypeKind};
+
+/// The built-in types, each with the number of its type arguments and an example.
+pub const BUILT_IN_TYPES: [(&str, usize, &str); 10] = [
+    ("int", 0, "int"),
+    ("real", 0, "real"),
+    ("bool", 0, "bool"),
+    ("text", 0, "text"),
+    ("dist", 0, "dist"),
+    ("list", 1, "list<int>"),
+    ("option", 1, "option<int>"),
+    ("map", 2, "map<text, int>"),
+    ("handle", 1, "handle<Worker>"),
+    ("model", 1, "model<Worker>"),
+];
+
+/// The most names in one type. A chain of declarations could otherwise double a type at each link.
+const MAX_TYPE_SIZE: usize = 200;
+
+/// The types directly inside `ty`.
+pub fn inner_types(ty: &Type) -> impl Iterator<Item = &Type> {
+    let (many, few): (&[Type], [Option<&Type>; 2]) = match ty {
+        Type::Record(_, arguments) => (arguments, [None, None]),
+        Type::List(inner) | Type::Option(inner) => (&[], [Some(inner), None]),
+        Type::Map(key, value) => (&[], [Some(key), Some(value)]),
+        Type::Function(parameters, result) => (parameters, [Some(result), None]),
+        Type::Part(Some(model)) | Type::Saved(model) => (&model.type_arguments, [None, None]),
+        _ => (&[], [None, None]),
+    };
+    many.iter().chain(few.into_iter().flatten())
+}
+
+/// Whether `test` holds for `ty` or for a type inside it.
+pub fn mentions(ty: &Type, test: &mut impl FnMut(&Type) -> bool) -> bool {
+    test(ty) || inner_types(ty).any(|inner| mentions(inner, test))
+}
+
+pub fn is_unknown(ty: &Type) -> bool {
+    mentions(ty, &mut |ty| matches!(ty, Type::Unknown))
+}
+
+/// Whether some part of `ty` is left open, as in the type of `[]`.
+pub fn is_open(ty: &Type) -> bool {
+    mentions(ty, &mut |ty| matches!(ty, Type::Never))
+}
+
+pub fn is_number(ty: &Type) -> bool {
+    matches!(ty, Type::Int | Type::Real)
+}
+
+impl<'a> Checker<'a> {
+    pub fn ty(&mut self, source: &ast::Type) -> Type {
+        let ty = match &source.kind {
+            TypeKind::Error => Type::Unknown,
+            TypeKind::Named { name, args } => self.named_type(*name, args, source.span),
+            TypeKind::Fn { params, result } => {
+                let parameters = params.iter().map(|parameter| self.ty(parameter)).collect();
+                Type::Function(parameters, Arc::new(self.ty_or_unit(result.as_deref())))
+            }
+        };
+        self.bounded(ty, source.span)
+    }
+
+    pub fn ty_or_unit(&mut self, source: Option<&ast::Type>) -> Type {
+        source.map_or(Type::Unit, |source| self.ty(source))
+    }
+
+    pub fn bounded(&mut self, ty: Type, span: Span) -> Type {
+        let mut size = 0;
+        let too_large = mentions(&ty, &mut |_| {
+            size += 1;
+            size > MAX_TYPE_SIZE
+        });
+        if !too_large {
+            return ty;
+        }
+        let message = format!("this type has more than {MAX_TYPE_SIZE} parts, which is the limit");
+        let error = Diagnostic::error("E0307", span, message);
+        self.fail(error.help("declare a record for a part of it")).ty
+    }
+
+    fn named_type(&mut self, name: ast::Name, args: &[ast::Type], span: Span) -> Type {
+        if let Some(position) = self.cx.generics.iter().position(|each| each.name.text == name.text)
+        {
+            self.refer(name.span, self.cx.generics[position].name.span);
+            self.type_argument_count(name, args.len(), 0, span);
+            return Type::Parameter(position as u32).substitute(&self.cx.type_arguments);
+        }
+        let built_in = BUILT_IN_TYPES.iter().find(|(word, ..)| name.text == *word);
+        let is_value = |entry: Entry| matches!(entry.item, Item::Const(_) | Item::Function(_));
+        if let Some(&(_, count, example)) =
+            built_in.filter(|_| self.peek_item(name).is_none_or(is_value))
+        {
+            if args.len() == count {
+                return self.built_in_type(&name.text, args).unwrap_or(Type::Unknown);
+            }
+            let message = format!("`{}` takes {}", name.text, counted(count, "type argument"));
+            let error = Diagnostic::error("E0304", span, message);
+            return self.fail(error.help(format!("write it like `{example}`"))).ty;
+        }
+        match self.item(name) {
+            Some(entry) => self.declared_type(name, entry, args, span),
+            None => self.unknown_name(name, Wanted::Type).ty,
+        }
+    }
+
+    fn built_in_type(&mut self, word: &str, args: &[ast::Type]) -> Option<Type> {
+        Some(match word {
+            "int" => Type::Int,
+            "real" => Type::Real,
+            "bool" => Type::Bool,
+            "text" => Type::Text,
+            "dist" => Type::Dist,
+            "list" => list_of(self.ty(&args[0])),
+            "option" => option_of(self.ty(&args[0])),
+            "map" => Type::Map(Arc::new(self.ty(&args[0])), Arc::new(self.ty(&args[1]))),
+            "handle" => Type::Part(Some(self.model_type(&args[0])?)),
+            _ => Type::Saved(self.model_type(&args[0])?),
+        })
+    }
+
+    fn declared_type(
+        &mut self,
+        name: ast::Name,
+        entry: Entry,
+        args: &[ast::Type],
+        span: Span,
+    ) -> Type {
+        match entry.item {
+            Item::Enum(id) => {
+                self.type_argument_count(name, args.len(), 0, span);
+                Type::Enum(id)
+            }
+            Item::Record(id) => {
+                let count = self.program[id].type_parameters.len();
+                Type::Record(id, self.type_arguments(name, entry.span, count, args, span))
+            }
+            Item::Alias => {
+                let item = self.item_at[&entry.span];
+                let ast::ItemKind::Alias { type_params, ty, .. } = &item.kind else {
+                    return Type::Unknown;
+                };
+                let arguments =
+                    self.type_arguments(name, entry.span, type_params.len(), args, span);
+                self.resolve_once(ty, type_params, name).substitute(&arguments)
+            }
+            Item::Broken => Type::Unknown,
+            Item::Model(_) => {
+                let help =
+                    format!("the handle of such a part has the type `handle<{}>`", name.text);
+                self.fail(wrong_kind(name, entry, "a type").help(help)).ty
+            }
+            Item::Const(_) | Item::Function(_) => self.fail(wrong_kind(name, entry, "a type")).ty,
+        }
+    }
+
+    /// Resolves the type of an alias or the default of a type parameter, needed for `user`.
+    pub fn resolve_once(
+        &mut self,
+        source: &ast::Type,
+        generics: &'a [ast::TypeParam],
+        user: ast::Name,
+    ) -> Type {
+        match self.resolved.get(&source.span) {
+            Some(Some(ty)) => ty.clone(),
+            Some(None) => {
+                let message = format!("the type `{}` is defined by way of itself", user.text);
+                let error = Diagnostic::error("E0307", user.span, message);
+                self.fail(error.help("only a record may mention itself, in a list or a map")).ty
+            }
+            None => {
+                self.resolved.insert(source.span, None);
+                let ty = self.within(Context::generic(generics), |this| this.ty(source));
+                self.resolved.insert(source.span, Some(ty.clone()));
+                ty
+            }
+        }
+    }
+
+    pub fn type_argument_count(&mut self, name: ast::Name, given: usize, most: usize, span: Span) {
+        if given > most {
+            let takes = counted(most, "type argument");
+            let message = format!("`{}` takes {takes}, but has {given}", name.text);
+            self.report(Diagnostic::error("E0304", span, message));
+        }
+    }
+
+    /// The `count` type arguments of the item declared at `item`: those given, then defaults.
+    fn type_arguments(
+        &mut self,
+        name: ast::Name,
+        item: Span,
+        count: usize,
+        given: &[ast::Type],
+        span: Span,
+    ) -> Arc<[Type]> {
+        self.type_argument_count(name, given.len(), count, span);
+        let generics = self.generics_at(item);
+        let mut arguments: Vec<_> = given.iter().take(count).map(|ty| self.ty(ty)).collect();
+        for position in arguments.len()..count {
+            let default = generics.get(position).and_then(|generic| generic.default.as_ref());
+            let Some(default) = default else {
+                let message = format!("`{}` needs {}", name.text, counted(count, "type argument"));
+                let example = vec!["int"; count].join(", ");
+                let help = format!("write it like `{}<{example}>`", name.text);
+                self.report(Diagnostic::error("E0304", span, message).help(help));
+                arguments.resize(count, Type::Unknown);
+                break;
+            };
+            let ty = self.resolve_once(default, &generics[..position], name);
+            arguments.push(ty.substitute(&arguments));
+        }
+        self.instantiate(item, &arguments, span);
+        arguments.into()
+    }
+
+    fn generics_at(&self, item: Span) -> &'a [ast::TypeParam] {
+        self.item_at.get(&item).map_or(&[], |item| generics_of(item))
+    }
+
+    /// Notes which of the enclosing type parameters are passed to the item declared at `item`.
+    pub fn instantiate(&mut self, item: Span, arguments: &[Type], at: Span) {
+        if self.cx.muted || !self.cx.type_arguments.is_empty() {
+            return;
+        }
+        for (position, from) in self.cx.generics.iter().enumerate() {
+            let parameter = Type::Parameter(position as u32);
+            for (to, argument) in self.generics_at(item).iter().zip(arguments) {
+                if mentions(argument, &mut |ty| *ty == parameter) {
+                    let grows = (*argument != parameter).then_some(at);
+                    self.instantiations.add(from.name.span, to.name.span, grows);
+                }
+            }
+        }
+    }
+
+    fn model_type(&mut self, source: &ast::Type) -> Option<ModelType> {
+        let TypeKind::Named { name, args } = &source.kind else {
+            let error = Diagnostic::error("E0205", source.span, "the name of a model belongs here");
+            return if source.kind == TypeKind::Error { None } else { self.refuse(error) };
+        };
+        self.written_model(*name, args, source.span)
+    }
+
+    /// A model whose type arguments are written or take their defaults.
+    pub fn written_model(
+        &mut self,
+        name: ast::Name,
+        args: &[ast::Type],
+        span: Span,
+    ) -> Option<ModelType> {
+        let id = self.model_named(name)?;
+        let (item, count) = (self.program[id].header.span, self.program[id].type_parameters.len());
+        Some(ModelType { id, type_arguments: self.type_arguments(name, item, count, args, span) })
+    }
+
+    pub fn model_named(&mut self, name: ast::Name) -> Option<ModelId> {
+        match self.item(name) {
+            Some(Entry { item: Item::Model(id), .. }) => return Some(id),
+            Some(Entry { item: Item::Broken, .. }) => {}
+            Some(entry) => self.report(wrong_kind(name, entry, "a model")),
+            None => drop(self.unknown_name(name, Wanted::Model)),
+        }
+        None
+    }
+
+    /// `ty` as a user would write it.
+    pub fn show(&self, ty: &Type) -> String {
+        let applied = |name: &str| {
+            let arguments: Vec<_> = inner_types(ty).map(|inner| self.show(inner)).collect();
+            if arguments.is_empty() {
+                name.to_owned()
+            } else {
+                format!("{name}<{}>", arguments.join(", "))
+            }
+        };
+        match ty {
+            Type::Unit => "signal".to_owned(),
+            Type::Bool => applied("bool"),
+            Type::Int => applied("int"),
+            Type::Real => applied("real"),
+            Type::Text => applied("text"),
+            Type::Dist => applied("dist"),
+            Type::List(_) => applied("list"),
+            Type::Map(..) => applied("map"),
+            Type::Option(_) => applied("option"),
+            Type::Enum(id) => applied(&self.program[*id].header.name),
+            Type::Record(id, _) => applied(&self.program[*id].header.name),
+            Type::Part(None) => applied("handle"),
+            Type::Part(Some(model)) => {
+                format!("handle<{}>", applied(&self.program[model.id].header.name))
+            }
+            Type::Saved(model) => {
+                format!("model<{}>", applied(&self.program[model.id].header.name))
+            }
+            Type::Function(parameters, result) => {
+                let parameters: Vec<_> = parameters.iter().map(|ty| self.show(ty)).collect();
+                let arrow = if **result == Type::Unit {
+                    String::new()
+                } else {
+                    format!(" -> {}", self.show(result))
+                };
+                format!("fn({}){arrow}", parameters.join(", "))
+            }
+            Type::Parameter(position) => applied(
+                self.cx.generics.get(*position as usize).map_or("T", |generic| &generic.name.text),
+            ),
+            Type::Never | Type::Unknown => applied("_"),
+        }
+    }
+
+    /// `ty` within a sentence.
+    pub fn describe(&self, ty: &Type) -> String {
+        match ty {
+            Type::Unit => "no value".to_owned(),
+            _ => format!("`{}`", self.show(ty)),
+        }
+    }
+}
+
+pub fn wrong_kind(name: ast::Name, entry: Entry, wanted: &str) -> Diagnostic {
+    let message = format!("`{}` is {}, not {wanted}", name.text, entry.item.describe());
+    Diagnostic::error("E0205", name.span, message).label(entry.span, "declared here")
+}
