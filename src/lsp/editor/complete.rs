@@ -5,14 +5,17 @@ use std::ops::Range;
 
 use super::{Analysis, Workspace};
 use crate::check::{Symbol, SymbolKind};
-use crate::source::Span;
+use crate::source::{FileId, Span};
 use crate::syntax::{self, TokenKind, quote_name, tokens};
 
 const UNKNOWN: &str = "name_being_completed";
 
 /// What may be needed after the name for a half-typed line to parse.
-const ENDINGS: [&str; 10] =
-    ["", ";", " -> a.b;", " {}", ");", ") {}", " = 0;", ",", " => {}", " };"];
+#[rustfmt::skip]
+const ENDINGS: [&str; 14] = [
+    "", ";", " -> a.b;", " {}", ");", ") {}", " = 0;", ",", " => {}", " };", "; }", "); }",
+    " immediate;", " -> none immediate;",
+];
 
 pub struct Completion {
     pub label: String,
@@ -29,17 +32,23 @@ impl Workspace {
         let Some(word) = word_at(text, offset) else {
             return (Span::new(analysis.root, offset..offset), Vec::new());
         };
-        let may_name_argument =
-            tokens(&text[..word.start]).last().is_some_and(|last| matches!(last.text, "(" | ","))
-                && tokens(&text[word.end..]).next().is_none_or(|next| next.text != "=");
+        let previous = tokens(&text[..word.start]).last().map_or("", |token| token.text);
+        let next = tokens(&text[word.end..]).next().map_or("", |token| token.text);
+        let followed_by =
+            |rest| self.candidates(analysis, word.clone(), &ending(text, &word, rest));
         let mut completions = Vec::new();
-        if may_name_argument && let Some(ending) = ending(text, &word, " = 0") {
-            let arguments = self.candidates(analysis, word.clone(), &ending).into_iter();
-            let arguments = arguments.filter(|symbol| symbol.kind == SymbolKind::Argument);
+        if matches!(previous, "(" | ",") && next != "=" {
+            let arguments =
+                followed_by(" = 0").into_iter().filter(|it| it.kind == SymbolKind::Argument);
             completions.extend(arguments.map(|symbol| Completion::new(symbol, " = ")));
         }
-        let names =
-            self.candidates(analysis, word.clone(), &ending(text, &word, "").unwrap_or_default());
+        let mut names = followed_by("");
+        // In a coupling a name alone is one of the model's own ports; only a dot makes it a child.
+        if !matches!(previous, "." | "::" | ":")
+            && names.iter().all(|it| it.kind == SymbolKind::Port)
+        {
+            names.extend(followed_by(".a"));
+        }
         completions.extend(names.into_iter().map(|symbol| Completion::new(symbol, "")));
         let words = syntax::starting_words(&text[..word.start]).iter();
         completions.extend(words.map(|&word| Completion {
@@ -103,18 +112,36 @@ fn with_unknown(text: &str, word: &Range<usize>, ending: &str) -> String {
     [&text[..word.start], UNKNOWN, ending, &text[word.end..]].concat()
 }
 
-/// The ending, starting with `first`, that leaves the fewest syntax errors.
-fn ending(text: &str, word: &Range<usize>, first: &str) -> Option<String> {
-    let mut best: Option<(usize, String)> = None;
+/// The ending, starting with `first`, that leaves the fewest syntax errors in the item at `word`.
+fn ending(text: &str, word: &Range<usize>, first: &str) -> String {
+    let item = item_around(text, word);
+    let word = word.start - item.start..word.end - item.start;
+    let mut best = (usize::MAX, String::new());
     for ending in ENDINGS.map(|ending| [first, ending].concat()) {
-        let errors =
-            syntax::parse(&with_unknown(text, word, &ending), Default::default()).diagnostics.len();
+        let edited = with_unknown(&text[item.clone()], &word, &ending);
+        let errors = syntax::parse(&edited, FileId::default()).diagnostics.len();
         if errors == 0 {
-            return Some(ending);
+            return ending;
         }
-        if best.as_ref().is_none_or(|(fewest, _)| errors < *fewest) {
-            best = Some((errors, ending));
+        if errors < best.0 {
+            best = (errors, ending);
         }
     }
-    best.map(|(_, ending)| ending)
+    best.1
+}
+
+/// From the last word in the first column that can start an item, up to the next.
+fn item_around(text: &str, word: &Range<usize>) -> Range<usize> {
+    let item_words = syntax::starting_words("");
+    let starts =
+        tokens(text).filter(|it| item_words.contains(&it.text) && text[..it.start].ends_with('\n'));
+    let mut item = 0..text.len();
+    for start in starts.map(|token| token.start) {
+        if start > word.end {
+            item.end = start;
+            break;
+        }
+        item.start = start.min(word.start);
+    }
+    item
 }

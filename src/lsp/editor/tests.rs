@@ -213,7 +213,7 @@ fn the_outline_survives_mistakes() {
 #[test]
 fn every_question_has_an_answer_while_a_file_is_typed() {
     let sample = include_str!("../../../tests/samples/elastic.ses");
-    for end in (0..sample.len()).step_by(std::env::var("N").map_or(131, |n| n.parse().unwrap())) {
+    for end in (0..sample.len()).step_by(131) {
         let (workspace, analysis, cursor) = open(&format!("{}‸", &sample[..end]));
         let (word, _) = workspace.complete(&analysis, cursor);
         assert!(word.range().start <= cursor && cursor <= word.range().end);
