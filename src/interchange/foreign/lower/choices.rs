@@ -99,7 +99,10 @@ impl Lowering<'_> {
             body.append(members);
         } else {
             self.conditional.insert(aspect);
-            body.comment(node.span, "These give way to NONE, or to an aspect of higher priority.");
+            body.comment(
+                node.span,
+                "Unless another aspect has a higher priority, or the entity is NONE:",
+            );
             body.block(node.span, format!("if {}", displaced.negated().text), members);
         }
         body

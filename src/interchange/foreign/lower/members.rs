@@ -50,12 +50,14 @@ impl Lowering<'_> {
     pub(super) fn ports(&self, ports: &Ports) -> Body {
         let mut body = Body::default();
         for (word, is_input) in [("in", true), ("out", false)] {
-            for (&port, port_type) in ports.iter().filter(|(port, _)| port.is_input == is_input) {
+            for (&port, &(port_type, span)) in
+                ports.iter().filter(|(port, _)| port.is_input == is_input)
+            {
                 let port_type = port_type.replace(char::is_control, " ");
                 let remark =
                     if port_type.is_empty() { port_type } else { format!(" // {port_type}") };
                 let name = self.names.port(port);
-                body.line(self.tree[super::ROOT].span, format!("{word} {name};{remark}"));
+                body.line(span, format!("{word} {name};{remark}"));
             }
         }
         body

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::interchange::foreign::code::Reason;
 use crate::interchange::foreign::tree::{Coupling, Kind, NodeId, Terminal, Tree};
 use crate::ir::Selector;
+use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Port<'a> {
@@ -13,8 +14,8 @@ pub struct Port<'a> {
     pub is_input: bool,
 }
 
-/// Ports with their types in the file, which may be empty.
-pub type Ports<'a> = IndexMap<Port<'a>, &'a str>;
+/// Ports with their types in the file, which may be empty, and a coupling that names them.
+pub type Ports<'a> = IndexMap<Port<'a>, (&'a str, Span)>;
 
 #[derive(Clone, Copy, Debug)]
 pub struct End<'a> {
@@ -86,7 +87,8 @@ fn wires<'a>(
             return Err("it couples all the copies of a part among themselves".to_owned());
         }
         for (end, terminal) in ends.iter().zip([&coupling.source, &coupling.sink]) {
-            ports[end.child.unwrap_or(owner)].insert(end.port, &terminal.port_type);
+            ports[end.child.unwrap_or(owner)]
+                .insert(end.port, (&terminal.port_type, coupling.span));
         }
         Ok(ends)
     };

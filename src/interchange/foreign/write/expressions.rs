@@ -4,11 +4,11 @@ use super::family::{Family, PartId, key};
 use super::python::Python;
 use crate::interchange::foreign::code::Reason;
 use crate::interpret::{self, Host};
+use crate::ir::with_stack;
 use crate::ir::{
     Arithmetic, Builtin, Comparison, Definition, Expr, ExprKind, Fault, Local, Member, Name,
     Outcome, Query, Type, Value,
 };
-use crate::space::with_stack;
 
 /// Definitions are written out in place, which can double the length at each step.
 const MAX_LENGTH: usize = 100_000;

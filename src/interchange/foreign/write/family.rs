@@ -11,12 +11,14 @@ use crate::diagnostic::Diagnostic;
 use crate::interchange::foreign::code::Reason;
 use crate::ir::{
     Copies, Definition, Expr, Limits, Member, Model, ModelId, ModelUse, Name, Program, Value,
+    with_stack,
 };
 use crate::source::Span;
 
 /// An entity takes up to four levels of XML, of which a reader allows a few thousand.
 const MAX_DEPTH: u32 = 900;
 const MAX_PARTS: usize = 500_000;
+const MAX_OPEN_RECURSION: usize = 20;
 
 pub type PartId = usize;
 pub const ROOT: PartId = 0;
@@ -167,20 +169,31 @@ impl<'p> Family<'p> {
 
     /// The condition on which a part is in the design.
     pub fn is_present(&mut self, part: PartId) -> Result<Python, Reason> {
-        let (mut all, mut inner) = (Python::truth(true), part);
-        while let Part { parent: Some(parent), declared: Some((declared, option)), .. } =
-            self.parts[inner].clone()
-        {
-            let mut here = self.is_declared(parent, &declared)?;
-            if let Some(option) = option {
-                here = here.and(self.is_chosen(parent, Some(&declared), option)?);
-            } else if let Some(count) = self.count(parent, &declared)? {
-                let any = count.as_int().map(|count| Python::truth(count > 0));
-                here = here.and(any.unwrap_or_else(|| count.infix(">", &Python::int(0))));
-            }
-            (all, inner) = (here.and(all), parent);
+        let Part { parent: Some(parent), declared: Some((declared, option)), used, .. } =
+            self.parts[part].clone()
+        else {
+            return Ok(Python::truth(true));
+        };
+        if let Some(known) = self.values.get(&key(part, used)) {
+            return known.clone();
         }
-        Ok(all)
+        let mut present =
+            with_stack(|| self.is_present(parent))?.and(self.is_declared(parent, &declared)?);
+        if let Some(option) = option {
+            present = present.and(self.is_chosen(parent, Some(&declared), option)?);
+        } else if let Some(count) = self.count(parent, &declared)? {
+            let any = count.as_int().map(|count| Python::truth(count > 0));
+            present = present.and(any.unwrap_or_else(|| count.infix(">", &Python::int(0))));
+        }
+        self.values.insert(key(part, used), Ok(present.clone()));
+        Ok(present)
+    }
+
+    /// Whether a recursion goes on and on while a variable decides if it does.
+    fn is_endless(&mut self, parent: PartId, used: &ModelUse) -> bool {
+        let above = std::iter::successors(Some(parent), |&part| self.parts[part].parent);
+        above.filter(|&part| std::ptr::eq(self.parts[part].used, used)).count() > MAX_OPEN_RECURSION
+            && !self.is_present(parent).is_ok_and(|present| present.value.is_some())
     }
 
     /// The part that a child, or one alternative of a `spec`, declares; `None` for `none`.
@@ -204,6 +217,9 @@ impl<'p> Family<'p> {
         let Some(used) = used else { return Ok(None) };
         if let Some(&known) = self.children.get(&key(parent, used)) {
             return Ok(Some(known));
+        }
+        if self.is_endless(parent, used) {
+            return Err(format!("`{name}` contains itself to a depth that a decision sets"));
         }
         let above = &self.parts[parent];
         if above.depth == MAX_DEPTH || self.parts.len() == MAX_PARTS {

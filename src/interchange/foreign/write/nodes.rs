@@ -7,8 +7,8 @@ use super::family::{Declared, Family, PartId};
 use super::python::Python;
 use crate::interchange::foreign::code::Reason;
 use crate::interchange::xml::Writer;
+use crate::ir::with_stack;
 use crate::ir::{Copies, Header, Member, ModelKind, Name};
-use crate::space::with_stack;
 
 /// The declarations of each child's name in one aspect, with the conditions of their `if`s.
 type Children<'p> = IndexMap<Name, Vec<(Python, Declared<'p>)>>;

@@ -1,0 +1,61 @@
+//! Families written as SESToPy XML, and read again.
+
+use crate::{Converted, succeed, valid};
+
+fn written(source: &str) -> [String; 2] {
+    succeed("convert", source, &["--to", "sestopy-xml"])
+}
+
+#[test]
+fn the_number_of_valid_designs_survives() {
+    let nested = "
+        extern Part;
+        enum Shift { early, late }
+        entity Inner(limit: int) {
+            param size: int in 1..=4;
+            require size <= limit;
+            spec drive { belt: Part when size > 1; chain: Part; missing: none; }
+        }
+        entity Outer {
+            param shift: Shift;
+            param share: real in 0.0..=0.6 step 0.2;
+            param spare: bool;
+            aspect plain { part: Part; }
+            aspect double when shift == Shift::late { left: Inner(2); right[[1, 2]]: Part; }
+            if spare { extra: Inner(if share > 0.3 { 1 } else { 3 }); }
+            require !(aspect is double) || left.drive is chain || right.count == 2;
+        }";
+    let copies = "
+        extern Part;
+        entity Slot { spec card { short: Part; long: Part; } }
+        entity Rack { slot[1..=3]: Slot; }";
+    for source in [
+        include_str!("../samples/tree.ses"),
+        include_str!("../samples/published_lab.ses"),
+        nested,
+        copies,
+    ] {
+        let table = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/").replace('\\', "/");
+        let source = source.replace("../data/", &table);
+        assert_eq!(valid(&written(&source)[0]), valid(&source), "{source}");
+    }
+}
+
+#[test]
+fn loops_are_unrolled_for_the_arguments_of_the_root() {
+    let [xml, warnings] = written(include_str!("../samples/tandem.ses"));
+    Converted::new(&xml).says("station[10]: Station {").says("station[8].done -> station[9].job;");
+    for lost in ["the root's arguments", "behaviour", "experiments"] {
+        assert!(warnings.contains(lost), "{warnings}");
+    }
+    Converted::new(&written(include_str!("../samples/devstone.ses"))[0]).has_valid(1);
+}
+
+#[test]
+fn couplings_that_vary_become_a_function() {
+    let [xml, _] = written(
+        "extern Part { in job; } entity Shop { in job; part[1..=3]: Part; job -> part[*].job; }",
+    );
+    assert!(xml.contains("\n\tfor _sink in range(part_count):\n\t\t_couplings.append("), "{xml}");
+    assert!(xml.contains(r#"cplgfcn="couple_ShopMASP(part_count)""#), "{xml}");
+}
