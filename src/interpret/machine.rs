@@ -9,12 +9,8 @@ use super::collections::map_of;
 use super::{Host, apply, constant, draw, faults, index, unavailable, widen};
 use crate::ir::{
     Arm, Builtin, Callee, Expr, ExprKind, Fault, Function, Limits, Local, MAX_CALL_DEPTH, Outcome,
-    Pattern, Program, Query, Type, Value,
+    Pattern, Program, Query, Type, Value, with_stack,
 };
-
-/// The stack that must be left on entering an expression, and how much is added when it is not.
-const STACK_MARGIN: usize = 256 << 10;
-const STACK_GROWTH: usize = 4 << 20;
 
 /// Why an expression ended without a value.
 pub(super) enum Exit {
@@ -111,7 +107,7 @@ impl<'a> Machine<'a> {
     }
 
     fn eval_placing_faults(&mut self, expr: &Expr) -> Flow {
-        match stacker::maybe_grow(STACK_MARGIN, STACK_GROWTH, || self.dispatch(expr)) {
+        match with_stack(|| self.dispatch(expr)) {
             Err(Exit::Fault(fault)) => Err(fault.at(expr.span).into()),
             other => other,
         }

@@ -1,0 +1,53 @@
+//! Keeps the reference in `docs/library.md` equal to the library's doc comments.
+
+use std::fs;
+use std::path::Path;
+
+use crate::MODULES;
+
+const MARKER: &str =
+    "<!-- Generated from stdlib/ by `UPDATE_DOCS=1 cargo test --test library`. -->\n";
+
+#[test]
+fn the_reference_is_current() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let path = root.join("docs/library.md");
+    let page = fs::read_to_string(&path).unwrap();
+    let mut expected = page.split_once(MARKER).unwrap().0.to_owned() + MARKER;
+    for name in MODULES {
+        let source = fs::read_to_string(root.join(format!("stdlib/{name}.ses"))).unwrap();
+        expected += &module(name, &source);
+    }
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(path, expected).unwrap();
+    } else {
+        assert!(page == expected, "docs/library.md is out of date: {MARKER}");
+    }
+}
+
+/// Relies on the layout that `sesc fmt` gives.
+fn module(name: &str, source: &str) -> String {
+    let (mut parts, mut others, mut doc) = (String::new(), String::new(), Vec::new());
+    for line in source.lines() {
+        let code = line.trim_start();
+        if let Some(text) = code.strip_prefix("/// ") {
+            doc.push(text);
+            continue;
+        }
+        let text = std::mem::take(&mut doc).join(" ");
+        let code = code.trim_end_matches([' ', '{', '(', ',', ';']);
+        match code.split_once(' ') {
+            Some(("atomic" | "entity", name)) => {
+                assert!(!text.is_empty(), "{name} has no doc comment");
+                parts += &format!("\n### `{name}`\n\n{text}\n\n| Member | Meaning |\n|---|---|\n");
+            }
+            _ if !line.starts_with(' ') && !text.is_empty() => {
+                others += &format!("| `{code}` | {text} |\n");
+            }
+            Some(("in" | "out", _)) => parts += &format!("| `{code}` | {text} |\n"),
+            _ if !text.is_empty() => parts += &format!("| `{code}` | {text} |\n"),
+            _ => {}
+        }
+    }
+    format!("\n## `std::{name}`\n\n| Item | Meaning |\n|---|---|\n{others}{parts}")
+}
