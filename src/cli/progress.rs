@@ -13,6 +13,8 @@ use crate::report::number::{counted, grouped, number};
 /// Work that ends sooner shows no progress.
 const DELAY: Duration = Duration::from_millis(400);
 const REFRESH: Duration = Duration::from_millis(100);
+/// Wrappers such as `timeout` pass one signal on twice; within this time it counts as one.
+const ECHO: Duration = Duration::from_secs(1);
 
 /// There is one Ctrl-C for the whole process.
 static MONITOR: LazyLock<Monitor> = LazyLock::new(Monitor::default);
@@ -27,10 +29,13 @@ pub enum Work {
 pub fn monitor() -> &'static Monitor {
     static HANDLER: Once = Once::new();
     HANDLER.call_once(|| {
+        let mut first = None;
         // Without a handler Ctrl-C still ends the process, only less politely.
-        _ = ctrlc::set_handler(|| match MONITOR.is_interrupted() {
-            true => std::process::exit(Exit::Interrupted as i32),
-            false => MONITOR.interrupt(),
+        _ = ctrlc::set_handler(move || {
+            MONITOR.interrupt();
+            if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
+                std::process::exit(Exit::Interrupted as i32);
+            }
         });
     });
     &MONITOR
@@ -54,11 +59,7 @@ pub fn shown<T>(plan: &Plan, kind: Work, work: impl FnOnce(&'static Monitor) -> 
                     draw(&bar, &progress, plan, kind);
                 }
             }
-            bar.disable_steady_tick();
-            if started.elapsed() > DELAY {
-                bar.set_style(ProgressStyle::with_template("").unwrap_or_else(|_| bar.style()));
-                bar.finish_and_clear();
-            }
+            bar.finish_and_clear();
         });
         let _running = running;
         work(monitor)

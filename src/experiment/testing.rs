@@ -135,7 +135,9 @@ impl Tester<'_> {
                 failure = failure.label(side.span, format!("this is {value}"));
             }
         }
-        Ok(Some(failure))
+        // A label inside an underline is hard to read.
+        let span = failure.labels.first().map(|(side, _)| *side).or(failure.span);
+        Ok(Some(Diagnostic { span, ..failure }))
     }
 
     fn constants(&self) -> Constants<'_> {

@@ -30,8 +30,9 @@ fn a_study_that_is_killed_at_random_moments_loses_nothing() {
         let before = folder.logged();
         let mut running = folder.start(&format!("{SEARCH} {flags}"));
         // The first rounds hit the making of the file, and the others the search.
-        let is_due =
-            || if round < 3 { folder.path("s.db").exists() } else { folder.logged() > before };
+        let is_due = || {
+            if round < 3 { folder.path("s.db").exists() } else { folder.logged() > before + 70_000 }
+        };
         wait_for("the study to grow", || is_due() || running.0.try_wait().unwrap().is_some());
         std::thread::sleep(Duration::from_micros(rng.random_range(0..3000 * (round + 1))));
         drop(running);

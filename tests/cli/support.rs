@@ -25,7 +25,7 @@ atomic Dice(scale: real, work: int) {
 entity Table(work: int = 20) {
     param a: int in 1..=6;
     param b: int in 1..=4;
-    dice: Dice(scale = 1 + abs(a - 4) + abs(b - 2), work);
+    dice: Dice(scale = 1 + abs(a - 4) + abs(b - 2), work = work);
 }
 
 experiment best for Table {
@@ -150,7 +150,7 @@ pub fn project_file(path: &str) -> String {
 
 #[track_caller]
 pub fn wait_for(what: &str, mut has_happened: impl FnMut() -> bool) {
-    let deadline = Instant::now() + Duration::from_secs(300);
+    let deadline = Instant::now() + Duration::from_secs(90);
     while !has_happened() {
         assert!(Instant::now() < deadline, "gave up waiting for {what}");
         std::thread::sleep(Duration::from_millis(2));

@@ -5,6 +5,7 @@ mod model;
 
 use std::process::Command;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
@@ -42,12 +43,8 @@ pub struct Outside<'a> {
     plan: &'a Plan,
     command: OutsideCommand,
     /// A process is started only when none is idle, so there is at most one for each thread.
-    idle: Mutex<Vec<Session>>,
-}
-
-struct Session {
-    process: Process,
-    last_id: u64,
+    idle: Mutex<Vec<Process>>,
+    next_id: AtomicU64,
 }
 
 pub struct Ready {
@@ -64,37 +61,33 @@ enum Miss {
 
 impl<'a> Outside<'a> {
     pub fn new(plan: &'a Plan, command: OutsideCommand) -> Self {
-        Self { plan, command, idle: Mutex::default() }
+        Self { plan, command, idle: Mutex::default(), next_id: AtomicU64::new(1) }
     }
 
-    fn session(&self) -> Result<Session, Diagnostic> {
-        if let Some(session) = lock(&self.idle).pop() {
-            return Ok(session);
+    fn process(&self) -> Result<Process, Diagnostic> {
+        if let Some(process) = lock(&self.idle).pop() {
+            return Ok(process);
         }
         let mut command = Command::new(&self.command.program);
         // Without it, a Python script that forgets to flush its answer would seem to hang.
         command.args(&self.command.arguments).env("PYTHONUNBUFFERED", "1");
-        let process = Process::start(command, LONGEST_ANSWER, Duration::ZERO).map_err(|error| {
+        Process::start(command, LONGEST_ANSWER, Duration::ZERO).map_err(|error| {
             let message = format!("cannot start the simulator `{}`: {error}", self.command.program);
             Diagnostic::error("E0820", None, message)
                 .help("the command is split into words and started directly, without a shell")
-        })?;
-        Ok(Session { process, last_id: 0 })
+        })
     }
 
-    fn ask(&self, session: &mut Session, ready: &Ready, turn: Turn) -> Result<Answer, Miss> {
-        session.last_id += 1;
-        let (id, replication) = (session.last_id, turn.replication);
-        session
-            .process
-            .send(format!(r#"{{"id":{id},"replication":{replication},{}"#, ready.shared));
+    fn ask(&self, process: &mut Process, ready: &Ready, turn: Turn) -> Result<Answer, Miss> {
+        let (id, replication) = (self.next_id.fetch_add(1, Ordering::Relaxed), turn.replication);
+        process.send(format!(r#"{{"id":{id},"replication":{replication},{}"#, ready.shared));
         let (asked, timeout) = (Instant::now(), self.command.timeout);
         let broke = |how: String| Miss::Fault(Blame::Breakdown, how);
         loop {
-            match session.process.listen() {
+            match process.listen() {
                 Heard::Line(line) => return Answer::read(&line, id, self.plan).map_err(broke),
                 Heard::TooLong => return Err(broke("wrote a line of more than 1 MB".into())),
-                Heard::End => return Err(broke(session.process.ending() + " without an answer")),
+                Heard::End => return Err(broke(process.ending() + " without an answer")),
                 Heard::Nothing if turn.control.is_interrupted() => return Err(Miss::Interrupted),
                 Heard::Nothing if asked.elapsed().as_secs_f64() > timeout => {
                     let how = format!("gave no answer within {timeout} s (`--simulator-timeout`)");
@@ -134,15 +127,15 @@ impl Replicator for Outside<'_> {
     fn replicate(&self, ready: &mut Ready, turn: Turn) -> Result<Samples, Setback> {
         let mut attempt = 1;
         loop {
-            let mut session = self.session()?;
-            match self.ask(&mut session, ready, turn) {
+            let mut process = self.process()?;
+            match self.ask(&mut process, ready, turn) {
                 Ok(answer) => {
-                    lock(&self.idle).push(session);
+                    lock(&self.idle).push(process);
                     return Ok(self.samples(answer, ready)?);
                 }
                 Err(Miss::Interrupted) => return Err(Setback::Stopped(Stop::Interrupted)),
                 Err(Miss::Fault(blame, how)) if attempt == ATTEMPTS => {
-                    let last_words = session.process.last_words();
+                    let last_words = process.last_words();
                     let reason =
                         format!("the simulator failed {ATTEMPTS} times: it {how}{last_words}");
                     return Err(Failure::new(blame, reason).into());
@@ -157,8 +150,8 @@ impl Drop for Outside<'_> {
     /// A simulator may have files to close, or a licence to give back.
     fn drop(&mut self) {
         let mut idle = lock(&self.idle);
-        idle.iter_mut().for_each(|session| session.process.close_input());
+        idle.iter_mut().for_each(Process::close_input);
         let deadline = Instant::now() + GRACE;
-        idle.iter_mut().for_each(|session| _ = session.process.wait_until(deadline));
+        idle.iter_mut().for_each(|process| _ = process.wait_until(deadline));
     }
 }
