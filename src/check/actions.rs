@@ -150,6 +150,7 @@ impl Checker<'_> {
             self.bind(name, if is_signal { Type::Unknown } else { ty.clone() }, Binder::Other, None)
         });
         let (port, port_index, info) = handled?;
+        self.evidence.relays.extend(binding.map(|name| (name.span, info.span)));
         if let Some(name) = binding.filter(|_| is_signal) {
             let text = format!(
                 "`{}` carries bare signals, so there is no value to name",

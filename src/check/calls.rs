@@ -64,7 +64,9 @@ impl Checker<'_> {
 
     fn not_callable(&mut self, name: ast::Name, args: &[ast::Arg]) -> Expr {
         let Some(entry) = self.item(name) else {
-            self.skim(args.iter().map(|arg| &arg.value));
+            // A bare name may be meant for `total`, and then is no value.
+            let values = args.iter().map(|arg| &arg.value);
+            self.skim(values.filter(|value| !matches!(value.kind, ast::ExprKind::Name(_))));
             return self.unknown_name(name, Wanted::Function);
         };
         let error = wrong_kind(name, entry, "a function");

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Index;
+use super::blame::Evidence;
 use super::build::broken;
 use super::context::Context;
 use super::effects::Effects;
@@ -59,8 +60,7 @@ pub struct Checker<'a> {
     pub used: FxHashSet<Span>,
     /// Names whose missing `use` has been reported.
     pub unimported: FxHashSet<(FileId, Name)>,
-    /// Errors about a name that is nearly that of a declaration, held back to be merged.
-    pub near_misses: Vec<(Span, ast::Name, Diagnostic)>,
+    pub evidence: Evidence,
 }
 
 impl<'a> Checker<'a> {
@@ -92,23 +92,24 @@ impl<'a> Checker<'a> {
             watched: Vec::new(),
             used: FxHashSet::default(),
             unimported: FxHashSet::default(),
-            near_misses: Vec::new(),
+            evidence: Evidence::default(),
         }
     }
 
     pub fn check_all(&mut self) {
+        let syntax_errors = self.diagnostics.len();
         self.declare_items();
         self.resolve_signatures();
         self.check_defaults();
         self.check_bodies();
         self.check_studies();
         self.check_axioms();
-        self.report_repeated_names();
         if !self.has_errors() {
             self.report_untold_types();
             self.warn_of_unused_names();
         }
         self.index_declarations();
+        self.trace_errors(syntax_errors);
     }
 
     pub fn has_errors(&self) -> bool {

@@ -107,8 +107,9 @@ impl Checker<'_> {
         if let Some(why) = why {
             error = error.label(why, format!("{wanted} is asked for here"));
         }
-        let error = self.advise(error, span, &expr.ty, to);
-        self.fail(error)
+        self.report(self.advise(error, span, &expr.ty, to));
+        self.note_conflict(&expr.ty, to);
+        broken(span)
     }
 
     /// Adds the usual way from a `found` at `span` to a `wanted`, if there is one.

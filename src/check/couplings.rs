@@ -126,6 +126,7 @@ impl Checker<'_> {
             let cargo = |ty: &Type| {
                 if *ty == Type::Unit { "bare signals".to_owned() } else { self.describe(ty) }
             };
+            let types = (sent, taken);
             let (sent, taken) = (cargo(sent), cargo(taken));
             let (x, y) = (self.sources.slice(from.span), self.sources.slice(to.span));
             let error = Diagnostic::error(
@@ -138,11 +139,13 @@ impl Checker<'_> {
             .label(a.span, "one port is declared here")
             .label(b.span, "the other here");
             let generic = [from, to].into_iter().find_map(|path| self.generic_owner(path));
-            return self.refuse(match generic {
+            self.report(match generic {
                 Some(model) => error
                     .help(format!("the type of a generic part is given like `{model}<Type>(...)`")),
                 None => error,
             });
+            self.note_conflict(types.0, types.1);
+            return None;
         }
         Some(())
     }

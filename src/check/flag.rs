@@ -33,8 +33,7 @@ pub fn constant(program: &Program, text: &str, ty: &Type) -> Result<Expr, Diagno
         |error| Diagnostic { span: None, labels: Box::default(), fixes: Box::default(), ..error };
     let source = parsed.map_err(placeless)?;
     let value = checker.expect(&source, ty);
-    let mut errors =
-        checker.diagnostics.iter().chain(checker.near_misses.iter().map(|(.., error)| error));
+    let mut errors = checker.diagnostics.iter();
     match (errors.find(|error| error.is_error()).cloned(), ty) {
         (None, _) => Ok(value),
         (Some(error), Type::Enum(id)) => {

@@ -101,8 +101,8 @@ impl Checker<'_> {
 
     /// [`Self::refer`], for a mention that does not read the value, such as a named argument.
     pub(super) fn mention(&mut self, at: Span, declared: Span) {
-        if let Some(index) = self.recording() {
-            index.references.push((at, declared));
+        if !self.cx.muted {
+            self.evidence.references.push((at, declared));
         }
     }
 
@@ -321,6 +321,7 @@ impl Checker<'_> {
         if let Some(index) = &mut self.index {
             index.symbols.extend(symbols);
             index.symbols.sort_by_key(|symbol| symbol.span);
+            index.references.clone_from(&self.evidence.references);
             index.references.sort();
             index.references.dedup();
         }

@@ -168,7 +168,7 @@ impl<'a> Checker<'a> {
     /// The value of a binding, with the type that it states or else its own.
     pub fn bound_value(&mut self, binding: &ast::Binding) -> Expr {
         if let Some(stated) = &binding.ty {
-            let ty = self.ty(stated);
+            let ty = self.stated_type(binding.name, stated, binding.value.span);
             let value = self.expect_because(&binding.value, &ty, Some(stated.span));
             return if value.ty == Type::Never {
                 as_block(value, ty)

@@ -83,6 +83,8 @@ pub struct ModelScope<'a> {
     pub uses: Vec<ModelId>,
     /// Whether a mistake may have hidden some declaration.
     pub incomplete: bool,
+    /// Whether some member is known only by its name.
+    pub has_broken: bool,
 }
 
 impl<'a> Index<DeclId> for Checker<'a> {
@@ -141,6 +143,7 @@ impl<'a> Checker<'a> {
             decls: first..first,
             uses: Vec::new(),
             incomplete: false,
+            has_broken: false,
         });
         let site = Site::top(model);
         for (position, argument) in source.params.iter().enumerate() {
@@ -209,7 +212,11 @@ impl<'a> Checker<'a> {
 
     fn declare_broken(&mut self, member: &'a ast::Member, site: &Site) {
         match (member.name(), &member.kind) {
-            (Some(name), kind) if !matches!(kind, MemberKind::Aspect { .. }) => {
+            // A child in an atomic is more likely a declaration that has lost a word.
+            (Some(name), kind)
+                if !matches!(kind, MemberKind::Aspect { .. } | MemberKind::Child(_)) =>
+            {
+                self.models[site.model.0 as usize].has_broken = true;
                 let id = self.add_decl(name, DeclKind::Broken, &member.doc, member.span, site);
                 self.enter_name(id, false);
                 self.enter_name(id, true);

@@ -9,6 +9,7 @@ mod actions;
 mod arguments;
 mod axioms;
 mod behaviour;
+mod blame;
 mod build;
 mod builtins;
 mod calls;

@@ -73,6 +73,7 @@ impl Checker<'_> {
                 (ty, _) => self.advise(error, wrong.span, ty, &Type::Real),
             };
             self.report(error);
+            self.note_conflict(&wrong.ty, &Type::Int);
             return (operands, Type::Unknown);
         }
         self.unify(operands, None, "these numbers")
@@ -146,24 +147,24 @@ impl Checker<'_> {
                 format!("`{}` needs numbers or texts, but has {}", op.symbol(), self.describe(&ty));
             let culprit = if first.ty == ty { first.span } else { second.span };
             self.report(self.advise(
-                Diagnostic::error("E0302", op_span, message),
+                Diagnostic::error("E0302", culprit, message),
                 culprit,
                 &ty,
                 &Type::Real,
             ));
+            self.note_conflict(&ty, &Type::Int);
         }
         vec![convert(first, &ty), convert(second, &ty)]
     }
 
     fn incomparable(&mut self, first: &Expr, second: &Expr, at: Span) {
         let (a, b) = (self.describe(&first.ty), self.describe(&second.ty));
-        let mut error = Diagnostic::error("E0301", at, format!("cannot compare {a} with {b}"))
-            .label(first.span, format!("this gives {a}"))
-            .label(second.span, format!("this gives {b}"));
-        if matches!(first.kind, ExprKind::Builtin(Builtin::Compare(_), _)) {
-            error = error.help("comparisons do not chain: write `a < b && b < c`");
-        }
-        self.report(error);
+        self.report(
+            Diagnostic::error("E0301", at, format!("cannot compare {a} with {b}"))
+                .label(first.span, format!("this gives {a}"))
+                .label(second.span, format!("this gives {b}")),
+        );
+        self.note_conflict(&first.ty, &second.ty);
     }
 
     fn membership(&mut self, left: &ast::Expr, right: &ast::Expr, span: Span) -> Expr {

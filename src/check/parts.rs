@@ -176,6 +176,8 @@ impl Checker<'_> {
             self.unknown_in_silence(name, |this| this.member_symbols(part, table));
         } else if self.may_have(part, name.text, table) {
             self.report_gap(name, &gap, found.first(), table);
+            let others = self.candidates(name, |this| this.member_symbols(part, table));
+            self.note_near_declarations(name, &others);
         } else {
             self.report_missing(part, name, table);
         }

@@ -134,6 +134,10 @@ impl Checker<'_> {
     /// Resolves the names in a path to a port. `table` says whether the child may be absent.
     pub fn port_path<'p>(&mut self, path: &'p ast::Path, table: Table) -> Option<PortPath<'p>> {
         let this = self.this(path.span)?;
+        let first = self.own_decls(path.segments.first()?.name.text).first();
+        if first.is_some_and(|&decl| matches!(self[decl].kind, DeclKind::Broken)) {
+            return None;
+        }
         let is_back =
             |segment: &ast::Segment| segment.name.text == "back" && segment.index.is_none();
         let is_own_port = |name: ast::Name| {

@@ -12,8 +12,6 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{ModelUse, SearchChoice, Setting, SettingValue, Type, Value};
 use crate::syntax::ast::{self, SettingKind};
 
-const SEARCH_METHODS: [&str; 6] = ["auto", "exhaustive", "random", "genetic", "annealing", "swarm"];
-
 impl Checker<'_> {
     /// The `set`s or the `start`s. What is set counts as certain in the rest of the study.
     pub fn pins(
@@ -135,13 +133,7 @@ impl Checker<'_> {
             .map(|position| position as u32)
     }
 
-    pub fn search_choice(&mut self, method: ast::Name, args: &[ast::Arg]) -> Option<SearchChoice> {
-        let error = Diagnostic::error(
-            "E0201",
-            method.span,
-            format!("there is no search method `{}`", method.text),
-        );
-        self.one_of(method, &SEARCH_METHODS.map(|name| (name, ())), error)?;
+    pub fn search_choice(&mut self, method: ast::Name, args: &[ast::Arg]) -> SearchChoice {
         self.require_distinct(args.iter().filter_map(|arg| arg.name));
         let setting = |arg: &ast::Arg| {
             let Some(name) = arg.name else {
@@ -158,9 +150,9 @@ impl Checker<'_> {
                 span: name.span.to(arg.value.span),
             })
         };
-        Some(SearchChoice {
+        SearchChoice {
             method: header(method, &None),
             settings: args.iter().filter_map(setting).collect(),
-        })
+        }
     }
 }

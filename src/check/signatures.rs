@@ -71,7 +71,11 @@ impl<'a> Checker<'a> {
     /// A field whose default, if any, is a placeholder.
     fn field(&mut self, source: &ast::Field) -> Field {
         let default = source.default.as_ref().map(|default| broken(default.span));
-        Field { header: header(source.name, &source.doc), ty: self.ty(&source.ty), default }
+        Field {
+            header: header(source.name, &source.doc),
+            ty: self.stated_type(source.name, &source.ty, source.span),
+            default,
+        }
     }
 
     fn fields(&mut self, fields: &'a [ast::Field]) -> Vec<Field> {
@@ -86,7 +90,11 @@ impl<'a> Checker<'a> {
     }
 
     fn signature(&mut self, source: &'a ast::Function) -> (Vec<Field>, Type) {
-        (self.fields(&source.params), self.ty_or_unit(source.result.as_ref()))
+        (self.fields(&source.params), self.stated_or_unit(source.name, source.result.as_ref()))
+    }
+
+    fn stated_or_unit(&mut self, name: ast::Name, source: Option<&ast::Type>) -> Type {
+        source.map_or(Type::Unit, |source| self.stated_type(name, source, source.span))
     }
 
     fn model_signature(&mut self, model: ModelId) {
@@ -100,7 +108,7 @@ impl<'a> Checker<'a> {
                     let back = source.back.as_ref().map(|back| &back.ty);
                     for (offset, ty) in [&source.ty].into_iter().chain(back).enumerate() {
                         self.model_mut(model).ports[id.0 as usize + offset].ty =
-                            self.ty_or_unit(ty.as_ref());
+                            self.stated_or_unit(source.name, ty.as_ref());
                     }
                 }
                 DeclKind::Method(id, source) => {

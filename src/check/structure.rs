@@ -239,7 +239,12 @@ impl Checker<'_> {
 
     fn param(&mut self, header: Header, source: &ast::Param) -> Param {
         self.watch(source.name, "decision");
-        let mut ty = self.ty(&source.ty);
+        let last = [&source.domain, &source.step, &source.default].into_iter().flatten().last();
+        let mut ty = self.stated_type(
+            source.name,
+            &source.ty,
+            last.map_or(source.ty.span, |last| last.span),
+        );
         let is_finite = matches!(ty, Type::Bool | Type::Enum(_));
         let is_range =
             matches!(source.domain, Some(ast::Expr { kind: ast::ExprKind::Range { .. }, .. }));
@@ -269,7 +274,8 @@ impl Checker<'_> {
             _ => None,
         };
         if let Some((span, message, help)) = complaint {
-            ty = self.fail(Diagnostic::error("E0507", span, message).help(help)).ty;
+            self.report(Diagnostic::error("E0507", span, message).help(help));
+            self.note_conflict(&std::mem::replace(&mut ty, Type::Unknown), &Type::Never);
         }
         let why = Some(source.ty.span);
         let domain = source

@@ -196,7 +196,7 @@ impl Checker<'_> {
                 );
             }
             SettingKind::Search { method, args } => {
-                experiment.search = self.search_choice(*method, args)
+                experiment.search = Some(self.search_choice(*method, args))
             }
             _ => {}
         }

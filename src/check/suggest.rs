@@ -81,7 +81,7 @@ impl Checker<'_> {
         })
     }
 
-    fn candidates(
+    pub fn candidates(
         &mut self,
         name: ast::Name,
         list: impl FnOnce(&Self) -> Vec<Symbol>,
@@ -140,51 +140,25 @@ impl Checker<'_> {
         let synonym = synonym.filter(|own| candidates.iter().any(|symbol| symbol.name == *own));
         let near =
             nearest(&name.text, candidates.iter().map(|symbol| symbol.name.as_str())).or(synonym);
-        let Some(near) = near.filter(|_| error.fixes.is_empty()) else { return self.report(error) };
-        error = error.help(format!("did you mean `{near}`?")).fix(
-            format!("Change to `{near}`"),
-            name.span,
-            quote_name(near),
-        );
-        let declared =
-            candidates.iter().find(|symbol| symbol.name == near).and_then(|symbol| symbol.span);
-        match declared.filter(|_| !self.cx.muted) {
-            Some(declared) => {
-                self.cx.mistakes += 1;
-                self.near_misses.push((declared, name, error));
-            }
-            None => self.report(error),
+        if let Some(near) = near.filter(|_| error.fixes.is_empty()) {
+            error = error.help(format!("did you mean `{near}`?")).fix(
+                format!("Change to `{near}`"),
+                name.span,
+                quote_name(near),
+            );
         }
+        self.report(error);
+        self.note_near_declarations(name, candidates);
     }
 
-    /// Where nothing uses the suggested declaration by its own name, and several places use the
-    /// same other name, the one mistake is in the declaration.
-    pub fn report_repeated_names(&mut self) {
-        let mut misses = std::mem::take(&mut self.near_misses);
-        misses.sort_by_key(|(declared, name, _)| (*declared, name.text, name.span));
-        for same in misses.chunk_by(|a, b| (a.0, a.1.text) == (b.0, b.1.text)) {
-            let (declared, name, first) = &same[0];
-            let is_users = self.loaded.modules.iter().any(|module| {
-                module.file == declared.file && !matches!(module.origin, Origin::Std(_))
-            });
-            if self.used.contains(declared) || same.len() == 1 || !is_users {
-                self.diagnostics.extend(same.iter().map(|(.., error)| error.clone()));
-                continue;
+    /// Notes the `candidates` that may be misspellings of `name`, which was just reported.
+    pub fn note_near_declarations(&mut self, name: ast::Name, candidates: &[Symbol]) {
+        for symbol in
+            candidates.iter().filter(|symbol| nearest(&name.text, [symbol.name]).is_some())
+        {
+            if let Some(span) = symbol.span {
+                self.note_miss(name, ast::Name { text: symbol.name, span });
             }
-            let spelling = self.sources.slice(*declared);
-            let message = format!("this is declared as `{spelling}`, but used as `{}`", name.text);
-            let error = Diagnostic::error(first.code, *declared, message).fix(
-                format!("Change to `{}`", name.text),
-                *declared,
-                quote_name(&name.text),
-            );
-            let error = same
-                .iter()
-                .take(4)
-                .fold(error, |error, (_, name, _)| error.label(name.span, "used here"));
-            self.diagnostics.push(
-                error.label(*declared, "declared here").help("spell it the same way everywhere"),
-            );
         }
     }
 

@@ -23,7 +23,8 @@ impl Checker<'_> {
         let (mut next, mut incomplete) = (0, false);
         while let Some(&model) = family.get(next) {
             let scope = self.scope(model);
-            incomplete |= scope.incomplete || scope.uses.contains(&UNKNOWN_MODEL);
+            incomplete |=
+                scope.incomplete || scope.has_broken || scope.uses.contains(&UNKNOWN_MODEL);
             let late = self
                 .late_models
                 .iter()
@@ -66,9 +67,11 @@ impl Checker<'_> {
                     name.text,
                     self.describe(&own)
                 );
-                return self.fail(
+                self.report(
                     Diagnostic::error("E0510", name.span, message).label(declared, "this one"),
                 );
+                self.note_conflict(&own, &Type::Int);
+                return broken(span);
             } else if own == Type::Real {
                 ty = own;
             }
@@ -114,10 +117,7 @@ impl Checker<'_> {
                     error.label(self[var].name.span, "the `var`").help("rename one of them"),
                 );
             }
-            (None, None)
-                if incomplete
-                    || named.iter().any(|&decl| matches!(self[decl].kind, DeclKind::Broken)) =>
-            {
+            (None, None) if incomplete => {
                 return None;
             }
             (None, None) => {}

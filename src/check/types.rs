@@ -67,14 +67,13 @@ impl<'a> Checker<'a> {
             TypeKind::Named { name, args } => self.named_type(*name, args, source.span),
             TypeKind::Fn { params, result } => {
                 let parameters = params.iter().map(|parameter| self.ty(parameter)).collect();
-                Type::Function(parameters, Arc::new(self.ty_or_unit(result.as_deref())))
+                Type::Function(
+                    parameters,
+                    Arc::new(result.as_ref().map_or(Type::Unit, |ty| self.ty(ty))),
+                )
             }
         };
         self.bounded(ty, source.span)
-    }
-
-    pub fn ty_or_unit(&mut self, source: Option<&ast::Type>) -> Type {
-        source.map_or(Type::Unit, |source| self.ty(source))
     }
 
     pub fn bounded(&mut self, ty: Type, span: Span) -> Type {

@@ -180,7 +180,8 @@ impl Checker<'_> {
             path.text,
             listed(missing.iter().map(|column| column.field.header.name))
         );
-        let help = match nearest(&first.name, spare()) {
+        let near = nearest(&first.name, spare());
+        let help = match near {
             Some(near) => {
                 format!("it has a column `{near}`; give the field and the column the same name")
             }
@@ -191,7 +192,11 @@ impl Checker<'_> {
         };
         let error = Diagnostic::error("E0604", path.span, message)
             .label(first.span, "this field needs a column");
-        self.refuse(error.label(header.span(file), "the header").help(help))
+        self.report(error.label(header.span(file), "the header").help(help));
+        let cell = header.cells.iter().find(|cell| Some(cell.text.as_str()) == near)?;
+        let used = ast::Name { text: cell.text.as_str().into(), span: cell.span(file) };
+        self.note_miss(used, ast::Name { text: first.name, span: first.span });
+        None
     }
 
     /// The values in each row; `None` stands for a column's fallback.
@@ -205,7 +210,7 @@ impl Checker<'_> {
         let mut failed_columns = vec![false; columns.len()];
         for row in &layout.rows {
             if let Some(error) = layout.misshapen(row, file) {
-                errors.push(error);
+                errors.push((error, &Type::Never));
                 break;
             }
             let mut values = Vec::new();
@@ -213,14 +218,19 @@ impl Checker<'_> {
                 match self.cell(column, row, file) {
                     Ok(value) => values.push(value),
                     // A column of the wrong type is one mistake, however long it is.
-                    Err(error) if !std::mem::replace(failed, true) => errors.push(*error),
+                    Err(error) if !std::mem::replace(failed, true) => {
+                        errors.push((*error, &column.field.ty))
+                    }
                     Err(_) => {}
                 }
             }
             rows.push(values);
         }
         let is_sound = errors.is_empty();
-        errors.into_iter().take(MAX_ERRORS).for_each(|error| self.report(error));
+        for (error, ty) in errors.into_iter().take(MAX_ERRORS) {
+            self.report(error);
+            self.note_conflict(ty, &Type::Never);
+        }
         is_sound.then_some(rows)
     }
 

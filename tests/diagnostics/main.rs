@@ -1,0 +1,6 @@
+//! What `sesc` says about mistakes.
+
+mod cases;
+mod manual;
+mod mistakes;
+mod support;

@@ -1,0 +1,203 @@
+//! Single mistakes, made at random in the samples and examples: is each found once, where it is?
+
+use std::fs;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use miette::Diagnostic;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rayon::prelude::*;
+
+use crate::support::{files_under, in_project, read};
+
+const TYPES: [&str; 4] = ["int", "real", "bool", "dist"];
+
+/// The words that a misspelling would not make into another name.
+const KEYWORDS: &str = "use const type enum fn data atomic extern entity net experiment test in out \
+    var let stat param attr require spec aspect when dynamic select on init output internal external \
+    confluent hold until passivate stop send if else match for while return break continue assert \
+    add remove connect disconnect replace with resize from is step place transition after immediate \
+    unless servers warmup replications seed set measure minimize maximize search budget estimate at \
+    expect back as";
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    DropToken,
+    Misspell,
+    SwapType,
+    TurnCoupling,
+}
+
+struct Mistake {
+    kind: Kind,
+    file: PathBuf,
+    text: String,
+    line: usize,
+}
+
+/// The words, numbers, texts and signs of `text`, outside comments.
+fn tokens(text: &str) -> Vec<Range<usize>> {
+    const SIGNS: [&str; 14] =
+        ["..=", "..", "->", "=>", "::", "==", "!=", "<=", ">=", "&&", "||", "+=", "-=", "*="];
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let (mut tokens, mut at) = (Vec::new(), 0);
+    while let Some(first) = text[at..].chars().next() {
+        let rest = &text[at..];
+        let length = match first {
+            '/' if rest.starts_with("//") => rest.find('\n').unwrap_or(rest.len()),
+            '"' | '`' => rest[1..].find(first).unwrap() + 2,
+            _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
+            _ => SIGNS
+                .iter()
+                .find(|sign| rest.starts_with(**sign))
+                .map_or(first.len_utf8(), |sign| sign.len()),
+        };
+        if !first.is_whitespace() && !rest.starts_with("//") {
+            tokens.push(at..at + length);
+        }
+        at += length;
+    }
+    tokens
+}
+
+/// What to replace, and by what, to make a mistake of this kind at `token`.
+fn edit(
+    kind: Kind,
+    text: &str,
+    token: Range<usize>,
+    rng: &mut Xoshiro256PlusPlus,
+) -> Option<(Range<usize>, String)> {
+    let word = &text[token.clone()];
+    match kind {
+        Kind::DropToken => Some((token, String::new())),
+        Kind::SwapType => {
+            let other =
+                TYPES.choose(rng).filter(|other| TYPES.contains(&word) && **other != word)?;
+            Some((token, (*other).to_owned()))
+        }
+        Kind::Misspell => {
+            let is_name =
+                word.len() > 2 && word.is_ascii() && word.starts_with(char::is_alphabetic);
+            if !is_name || KEYWORDS.split_whitespace().any(|keyword| keyword == word) {
+                return None;
+            }
+            let mut letters = word.as_bytes().to_vec();
+            let at = rng.random_range(1..letters.len());
+            match rng.random_range(0..3) {
+                0 => drop(letters.remove(at)),
+                1 => letters.insert(at, letters[at]),
+                _ => letters.swap(at - 1, at),
+            }
+            Some((token, String::from_utf8(letters).ok()?))
+        }
+        Kind::TurnCoupling => {
+            let start = text[..token.start].rfind('\n')? + 1;
+            let line = start..start + text[start..].find('\n')?;
+            let (from, to) = text[line.clone()].trim().strip_suffix(';')?.split_once(" -> ")?;
+            let is_plain = word == "->"
+                && !from.contains([':', '('])
+                && !from.contains("connect")
+                && !to.contains(',');
+            is_plain.then(|| (line, format!("{to} -> {from};")))
+        }
+    }
+}
+
+fn mistakes(file: &Path, of_each_kind: usize, rng: &mut Xoshiro256PlusPlus) -> Vec<Mistake> {
+    let text = read(file);
+    let tokens = tokens(&text);
+    let mut mistakes = Vec::new();
+    for kind in [Kind::DropToken, Kind::Misspell, Kind::SwapType, Kind::TurnCoupling] {
+        let edits: Vec<_> =
+            tokens.iter().filter_map(|token| edit(kind, &text, token.clone(), rng)).collect();
+        for (range, replacement) in edits.sample(rng, of_each_kind) {
+            let mut changed = text.clone();
+            changed.replace_range(range.clone(), replacement);
+            let line = text[..range.start].matches('\n').count() + 1;
+            mistakes.push(Mistake { kind, file: file.to_owned(), text: changed, line });
+        }
+    }
+    mistakes
+}
+
+/// The line and the message of each error.
+fn errors(mistake: &Mistake) -> Vec<(usize, String)> {
+    let folder = mistake.file.parent().unwrap();
+    let file = tempfile::NamedTempFile::new_in(folder).unwrap();
+    fs::write(&file, &mistake.text).unwrap();
+    let Err(first) = sesc::Model::load(&file) else { return Vec::new() };
+    let describe = |error: &dyn Diagnostic| {
+        let line = || {
+            let label = error.labels()?.find(|label| label.primary())?;
+            Some(error.source_code()?.read_span(label.inner(), 0, 0).ok()?.line() + 1)
+        };
+        (line().unwrap_or(0), error.to_string())
+    };
+    [describe(&first)]
+        .into_iter()
+        .chain(first.related().into_iter().flatten().map(describe))
+        .collect()
+}
+
+/// Copies the programs, with the tables that they read, and gives their new paths.
+fn copy_programs(to: &Path) -> Vec<PathBuf> {
+    let mut copies = Vec::new();
+    for folder in ["tests/samples", "tests/data", "examples"] {
+        for file in ["ses", "csv"].into_iter().flat_map(|extension| files_under(folder, extension))
+        {
+            let copy = to.join(file.strip_prefix(in_project("")).unwrap());
+            fs::create_dir_all(copy.parent().unwrap()).unwrap();
+            fs::copy(&file, &copy).unwrap();
+            copies.push(copy);
+        }
+    }
+    copies.retain(|copy| copy.extension().unwrap() == "ses");
+    copies
+}
+
+fn assert_rates(of_each_kind: usize) {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let folder = tempfile::tempdir().unwrap();
+    let files = copy_programs(folder.path());
+    let made: Vec<_> =
+        files.iter().flat_map(|file| mistakes(file, of_each_kind, &mut rng)).collect();
+    let found = made.par_iter().map(|mistake| (mistake, errors(mistake)));
+    let wrong: Vec<_> = found.filter(|(_, errors)| !errors.is_empty()).collect();
+    let (mut placed, mut single) = (0, 0);
+    for (mistake, errors) in &wrong {
+        let (is_placed, is_single) = (errors[0].0 == mistake.line, errors.len() == 1);
+        placed += usize::from(is_placed);
+        single += usize::from(is_single);
+        if !(is_placed && is_single) {
+            let line = mistake.text.lines().nth(mistake.line - 1).unwrap_or_default().trim();
+            let name = mistake.file.file_name().unwrap().display();
+            println!(
+                "{:?} {name}:{}: {line}\n    {} {:?}",
+                mistake.kind,
+                mistake.line,
+                errors.len(),
+                &errors[..errors.len().min(3)]
+            );
+        }
+    }
+    println!(
+        "{} wrong files: {placed} with the first error on the line, {single} with one error",
+        wrong.len()
+    );
+    assert!(wrong.len() * 2 > made.len(), "most changes make a file wrong");
+    assert!(placed * 100 >= wrong.len() * 95, "95% get their first error on the right line");
+    assert!(single * 100 >= wrong.len() * 90, "90% get exactly one error");
+}
+
+#[test]
+fn one_mistake_gives_one_error_on_its_line() {
+    assert_rates(8);
+}
+
+#[test]
+#[ignore = "slow without optimisation"]
+fn one_mistake_gives_one_error_on_its_line_in_a_larger_sample() {
+    assert_rates(100);
+}
