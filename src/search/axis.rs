@@ -24,27 +24,19 @@ pub fn share(domain: &Options, choice: Choice) -> Option<f64> {
     choice.as_real().filter(|_| domain.is_ordered()).map(|number| share_of(domain, number))
 }
 
-/// The value nearest to a share from 0 to 1.
-pub fn at(domain: &Options, share: f64) -> Choice {
-    match domain.bounds() {
-        Some((low, high)) => Choice::Real((low * (1.0 - share) + high * share).clamp(low, high)),
-        None => domain.get((share * (domain.len().unwrap_or(1) - 1) as f64).round() as u64),
-    }
-}
-
 /// The value at `share`, or at the nearer end. Between two values the nearer is the likelier, so
 /// that small moves add up to something in a coarse domain.
 pub fn near(domain: &Options, share: f64, rng: &mut impl Rng) -> Choice {
     let share = if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) };
     match domain.len() {
         Some(len) => domain.get((share * (len - 1) as f64 + rng.random::<f64>()) as u64),
-        None => at(domain, share),
+        None => domain.at_share(share),
     }
 }
 
 /// The value of the domain that comes nearest to a choice from another design.
 pub fn fit(domain: &Options, choice: Choice) -> Option<Choice> {
-    domain.find(&choice).or_else(|| share(domain, choice).map(|share| at(domain, share)))
+    domain.find(&choice).or_else(|| share(domain, choice).map(|share| domain.at_share(share)))
 }
 
 /// Any value but `choice`, where there is one.
@@ -65,7 +57,7 @@ pub fn shifted(domain: &Options, choice: Choice, by: f64, rng: &mut impl Rng) ->
     let least = domain.len().map_or(0.0, |len| 1.0 / (len.max(2) - 1) as f64);
     let upwards = from == 0.0 || (by > 0.0 && from < 1.0);
     let distance = by.abs().max(least);
-    at(domain, (if upwards { from + distance } else { from - distance }).clamp(0.0, 1.0))
+    domain.at_share((if upwards { from + distance } else { from - distance }).clamp(0.0, 1.0))
 }
 
 /// A standard normal number, by Box and Muller, the same on every platform.

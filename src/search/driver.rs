@@ -37,7 +37,8 @@ pub fn optimize(plan: &Plan, assessor: &mut Assessor) -> Result<Optimization, Di
     }
 
     let mut evaluations = Vec::new();
-    let mut searcher = strategy.into_method(plan, estimator.as_ref(), Some(budget) == valid);
+    let covers_all = Some(budget) == valid;
+    let mut searcher = strategy.into_method(plan, estimator.as_ref(), &mut explorer, covers_all)?;
     let stop = drive(&mut *searcher, &mut explorer, &mut History::default(), budget, |designs| {
         let (finished, stop) = match assessor.assess(designs, 0..plan.settings.replications) {
             Ok(finished) => (finished, Ok(())),
@@ -108,10 +109,7 @@ fn unless_interrupted(assessor: &Assessor, trials: Vec<Trial>) -> Result<Vec<Tri
 /// search for, or nothing to search in.
 fn count_valid(plan: &Plan) -> Result<Option<u64>, Diagnostic> {
     let span = plan.experiment.as_ref().map(|experiment| experiment.header.span);
-    if plan.objectives.is_empty() {
-        return Err(Diagnostic::error("E0853", span, "there is nothing to optimise")
-            .help("an experiment needs a `minimize` or a `maximize`"));
-    }
+    plan.check_objective()?;
     let valid = plan.space.counts().valid.and_then(|valid| valid.to_u64());
     if valid != Some(0) {
         return Ok(valid);

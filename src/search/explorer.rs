@@ -61,6 +61,10 @@ impl<'a> Explorer<'a> {
         self.known = self.starts.front().cloned();
     }
 
+    pub fn starts(&self) -> impl Iterator<Item = &Design> {
+        self.starts.iter()
+    }
+
     /// Marks a design as proposed, and tells whether it was new.
     pub fn claim(&mut self, design: &Design) -> bool {
         self.claimed.insert(design.clone())

@@ -111,17 +111,11 @@ fn gap(plan: &Plan, a: &Evaluation, b: &Evaluation) -> (f64, Option<f64>) {
 fn leaders(plan: &Plan, entries: Vec<Entry>, fresh: bool) -> Vec<Leader> {
     let leader = |(place, (position, evaluation)): (usize, &Entry)| {
         let (behind, doubt) = gap(plan, evaluation, &entries[0].1);
-        let intervals = evaluation.objectives.iter().enumerate().map(|(objective, &mean)| {
-            // An objective is a function of the measures' means, which need not be its own mean.
-            let spread = Interval::of(evaluation.by_replication.iter().map(|row| row[objective]));
-            let ci95 = spread.half_width().map(|half| [mean - half, mean + half]);
-            Interval { mean, ci95, n: spread.n }
-        });
         Leader {
             position: *position,
             evaluation: evaluation.clone(),
             fresh,
-            objectives: intervals.collect(),
+            objectives: evaluation.objective_intervals(),
             tied: place > 0 && behind <= doubt.unwrap_or(0.0),
         }
     };
@@ -172,18 +166,22 @@ impl Contest<'_, '_> {
 
     /// One replication says nothing about noise, so then the best design gets two more.
     fn is_noisy(&mut self, leaders: &[usize]) -> Result<bool, Stop> {
+        let history = self.history;
         let varies = |e: &Evaluation| {
-            e.measures.iter().any(|m| m.half_width().is_some_and(|half| half > 0.0))
+            let alike = |row: &Vec<f64>| *row == e.by_replication[0];
+            // The slack of single replications is not kept, so with conditions any measure counts.
+            let measure_varies = |m: &Interval| m.half_width().is_some_and(|half| half > 0.0);
+            !e.by_replication.iter().all(alike)
+                || (!e.slack.is_empty() && e.measures.iter().any(measure_varies))
         };
         if self.plan.settings.replications > 1 {
-            return Ok(leaders.iter().any(|&at| varies(&self.history[at])));
+            return Ok(leaders.iter().any(|&at| varies(&history[at])));
         }
         let first = 1 + 2 * self.replications;
-        let (before, again) =
-            (&self.history[leaders[0]], self.assess(&leaders[..1], first..first + 2)?);
-        let means =
-            |e: &Evaluation| e.measures.iter().map(|m| m.mean.to_bits()).collect::<Vec<_>>();
-        let noisy = again.iter().any(|again| varies(again) || means(again) != means(before));
+        let (before, again) = (&history[leaders[0]], self.assess(&leaders[..1], first..first + 2)?);
+        let differs =
+            |e: &Evaluation| (&e.objectives, &e.slack) != (&before.objectives, &before.slack);
+        let noisy = again.iter().any(|again| varies(again) || differs(again));
         self.work.designs += u64::from(!noisy);
         Ok(noisy)
     }

@@ -5,6 +5,7 @@
 //! replaying it against a study resumes it.
 
 mod annealing;
+mod auto;
 mod axis;
 mod driver;
 mod estimate;

@@ -117,7 +117,7 @@ fn change(genes: &mut Genes, present: &[(Open, Choice)], rng: &mut Random) {
             {
                 Some(number) => {
                     let share = axis::share_of(domain, number + sign * amount);
-                    genes.insert(open.decision.name, axis::at(domain, share));
+                    genes.insert(open.decision.name, domain.at_share(share));
                 }
                 None => _ = shift((open, choice), sign * by, rng),
             }

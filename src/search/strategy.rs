@@ -1,8 +1,10 @@
 //! From the `search` line of an experiment to a method and its settings.
 
 use super::annealing::Annealing;
+use super::auto::{Auto, AutoSettings};
 use super::estimate::Estimator;
 use super::exhaustive::Exhaustive;
+use super::explorer::Explorer;
 use super::genetic::Genetic;
 use super::leaders::Confirmation;
 use super::method::{Circumstances, Method};
@@ -30,6 +32,8 @@ pub struct Strategy {
 
 enum Recipe {
     Ready(Box<dyn Method>),
+    /// It needs the plan.
+    Auto(AutoSettings),
 }
 
 impl Strategy {
@@ -60,7 +64,7 @@ impl Strategy {
             "genetic" => Recipe::Ready(Box::new(Genetic::new(&mut reader, given))),
             "annealing" => Recipe::Ready(Box::new(Annealing::new(&mut reader, given))),
             "swarm" => Recipe::Ready(Box::new(Swarm::new(&mut reader, given))),
-            _ => Recipe::Ready(Box::new(RandomSearch::new(given))),
+            _ => Recipe::Auto(AutoSettings::new(&mut reader, given)),
         };
         let errors = reader.finish();
         let estimates = if given.second_phase { estimates } else { 0 };
@@ -89,12 +93,16 @@ impl Strategy {
     /// `covers_all` tells whether the budget is enough for every valid design.
     pub fn into_method<'a>(
         self,
-        _plan: &'a Plan,
-        _estimator: Option<&'a Estimator>,
-        _covers_all: bool,
-    ) -> Box<dyn Method + 'a> {
-        match self.recipe {
+        plan: &'a Plan,
+        estimator: Option<&'a Estimator>,
+        explorer: &mut Explorer,
+        covers_all: bool,
+    ) -> Result<Box<dyn Method + 'a>, Diagnostic> {
+        Ok(match self.recipe {
             Recipe::Ready(method) => method,
-        }
+            Recipe::Auto(settings) => {
+                Box::new(Auto::new(settings, plan, estimator, explorer, covers_all)?)
+            }
+        })
     }
 }

@@ -1,0 +1,117 @@
+//! What is known without a simulation: how objectives and conditions follow from measures.
+//!
+//! In `minimize 40 * servers + 3 * wait` only `wait` is in doubt. It is much easier to learn on its
+//! own than mixed with the cost, and a design that costs more than the best in all can be left out
+//! whatever its `wait`.
+
+use crate::diagnostic::Diagnostic;
+use crate::experiment::Plan;
+use crate::ir::{Expr, ExprKind, Query};
+use crate::search::history::Score;
+use crate::space::{Design, Pruned};
+
+/// Each measure needs a model of its own; past this many the objectives are modelled instead.
+const MOST_MEASURES: usize = 8;
+
+pub struct Formula<'a> {
+    plan: &'a Plan,
+    /// The positions of the measures that have to be learnt.
+    unknown: Vec<usize>,
+    /// Whether other measures are worked out from them first.
+    derives: bool,
+}
+
+/// All that a formula reads of one design.
+pub struct Facts {
+    pruned: Pruned,
+    measures: Vec<f64>,
+}
+
+impl Facts {
+    pub fn of(plan: &Plan, design: &Design) -> Result<Self, Diagnostic> {
+        let pruned = plan.space.prune(design)?;
+        let known = plan.needs_run().then(|| plan.measures_of_design(&pruned).ok()).flatten();
+        let mut measures = known.unwrap_or_else(|| vec![f64::NAN; plan.measures.len()]);
+        // Measures that nothing depends on are derived along with the rest, and need some number.
+        measures.iter_mut().filter(|measure| measure.is_nan()).for_each(|measure| *measure = 1.0);
+        Ok(Self { pruned, measures })
+    }
+
+    /// A measure of the memory that it takes.
+    pub fn parts(&self) -> usize {
+        self.pruned.nodes().len()
+    }
+}
+
+impl<'a> Formula<'a> {
+    /// The formulas that may hold, the one that leaves the least to learn first.
+    ///
+    /// Where no measure needs a run, the measures stand in for a simulation, and the budget is there
+    /// to count them: none is then taken as known.
+    pub fn candidates(plan: &'a Plan) -> Vec<Self> {
+        let goals = plan.objectives.iter().map(|goal| &goal.value);
+        let judged: Vec<_> = goals.chain(plan.conditions.iter().map(|c| &c.holds)).collect();
+        let needs_run =
+            |&at: &usize| plan.measures[at].needs_run || plan.measures[at].value.is_none();
+        let mut direct = read_by(&judged, plan);
+        direct.retain(|at| needs_run(at) || !plan.needs_run());
+
+        let is_observed = |at: usize| plan.observed().any(|(observed, _)| observed == at);
+        let mut sources = direct.clone();
+        while plan.needs_run()
+            && let Some(derived) = sources.iter().position(|&at| !is_observed(at))
+        {
+            let definition = Vec::from_iter(&plan.measures[sources.remove(derived)].value);
+            sources.extend(read_by(&definition, plan).into_iter().filter(needs_run));
+            sources.sort_unstable();
+            sources.dedup();
+        }
+
+        let is_measure = |expr: &&Expr| matches!(expr.kind, ExprKind::Query(Query::Measure(_), _));
+        let adds_nothing = judged.iter().all(is_measure);
+        let through_derived =
+            (sources != direct).then_some(Self { plan, unknown: sources, derives: true });
+        let direct = (!adds_nothing).then_some(Self { plan, unknown: direct, derives: false });
+        let all = through_derived.into_iter().chain(direct);
+        all.filter(|formula| (1..=MOST_MEASURES).contains(&formula.unknown.len())).collect()
+    }
+
+    /// The values that have to be learnt.
+    pub fn unknowns(&self, score: &Score) -> Vec<f64> {
+        self.unknown.iter().map(|&at| score.measures[at]).collect()
+    }
+
+    /// The score if they had these values.
+    pub fn apply(&self, facts: &Facts, unknowns: &[f64]) -> Option<Score> {
+        let mut measures = facts.measures.clone();
+        self.unknown.iter().zip(unknowns).for_each(|(&at, &value)| measures[at] = value);
+        if self.derives {
+            self.plan.derive_measures(&facts.pruned, &mut measures).ok()?;
+        }
+        let verdict = self.plan.judge(&facts.pruned, &measures).ok()?;
+        Some(Score::new(self.plan, verdict, measures))
+    }
+
+    /// It does not where a measure has no value, or where the mean of a derived measure is not
+    /// what the means of its sources give.
+    pub fn explains(&self, facts: &Facts, score: &Score) -> bool {
+        let close = |a: &[f64], b: &[f64]| {
+            a.iter().zip(b).all(|(a, b)| (a - b).abs() <= 1e-3 * a.abs().max(1e-6))
+        };
+        let unknowns = self.unknowns(score);
+        unknowns.iter().all(|value| value.is_finite())
+            && (self.apply(facts, &unknowns)).is_some_and(|got| {
+                close(&score.costs, &got.costs) && close(&score.slack, &got.slack)
+            })
+    }
+}
+
+/// The positions of the measures that some of these expressions read.
+fn read_by(exprs: &[&Expr], plan: &Plan) -> Vec<usize> {
+    let reads = |at: usize, expr: &Expr| {
+        expr.any(
+            &mut |e| matches!(e.kind, ExprKind::Query(Query::Measure(m), _) if m as usize == at),
+        )
+    };
+    (0..plan.measures.len()).filter(|&at| exprs.iter().any(|expr| reads(at, expr))).collect()
+}
