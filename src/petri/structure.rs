@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::algebra::null_space;
 use super::deadlock::{self, Deadlock};
-use super::linear::{Linear, LinearProgram};
+use super::linear::{Linear, LinearProgram, NoOptimum};
 use crate::ir::Dist;
 use crate::sim::net::{EvaluatedNet, EvaluatedTransition, Firing, Tokens};
 
@@ -15,6 +15,8 @@ pub enum Idle {
     SwitchedOff,
     /// This input place never holds enough tokens.
     Starved(usize),
+    /// Its arcs are never all satisfied together.
+    Excluded,
     /// This place always holds too many.
     Inhibited(usize),
     /// This transition is enabled whenever it is, and goes first.
@@ -36,10 +38,12 @@ impl Structure {
     pub fn new(net: &EvaluatedNet, fed: Vec<bool>) -> Self {
         let mut idle: Vec<_> = (0..net.transitions.len()).map(|at| overruled(net, at)).collect();
         starve(net, &fed, &mut idle);
-        let ceilings = ceilings(net, &fed, &idle);
+        let reachable = StateEquation::new(net, &fed, &idle);
+        let ceilings = reachable.ceilings();
         for (transition, idle) in net.transitions.iter().zip(&mut idle) {
             let short = transition.inputs.iter().find(|arc| ceilings[arc.place] < arc.count as f64);
-            *idle = idle.or(short.map(|arc| Idle::Starved(arc.place)));
+            *idle = (idle.or(short.map(|arc| Idle::Starved(arc.place))))
+                .or_else(|| reachable.never_enables(transition).then_some(Idle::Excluded));
         }
         starve(net, &fed, &mut idle);
         let dense = |changes: &[Tokens]| {
@@ -178,10 +182,25 @@ impl StateEquation {
         }
         Self { program, marking }
     }
-}
 
-pub fn ceilings(net: &EvaluatedNet, fed: &[bool], idle: &[Option<Idle>]) -> Vec<f64> {
-    let StateEquation { program, marking } = StateEquation::new(net, fed, idle);
-    // The solver may end a little below a whole number.
-    marking.iter().map(|tokens| (program.most(tokens) * (1.0 + 1e-9) + 1e-4).floor()).collect()
+    pub fn ceilings(&self) -> Vec<f64> {
+        // The solver may end a little below a whole number.
+        let ceiling = |tokens| (self.program.most(tokens) * (1.0 + 1e-9) + 1e-4).floor();
+        self.marking.iter().map(ceiling).collect()
+    }
+
+    /// Whether the conditions of a transition's arcs rule each other out.
+    fn never_enables(&self, transition: &EvaluatedTransition) -> bool {
+        if transition.inputs.len() + transition.inhibitors.len() < 2 {
+            return false;
+        }
+        let mut program = self.program.clone();
+        for arc in &transition.inputs {
+            program.at_least(&self.marking[arc.place], arc.count as f64);
+        }
+        for arc in &transition.inhibitors {
+            program.at_most(&self.marking[arc.place], arc.count as f64 - 1.0);
+        }
+        program.maximum(&Linear::default()) == Err(NoOptimum::Infeasible)
+    }
 }

@@ -1,9 +1,9 @@
 //! Transitions that can never fire, and places that may grow without limit.
 
 use super::design::Reach;
-use super::structure::{self, Idle, Structure, active, change_at, priority, sole_input};
+use super::structure::{self, Idle, StateEquation, Structure, active, change_at, priority, sole_input};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ExprKind, Limits, ModelId, ModelKind, Net, Program, Timing};
+use crate::ir::{Expr, ExprKind, Header, Limits, ModelId, ModelKind, Net, Program, Timing};
 use crate::sim::net::EvaluatedNet;
 
 /// Places and transitions together. For larger nets only the search for empty places is made.
@@ -69,7 +69,7 @@ fn examine(net: &EvaluatedNet, fed: Vec<bool>, is_settled: bool, found: &mut Vec
 
 /// Only growth from the net's own firings counts: what comes from outside is another part's doing.
 fn growing(net: &EvaluatedNet, idle: &[Option<Idle>]) -> Vec<Diagnostic> {
-    let ceilings = structure::ceilings(net, &vec![false; net.places.len()], idle);
+    let ceilings = StateEquation::new(net, &vec![false; net.places.len()], idle).ceilings();
     let is_emptied_at_once = |place: usize| {
         active(net, idle).any(|(_, transition)| {
             let waits_for_it_alone = sole_input(transition).is_some_and(|arc| arc.place == place);
@@ -79,7 +79,7 @@ fn growing(net: &EvaluatedNet, idle: &[Option<Idle>]) -> Vec<Diagnostic> {
     let places = net.places.iter().enumerate();
     let unlimited =
         places.filter(|(at, _)| ceilings[*at].is_infinite() && !is_emptied_at_once(*at));
-    let warning = |(_, place): (usize, &crate::ir::Header)| {
+    let warning = |(_, place): (usize, &Header)| {
         let name = place.name;
         Diagnostic::warning("W0882", place.span, format!("`{name}` may grow without limit")).help(format!(
             "if it should not, give what fills it an inhibitor (`unless {name} >= 100`), or a place \
@@ -93,6 +93,7 @@ pub(super) fn why_idle(net: &EvaluatedNet, idle: Idle) -> String {
     match idle {
         Idle::SwitchedOff => "it has a weight of 0, no servers or an endless delay".to_owned(),
         Idle::Starved(place) => format!("`{}` never holds enough tokens", net.places[place].name),
+        Idle::Excluded => "its places never have the tokens for it at the same time".to_owned(),
         Idle::Inhibited(place) => format!("`{}` always inhibits it", net.places[place].name),
         Idle::Preempted(rival) => {
             format!("`{}` always goes first", net.transitions[rival].header.name)
@@ -106,6 +107,7 @@ fn remedy(idle: Idle) -> &'static str {
         Idle::Starved(_) => {
             "give that place initial tokens, or an arc or a coupling that leads to it"
         }
+        Idle::Excluded => "check the initial tokens, and that each arc leads to the right place",
         Idle::Inhibited(_) => {
             "raise the inhibitor's limit, or let a transition take from that place"
         }

@@ -15,7 +15,7 @@ use self::nodes::Nodes;
 use self::python::{Python, identifier};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::xml::Writer;
-use crate::ir::{Header, Limits, ModelUse, Program};
+use crate::ir::{Header, Limits, Model, ModelUse, Program};
 
 /// The file's text, and a warning for each thing that it cannot hold.
 pub fn write_sestopy_xml(
@@ -72,7 +72,7 @@ fn with_bare_line_breaks(line: &str) -> String {
 
 fn note_what_else_is_lost(family: &mut Family) {
     let program = family.program;
-    let behaves = |model: &&crate::ir::Model| !model.blocks.is_empty() || !model.stats.is_empty();
+    let behaves = |model: &&Model| !model.blocks.is_empty() || !model.stats.is_empty();
     if let Some(model) = (0..family.parts.len()).map(|part| family.model(part)).find(behaves) {
         let reason = "a leaf only names its model, in the attribute `mb`";
         family.leave_out(model.header.span, "the behaviour of this or any other model", reason);

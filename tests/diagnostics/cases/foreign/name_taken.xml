@@ -1,0 +1,3 @@
+<entity name="Plant">
+  <aspect name="plantDec"><entity name="Oven"/><entity name="Oven"/></aspect>
+</entity>

@@ -1,0 +1,3 @@
+<entity name="Plant">
+  <entity name="Oven"/>
+</entity>

@@ -1,0 +1,3 @@
+<entity name="Plant">
+  <multiAspect name="ovensMAsp"><entity name="Oven"/></multiAspect>
+</entity>
