@@ -1,7 +1,9 @@
 //! Transitions that can never fire, and places that may grow without limit.
 
 use super::design::Reach;
-use super::structure::{self, Idle, StateEquation, Structure, active, change_at, priority, sole_input};
+use super::structure::{
+    self, Idle, StateEquation, Structure, active, change_at, priority, sole_input,
+};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind, Header, Limits, ModelId, ModelKind, Net, Program, Timing};
 use crate::sim::net::EvaluatedNet;
