@@ -47,7 +47,7 @@ impl Axis {
             let values = values.take(12).take_while(|value| *value <= high + step * 1e-9);
             values.map(|value| (value, tick(value, step, high.abs().max(low.abs())))).collect()
         };
-        let mut chosen: Vec<_> = ticks(6.0);
+        let mut chosen: Vec<_> = ticks(7.0);
         // Long labels must still fit side by side on a phone.
         if chosen.iter().map(|(_, label)| label.len() + 2).sum::<usize>() > 34 {
             chosen = ticks(3.0);

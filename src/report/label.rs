@@ -7,7 +7,10 @@ use super::svg::{Canvas, Point, at, legible};
 /// The widest that a character of the usual monospaced fonts is, as a share of their size.
 const ADVANCE: f64 = 0.61;
 
-const COLUMNS: usize = 32;
+const COLUMNS: usize = 36;
+
+/// For the root, which has the width of the whole picture to itself.
+const WIDE_COLUMNS: usize = 68;
 const MOST_LINES: usize = 5;
 
 /// The most notes on one label.
@@ -53,6 +56,7 @@ impl Style {
 pub struct Label {
     pub lines: Vec<(Style, String)>,
     entries: usize,
+    pub is_wide: bool,
 }
 
 impl Label {
@@ -65,7 +69,8 @@ impl Label {
     pub fn add(&mut self, style: Style, text: &str) {
         self.entries += 1;
         if self.entries <= MOST_NOTES {
-            return self.lines.extend(wrap(text, COLUMNS).into_iter().map(|line| (style, line)));
+            let columns = if self.is_wide { WIDE_COLUMNS } else { COLUMNS };
+            return self.lines.extend(wrap(text, columns).into_iter().map(|line| (style, line)));
         }
         if self.entries > MOST_NOTES + 1 {
             self.lines.pop();

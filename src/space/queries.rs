@@ -7,7 +7,7 @@ use super::plan::{Offer, SlotId};
 use super::stop::{Step, Stop};
 use super::tree::{Change, Members, Part, Tree};
 use crate::diagnostic::Diagnostic;
-use crate::interpret::{Host, apply, evaluate, unavailable, widen};
+use crate::interpret::{Host, apply, evaluate, faults, unavailable, widen};
 use crate::ir::{
     Arithmetic, AspectId, Builtin, Expr, Fault, Limits, Local, ModelId, Name, Outcome, PortId,
     Query, Type, Value, with_stack,
@@ -136,8 +136,15 @@ impl Tree<'_> {
         self.spend(1 + work)?;
         result.map_err(|fault| match stop {
             Some(stop) => stop,
-            None if work > limits.work => Stop::Limit(Box::new(diagnostic(*fault, expr.span))),
-            None => self.fault(part, diagnostic(*fault, expr.span)),
+            None if fault.message != faults::too_much_work(&limits).message => {
+                self.fault(part, diagnostic(*fault, expr.span))
+            }
+            // The work of a constant is not reported, but is taken from the same allowance.
+            None if limits.work < allowed.work => {
+                self.fuel = 0;
+                Stop::Tired
+            }
+            None => Stop::Limit(Box::new(diagnostic(*fault, expr.span))),
         })
     }
 

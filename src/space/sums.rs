@@ -98,6 +98,9 @@ impl Surveyor<'_> {
         scope: Scope,
     ) -> Option<Solved> {
         let part = summing_part(tree, waiting).filter(|_| !self.survey.has_odd_terms)?;
+        if let Some(solved) = self.apart(tree, waiting, part, scope) {
+            return Some(solved);
+        }
         let (conditions, rest): (Vec<_>, _) =
             waiting.iter().partition(|task| task.total.is_some_and(|total| total.0 == part));
         let mut blocked = conditions[0].clone();
@@ -118,6 +121,33 @@ impl Surveyor<'_> {
         waiting.iter().find(is_its_own)?;
         let tasks: Vec<_> = waiting.iter().filter(|task| !is_its_own(task)).collect();
         Some(with_stack(|| self.try_values(tree, blocked.on, &tasks, scope)))
+    }
+
+    /// Goes through `part` and the rest separately, unless there is no rest or one needs the other.
+    fn apart<'a>(
+        &mut self,
+        tree: &mut Tree<'a>,
+        waiting: &[Waiting<'a>],
+        part: Part,
+        scope: Scope,
+    ) -> Option<Solved> {
+        let is_inside = |task: &Waiting| {
+            part == Part::ROOT || tree.ancestry(task.part).any(|above| above == part)
+        };
+        let (inside, outside): (Vec<_>, Vec<_>) = waiting.iter().cloned().partition(is_inside);
+        outside.first()?;
+        let mut solve = |waiting| {
+            with_stack(|| self.solve(tree, Settled { factors: Vec::new(), waiting, scope }))
+        };
+        match solve(inside).and_then(|inside| Ok(vec![inside, solve(outside)?])) {
+            Ok(both) => Some(Ok(self.survey.diagram.product(both))),
+            Err(Interrupt::Needs(other))
+                if waiting.iter().any(|task| task.is_owner && task.on == other) =>
+            {
+                None
+            }
+            Err(interrupt) => Some(Err(interrupt)),
+        }
     }
 
     fn try_sums<'a>(

@@ -63,7 +63,6 @@ pub(super) struct Batch<'a> {
     /// With the slot of the declaration.
     pub parent: Option<(Part, SlotId)>,
     pub depth: u32,
-    pub count: u32,
     /// The number of parts that were made before these.
     pub first: u32,
     pub cells: usize,
@@ -136,7 +135,6 @@ impl<'a> Tree<'a> {
             model: family.root.clone(),
             parent: None,
             depth: 0,
-            count: 1,
             first: 0,
             cells: 0,
         };
@@ -273,7 +271,7 @@ impl<'a> Tree<'a> {
         if count <= limit {
             return Ok(());
         }
-        let message = format!("with {} the model is over the limit of {limit} parts", what());
+        let message = format!("with {}, the model is over the limit of {limit} parts", what());
         Err(too_large(
             span,
             message,
@@ -312,7 +310,7 @@ impl<'a> Tree<'a> {
         self.check_instances(parts, site.span, || format!("{count} more of `{}`", site.name))?;
         let (first, cells) = (self.used.parts as u32, self.cells.len());
         let parent = Some((parent, slot));
-        let batch = Batch { plan, site, model, parent, depth, count: count as u32, first, cells };
+        let batch = Batch { plan, site, model, parent, depth, first, cells };
         let added = count as usize * batch.stride();
         self.spend(count + added as u64)?;
         self.used.parts = parts;

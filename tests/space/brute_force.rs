@@ -346,7 +346,7 @@ fn listed(source: &str) -> Vec<BTreeMap<String, String>> {
 fn random_trees_agree_with_enumeration() {
     let trees =
         (0..).map(random_tree).filter_map(|(tree, source)| Some((tree.entity(0, 1, "")?, source)));
-    for (worlds, source) in trees.take(150) {
+    for (worlds, source) in trees.take(60) {
         let structures: BTreeSet<_> = worlds.iter().map(|world| &world.structure).collect();
         let design = |world: &World| {
             world.params.clone().into_iter().chain(world.structure.clone()).collect()

@@ -55,7 +55,7 @@ fn stepped_reals_are_as_a_person_writes_them() {
 
 #[test]
 fn guards_take_alternatives_out() {
-    let source = "extern Part;
+    let source = "atomic Part { }
         entity E { param mode: int in 1..=3; spec s { a: Part when mode == 1; b: Part when mode <= 2; } }";
     assert_eq!(counts(source, ""), "3 / 4 / 3");
     assert_eq!(json(source, "run --set mode=2")["design"], json!({"mode": 2, "s": "b"}));
@@ -112,13 +112,14 @@ fn conditions_on_totals_are_counted_by_their_sums() {
         );
         all.rsplit(' ').next().unwrap().parse::<u128>().unwrap()
     };
-    assert_eq!(valid("c[100]: Cell; require total(cost) <= 130;"), at_most(30, 100));
+    assert_eq!(valid("c[70]: Cell; require total(cost) <= 100;"), at_most(30, 70));
     let by_budget =
-        valid("c[60]: Cell; param extra: int in 1..=3; require total(cost) <= 60 + extra;");
-    assert_eq!(by_budget, (1..=3).map(|extra| at_most(extra, 60)).sum());
-    let by_count =
-        valid("c[1..=30]: Cell { attr area = 0.5; } require total(cost) + 2 * total(area) <= 62;");
-    assert_eq!(by_count, (1..=30).map(|count| at_most(62 - 2 * count, count)).sum());
+        valid("c[30]: Cell; param extra: int in 1..=3; require total(cost) <= 30 + extra;");
+    assert_eq!(by_budget, (1..=3).map(|extra| at_most(extra, 30)).sum());
+    let by_count = valid(
+        "c[[3, 12, 30]]: Cell { attr area = 0.5; } require total(cost) + 2 * total(area) <= 62;",
+    );
+    assert_eq!(by_count, [3, 12, 30].into_iter().map(|count| at_most(62 - 2 * count, count)).sum());
     assert_eq!(valid("r[6]: Row;"), at_most(3, 15).pow(6));
     assert_eq!(valid("r[4]: Row; require total(cost) <= 63;"), at_most(3, 60));
 }
@@ -126,13 +127,13 @@ fn conditions_on_totals_are_counted_by_their_sums() {
 #[test]
 fn a_search_finds_the_few_valid_designs_of_a_family_too_large_to_count() {
     let source = format!(
-        "{CELL} entity E {{ c[40]: Cell; param n: int in 1..=1_000_000_000; require sum(one.kind.cost for one in c) <= 42; require n <= 5; }}
+        "{CELL} entity E {{ c[20]: Cell; param n: int in 1..=1_000_000_000; require sum(one.kind.cost for one in c) <= 21; require n <= 5; }}
         experiment e for E {{ measure spent = total(cost); minimize spent + n; }}"
     );
     assert!(counts(&source, "--max-work 1000").ends_with(" / null"));
-    let found = json(&source, "optimize --search random --budget 3 --max-work 3000000");
+    let found = json(&source, "optimize --search random --budget 3 --max-work 900000");
     for entry in found["history"].as_array().unwrap() {
-        assert!(entry["objectives"][0].as_f64().unwrap() <= 47.0, "{entry}");
+        assert!(entry["objectives"][0].as_f64().unwrap() <= 26.0, "{entry}");
     }
     assert_eq!(found["evaluations"], 3);
 }

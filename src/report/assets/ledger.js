@@ -45,8 +45,7 @@ const previous = /** @type {HTMLButtonElement} */ (element("previous"));
 const next = /** @type {HTMLButtonElement} */ (element("next"));
 let [sorted, shown, start] = [rows, rows, 0];
 
-/** @param {Column} column */
-const isNumeric = (column) => column.values.some((value) => typeof value === "number");
+const numeric = columns.map(({ values }) => values.some((value) => typeof value === "number"));
 
 /** @type {Record<string, (a: number, b: number) => boolean>} */
 const COMPARISONS = {
@@ -81,7 +80,6 @@ function test(term) {
 }
 
 function showPage() {
-  const numeric = columns.map(isNumeric);
   const body = table.tBodies[0];
   body.replaceChildren();
   for (const row of shown.slice(start, start + PAGE)) {
@@ -134,7 +132,7 @@ function sort(place, descending, byStanding) {
 const headings = table.createTHead().insertRow();
 columns.forEach((column, place) => {
   const heading = headings.appendChild(document.createElement("th"));
-  heading.className = isNumeric(column) ? "number" : "";
+  heading.className = numeric[place] ? "number" : "";
   const button = heading.appendChild(document.createElement("button"));
   // A long name may break after its dots.
   button.append(...column.name.split(/(?<=\.)(?=\D)/).flatMap((step) => [step, document.createElement("wbr")]));

@@ -46,6 +46,7 @@ impl Block {
                 is_cut: false,
             };
             let mut root = builder.part(NodeId(0), &[NodeId(0)]);
+            root.label.is_wide = true;
             for (name, choice) in design.iter() {
                 root.label.add(Style::Pick, &format!("{name} = {choice}"));
             }

@@ -20,6 +20,8 @@ pub struct Outline {
     pub size: Point,
     pub inputs: Vec<Point>,
     pub outputs: Vec<Point>,
+    /// Whether the flow starts here, as at a place with tokens, so that wires into it lead back.
+    pub is_start: bool,
 }
 
 /// A block and one of its ports.
@@ -63,7 +65,7 @@ impl<'a> Layers<'a> {
         entries: Range<usize>,
         exits: Range<usize>,
     ) -> Self {
-        let mut layer_of = ranks(outlines.len(), wires, &entries);
+        let mut layer_of = ranks(outlines, wires, &entries);
         let last = layer_of
             .iter()
             .enumerate()
@@ -221,11 +223,15 @@ impl<'a> Layers<'a> {
         self.spans.iter().map(within).sum()
     }
 
-    /// Moves seats up and down to make wires straight; the last sweeps look to both sides.
+    /// Moves seats up and down to make wires straight. Sweeps that look to both sides find the
+    /// balance, and a last one that looks only left takes out the small steps that they leave.
     fn align(&mut self) {
-        for round in 0..SWEEPS {
+        for round in 0..=SWEEPS {
             for (layer, side) in self.sweep(round) {
-                self.settle(layer, if round < 3 { side..side + 1 } else { 0..2 });
+                self.settle(
+                    layer,
+                    if (3..SWEEPS).contains(&round) { 0..2 } else { side..side + 1 },
+                );
             }
         }
         let highest = self.seats.iter().map(|seat| seat.top).fold(f64::INFINITY, f64::min);
@@ -282,10 +288,13 @@ fn median(wishes: &mut [(f64, f64)]) -> f64 {
 }
 
 /// The layer of each block. Layer 0 is kept for the `entries`, even if there are none.
-fn ranks(count: usize, wires: &[(Pin, Pin)], entries: &Range<usize>) -> Vec<usize> {
+fn ranks(outlines: &[Outline], wires: &[(Pin, Pin)], entries: &Range<usize>) -> Vec<usize> {
+    let count = outlines.len();
     let mut next = vec![Vec::new(); count];
     let mut is_fed = vec![false; count];
-    for &((from, _), (to, _)) in wires.iter().filter(|(from, to)| from.0 != to.0) {
+    for &((from, _), (to, _)) in
+        wires.iter().filter(|(from, to)| from.0 != to.0 && !outlines[to.0].is_start)
+    {
         next[from].push(to);
         is_fed[to] = true;
     }

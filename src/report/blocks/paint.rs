@@ -132,12 +132,17 @@ fn closed(block: &Block) -> Outline {
         .max(widest(&block.inputs) + widest(&block.outputs) + 3.0 * PADDING);
     let rows = block.inputs.len().max(block.outputs.len()) as f64;
     let height = label.y + rows * ROW + 1.5 * PADDING;
-    // Ports count from the foot, where they line up with those of blocks with shorter labels.
+
     let side = |ports: &[Port], x| {
         (0..ports.len()).map(|row| at(x, label.y + PADDING + (row as f64 + 0.5) * ROW)).collect()
     };
     let size = at(width, height + if block.is_stack { 2.0 * STACK } else { 0.0 });
-    Outline { size, inputs: side(&block.inputs, 0.0), outputs: side(&block.outputs, width) }
+    Outline {
+        size,
+        inputs: side(&block.inputs, 0.0),
+        outputs: side(&block.outputs, width),
+        is_start: false,
+    }
 }
 
 fn bar(block: &Block) -> Point {
@@ -160,6 +165,7 @@ fn symbol(block: &Block, mark: Point) -> Outline {
         size: at(2.0 * half, mark.y + 2.0 + block.label.size().y),
         inputs: side(&block.inputs, half - mark.x / 2.0),
         outputs: side(&block.outputs, half + mark.x / 2.0),
+        is_start: matches!(block.shape, Shape::Place(tokens) if tokens != Some(0)),
     }
 }
 
@@ -172,13 +178,13 @@ fn open<'a>(block: &Block, graph: &'a Graph) -> (Outline, Option<Inside<'a>>) {
     let foot = |x| vec![at(x, ROW + 2.0)];
     outlines.extend(block.inputs.iter().map(|port| Outline {
         size: size(port),
-        inputs: Vec::new(),
         outputs: foot(0.0),
+        ..Outline::default()
     }));
     outlines.extend(block.outputs.iter().map(|port| Outline {
         size: size(port),
         inputs: foot(size(port).x),
-        outputs: Vec::new(),
+        ..Outline::default()
     }));
     let (mut wires, mut lines) = (Vec::<(Pin, Pin)>::new(), Vec::new());
     for wire in &graph.wires {
@@ -211,6 +217,7 @@ fn open<'a>(block: &Block, graph: &'a Graph) -> (Outline, Option<Inside<'a>>) {
         size: layout.size + at(0.0, top + below),
         inputs: edge(entries, 0.0),
         outputs: edge(exits, layout.size.x),
+        is_start: false,
     };
     (outline, Some(Inside { blocks, layout, lines, top }))
 }

@@ -14,7 +14,7 @@ use crate::sim::{Distribution, Series, StatReport};
 const CHART_HEIGHT: f64 = 130.0;
 
 /// The most points of a level's course; more would only be noise at this size.
-const MOST_POINTS: usize = 200;
+const MOST_POINTS: usize = 100;
 const MOST_BINS: f64 = 30.0;
 
 /// One statistic in all the replications that have it.
@@ -52,12 +52,10 @@ impl Pooled<'_> {
     pub fn row(&self, clock: &Clock) -> Value {
         let of = |reading| brief(self.mean(reading));
         let values = |reading| self.all.iter().map(move |one| one.reading(reading));
-        let range = || {
-            format!(
-                "from {} to {}",
-                brief(extent(values(Reading::Min)).0),
-                brief(extent(values(Reading::Max)).1)
-            )
+        let (least, most) = (extent(values(Reading::Min)).0, extent(values(Reading::Max)).1);
+        let range = match least == most {
+            true => format!("always {}", brief(least)),
+            false => format!("from {} to {}", brief(least), brief(most)),
         };
         let (kind, main, detail) = match self.first.kind {
             StatKind::Counter => {
@@ -68,11 +66,7 @@ impl Pooled<'_> {
                     format!("{} per {unit}", brief(self.mean(Reading::Rate) * clock.seconds)),
                 )
             }
-            StatKind::Level => (
-                "mean over time",
-                Reading::Mean,
-                format!("{}; {} at the end", range(), of(Reading::Last)),
-            ),
+            StatKind::Level => ("mean over time", Reading::Mean, range),
             StatKind::Tally if self.mean(Reading::Count) == 0.0 => {
                 ("mean", Reading::Mean, "no values".to_owned())
             }
@@ -80,8 +74,7 @@ impl Pooled<'_> {
                 "mean",
                 Reading::Mean,
                 format!(
-                    "{}; standard deviation {}; {} values",
-                    range(),
+                    "{range}; standard deviation {}; {} values",
                     of(Reading::Sd),
                     of(Reading::Count)
                 ),
@@ -163,7 +156,7 @@ fn histogram(name: Name, distribution: &Distribution) -> Option<Chart> {
         let (_, value) = distribution.quantiles.iter().find(|(share, _)| share == wanted)?;
         Some(format!("{:.0}% are at most {}", wanted * 100.0, brief(*value)))
     });
-    let title = std::iter::once(format!("{name}, in the unit that it is recorded in"))
+    let title = std::iter::once(format!("{name} (as recorded)"))
         .chain(marks)
         .collect::<Vec<_>>()
         .join("; ");

@@ -1,14 +1,18 @@
 //! The report of a search.
 
+use indexmap::IndexMap;
 use minijinja::{Value, context};
 use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
 
 use super::effects::Effects;
 use super::{decisions, figure, goal_title, ledger, markup, measures, render, result, subject};
 use crate::experiment::{Evaluation, Plan, Status};
+use crate::ir::Name;
 use crate::report::Tree;
 use crate::report::number::{counted, estimate, grouped, number};
 use crate::search::{Leader, Optimization};
+use crate::space::Choice;
 
 const CHART_HEIGHT: f64 = 260.0;
 
@@ -80,7 +84,7 @@ impl Study<'_> {
         let goals = self.plan.objectives.iter().zip(&best.objectives);
         let intervals = best.objectives.iter().chain(&best.evaluation.measures);
         context! {
-            number => best.position + 1,
+            summary => summary(best.evaluation.design.iter()),
             decisions => decisions(&best.evaluation.design),
             objectives => goals.map(|(goal, interval)| result(&goal.text, None, interval)).collect::<Vec<_>>(),
             measures => measures(self.plan, &best.evaluation),
@@ -92,7 +96,7 @@ impl Study<'_> {
 
     fn leader(&self, leader: &Leader) -> Value {
         context! {
-            number => leader.position + 1,
+
             differences => self.differences(&leader.evaluation),
             objective => leader.objectives.first().map(estimate),
             tied => leader.tied,
@@ -101,19 +105,13 @@ impl Study<'_> {
 
     /// What a design has otherwise than the winner.
     fn differences(&self, other: &Evaluation) -> String {
-        let best: rustc_hash::FxHashSet<_> = self
+        let best: FxHashSet<_> = self
             .optimization
             .best()
             .iter()
             .flat_map(|best| best.evaluation.design.iter())
             .collect();
-        summary(
-            other
-                .design
-                .iter()
-                .filter(|pair| !best.contains(pair))
-                .map(|(name, choice)| format!("{name} = {choice}")),
-        )
+        summary(other.design.iter().filter(|pair| !best.contains(pair)))
     }
 
     /// How many other designs scored exactly as the winner did in the search.
@@ -128,7 +126,7 @@ impl Study<'_> {
 
     /// The commonest reasons why designs did not count.
     fn reasons(&self) -> Vec<Value> {
-        let mut counts = indexmap::IndexMap::<_, usize>::new();
+        let mut counts = IndexMap::<_, usize>::new();
         for reason in
             self.optimization.history.iter().filter_map(|one| ledger::reason(self.plan, one))
         {
@@ -149,7 +147,7 @@ impl Study<'_> {
             let Evaluation { design, objectives, .. } = &history[position];
             context! {
                 number => position + 1,
-                design => summary(design.iter().map(|(name, choice)| format!("{name} = {choice}"))),
+                design => summary(design.iter()),
                 objectives => objectives.iter().copied().map(number).collect::<Vec<_>>(),
             }
         };
@@ -161,8 +159,12 @@ impl Study<'_> {
     }
 }
 
-fn summary(pairs: impl Iterator<Item = String>) -> String {
-    let mut pairs: Vec<_> = pairs.collect();
+fn summary(choices: impl Iterator<Item = (Name, Choice)>) -> String {
+    let pair = |(name, choice)| match choice {
+        Choice::Real(value) => format!("{name} = {}", number(value)),
+        _ => format!("{name} = {choice}"),
+    };
+    let mut pairs: Vec<_> = choices.map(pair).collect();
     if let Some(more @ 1..) = pairs.len().checked_sub(MOST_DIFFERENCES) {
         pairs.truncate(MOST_DIFFERENCES);
         pairs.push(format!("and {more} more"));

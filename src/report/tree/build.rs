@@ -83,6 +83,7 @@ impl<'a> Builder<'a> {
         let place =
             Place { model, prefix: String::new(), mark: Mark::Plain, conditions: Vec::new() };
         let mut node = self.node(&model.header, Shape::Entity, &place);
+        node.label.is_wide = true;
         self.expand(&mut node, id, &place);
         node
     }

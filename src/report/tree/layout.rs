@@ -166,8 +166,11 @@ fn draw_below(canvas: &mut Canvas, node: &Node, columns: &[(f64, Column)], foot:
     let stem = stem_length(node);
     let class = if node.mark == Mark::Dropped { "dropped" } else { "" };
     canvas.group(class, None, |canvas| {
-        if let [_] = columns {
+        if let [(_, only)] = columns {
             draw_stem(canvas, node.stem, foot, stem + DROP);
+            if matches!(only.content, Content::Stack(_)) && node.stem != Stem::Aspect {
+                canvas.path("wire", format_args!("M{}h4", foot + at(-2.0, stem + DROP)));
+            }
         } else {
             draw_stem(canvas, node.stem, foot, stem);
             let (first, last) = (columns[0].0, columns[columns.len() - 1].0);

@@ -114,8 +114,8 @@ fn legend(canvas: &mut Canvas, top: f64) -> f64 {
     let mut left = 0.0;
     for (stem, text) in entries {
         layout::draw_stem(canvas, stem, at(left + 4.0, top), 16.0);
-        canvas.text("aside", at(left + 14.0, top + 12.0), text);
-        left += 34.0 + Style::Note.width(text);
+        canvas.text("aside", at(left + 11.0 + 2.0 * f64::from(stem as u8), top + 12.0), text);
+        left += 38.0 + Style::Note.width(text);
     }
     left - 20.0
 }
