@@ -1,0 +1,36 @@
+//! `--strict`.
+
+use crate::{Folder, assert_has, at};
+
+#[test]
+fn a_tree_that_the_thesis_can_hold_loses_nothing() {
+    let folder = Folder::new();
+    let outcome = folder.sesc(&format!("convert {} --strict", at("tests/samples/tree.ses")));
+    assert_eq!((outcome.status, &*outcome.err), (0, ""));
+    assert!(!outcome.out.contains("sesc"), "{}", outcome.out);
+    assert_eq!(folder.write("tree.xml", outcome.out).counts("tree.xml"), (18, 12));
+}
+
+#[test]
+fn losses_are_listed() {
+    let outcome = Folder::new().sesc(&format!("convert {} --strict", at("tests/samples/devstone.ses")));
+    let listed = ["behaviour of: `Seed`, `Stone`", "recursion of: `Level`", "loops of: `Level`", "experiments: `burst`"];
+    assert_has(&outcome.err, &listed);
+}
+
+#[test]
+fn what_is_unrolled_runs_the_same_with_its_model_base() {
+    let folder = Folder::new();
+    let (file, set) = (at("tests/samples/devstone.ses"), "--set depth=4 --set width=5 --set shape=ho");
+    folder.ok(&format!("convert {file} {set} --strict -o plain.xml"));
+    let unrolled = folder.json(&format!("run plain.xml --modelbase {file}"));
+    assert_eq!(unrolled["transitions"], folder.json(&format!("run {file} {set}"))["transitions"]);
+}
+
+#[test]
+fn conditions_on_numbers_of_copies_are_kept() {
+    let folder = Folder::new();
+    folder.write("a.ses", "extern P;\nentity A(most: int = 4) { a[1..4]: P; b[1..=3]: P; require a.count + b.count <= most; }");
+    folder.ok("convert a.ses --strict -o a.xml");
+    assert_eq!(folder.counts("a.xml"), (9, 6));
+}
