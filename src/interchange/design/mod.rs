@@ -10,7 +10,7 @@ mod variant;
 use std::sync::Arc;
 
 use variant::Specialiser;
-pub use variant::all_members;
+
 
 use crate::check;
 use crate::diagnostic::Diagnostic;

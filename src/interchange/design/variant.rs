@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Style;
 use crate::ir::*;
 use crate::source::Span;
-use crate::space::{GroupKind, NodeId, Pruned, Space};
+use crate::space::{GroupKind, NodeId, Pruned, Space, all_members, behaviour};
 
 /// Works through the tree from the root.
 pub(super) struct Specialiser<'a> {
@@ -49,19 +49,6 @@ pub(super) fn expr(kind: ExprKind, ty: Type) -> Expr {
 
 pub(super) fn literal(value: Value, ty: &Type) -> Expr {
     expr(ExprKind::Literal(value), ty.clone())
-}
-
-/// Every member of `model`, however deep it stands.
-pub fn all_members(model: &Model) -> impl Iterator<Item = &Member> {
-    let in_aspects = model.aspects.iter().flat_map(|aspect| &aspect.members);
-    let mut pending: Vec<_> = model.members.iter().chain(in_aspects).collect();
-    std::iter::from_fn(move || {
-        let member = pending.pop()?;
-        if let Member::If { then, otherwise, .. } = member {
-            pending.extend(then.iter().chain(otherwise));
-        }
-        Some(member)
-    })
 }
 
 fn find_decisions(program: &Program) -> Vec<bool> {
@@ -105,14 +92,7 @@ fn changes_structure(model: &Model) -> bool {
         let ExprKind::Action(action, _) = &code.kind else { return false };
         matches!(**action, Action::Add { .. } | Action::AddFrom { .. } | Action::Replace { .. })
     };
-    let methods = model.methods.iter().map(|method| &method.function.body);
-    matches!(model.kind, ModelKind::Entity)
-        && model
-            .blocks
-            .iter()
-            .map(|block| &block.body)
-            .chain(methods)
-            .any(|code| code.any(&mut adds))
+    matches!(model.kind, ModelKind::Entity) && behaviour(model, |_| true).any(|code| code.any(&mut adds))
 }
 
 impl<'a> Specialiser<'a> {

@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::{ATOMIC, COUPLED, COUPLINGS};
 use crate::diagnostic::Diagnostic;
-use crate::interchange::design::{Standalone, all_members};
+use crate::interchange::design::Standalone;
 use crate::interchange::extension;
 use crate::interchange::xml::Writer;
 use crate::ir::print::outline as out;
 use crate::ir::print::{Options, Printer};
 use crate::ir::*;
-use crate::space::{self, End, Group, GroupKind, Link, NodeId, Pruned, Space};
+use crate::space::{self, End, Group, GroupKind, Link, NodeId, Pruned, Space, all_members};
 use crate::syntax::quote_name;
 
 /// Each part takes three levels of XML, which must be readable again.

@@ -6,7 +6,7 @@ use super::expr::Level;
 use super::items::{code, name_of};
 use super::outline::{self as out, Member as Line};
 use super::query::{port_path, split_back};
-use super::values::{is_writable, shows_its_type};
+use super::values::is_writable;
 use super::{Printer, Symbol, Text};
 use crate::ir::*;
 use crate::syntax::quote_name;
@@ -341,7 +341,7 @@ impl<'a> Printer<'a> {
             arguments.push(out::Argument { name, value });
         }
         let types = &model.type_arguments;
-        let is_stated = !is_inferred(declared, types, values) && types.iter().all(is_writable);
+        let is_stated = !self.is_inferred(declared, types, values) && types.iter().all(is_writable);
         out::ModelUse {
             name: self.claim(Symbol::Model(model.id)).to_string().into(),
             type_arguments: is_stated.then(|| self.types(types).into()),
@@ -372,16 +372,16 @@ impl<'a> Printer<'a> {
             back,
         }
     }
-}
 
 /// Whether the type arguments are the defaults, and no argument could suggest others.
-fn is_inferred(model: &Model, types: &[Type], values: &[Option<&Expr>]) -> bool {
+fn is_inferred(&self, model: &Model, types: &[Type], values: &[Option<&Expr>]) -> bool {
     let is_default = |(parameter, ty): (&TypeParameter, &Type)| {
         parameter.default.as_ref().is_some_and(|default| default.substitute(types) == *ty)
     };
     let agrees = |(field, value): (&Field, &Option<&Expr>)| {
-        field.ty.substitute(types) == field.ty || value.is_none_or(shows_its_type)
+        field.ty.substitute(types) == field.ty || value.is_none_or(|it| self.shows_its_type(it))
     };
     model.type_parameters.iter().zip(types).all(is_default)
         && model.arguments.iter().zip(values).all(agrees)
+}
 }

@@ -58,7 +58,7 @@ impl Printer<'_> {
 
     /// The type to state where `value` is given a name, if the value alone does not show it.
     pub(super) fn annotation(&mut self, value: &Expr) -> Option<String> {
-        (!shows_its_type(value) && is_writable(&value.ty)).then(|| self.ty(&value.ty))
+        (!self.shows_its_type(value) && is_writable(&value.ty)).then(|| self.ty(&value.ty))
     }
 
     /// `value`, exactly, in a place that expects a `ty`.
@@ -133,53 +133,29 @@ impl Printer<'_> {
         format!("{}({})", self.word(name), arguments.join(", "))
     }
 
-    /// The way in which the user wrote a number, if it has a unit, an exponent or grouped digits.
+    /// The way in which the user wrote a number, if that may differ: with a unit, an exponent or
+    /// grouped digits, or as an `int` where a `real` is expected.
     pub(super) fn spelling(&self, literal: &Expr, value: &Value) -> Option<String> {
         let written = self.options.sources?.slice(literal.span);
-        let is_special = |c: char| c == '_' || c.is_ascii_alphabetic();
-        if !written.starts_with(|c: char| c.is_ascii_digit()) || !written.contains(is_special) {
-            return None;
-        }
-        let same = match (syntax::parse_expr(written, literal.span.file).ok()?.kind, value) {
-            (ast::ExprKind::Int(read), Value::Int(value)) => read == *value,
-            (ast::ExprKind::Real(read), Value::Real(value)) => read == *value,
-            _ => false,
+        let read = match written.replace('_', "").parse::<i64>() {
+            _ if !written.starts_with(|c: char| c.is_ascii_digit()) => return None,
+            Ok(int) => Value::Int(int),
+            Err(_) if !written.contains(char::is_alphabetic) => return None,
+            Err(_) => match syntax::parse_expr(written, literal.span.file).ok()?.kind {
+                ast::ExprKind::Real(real) => Value::Real(real),
+                _ => return None,
+            },
         };
-        same.then(|| written.to_owned())
+        (read == *value || read.as_real().map(Value::Real).as_ref() == Some(value)).then(|| written.to_owned())
     }
-}
-
-pub(super) fn bracketed(items: Vec<String>) -> String {
-    let is_long = items.iter().map(|item| item.len() + 2).sum::<usize>() > MAX_LIST_WIDTH;
-    if is_long && items.iter().any(|item| item.ends_with('}')) {
-        format!("[\n{}]", indent(&(items.join(",\n") + ",")))
-    } else {
-        format!("[{}]", items.join(", "))
-    }
-}
-
-pub(super) fn map_literal(entries: impl Iterator<Item = (String, String)>) -> String {
-    let entries: Vec<_> = entries.map(|(key, value)| format!("{key}: {value}")).collect();
-    if entries.is_empty() { "[:]".into() } else { bracketed(entries) }
-}
-
-/// Whether the language has a way to write `ty`.
-pub(super) fn is_writable(ty: &Type) -> bool {
-    match ty {
-        Type::Unit | Type::Never | Type::Unknown | Type::Part(None) => false,
-        Type::List(inner) | Type::Option(inner) => is_writable(inner),
-        Type::Map(key, value) => is_writable(key) && is_writable(value),
-        Type::Record(_, arguments) => arguments.iter().all(is_writable),
-        _ => true,
-    }
-}
 
 /// Whether the printed `expr` has its type wherever it stands. Conversions are never printed, and
 /// an empty list or a generic call may take its type from the context.
-pub(super) fn shows_its_type(expr: &Expr) -> bool {
-    let shows = |expr: &Expr| expr.ty != Type::Never && shows_its_type(expr);
+pub(super) fn shows_its_type(&self, expr: &Expr) -> bool {
+    let shows = |expr: &Expr| expr.ty != Type::Never && self.shows_its_type(expr);
     match &expr.kind {
         ExprKind::Widen(_) => false,
+        ExprKind::Literal(value @ Value::Real(_)) => self.spelling(expr, value).is_none_or(|it| it.contains(|c: char| c != '_' && !c.is_ascii_digit())),
         ExprKind::Literal(_) => {
             matches!(expr.ty, Type::Bool | Type::Int | Type::Real | Type::Text | Type::Enum(_))
         }
@@ -205,6 +181,32 @@ pub(super) fn shows_its_type(expr: &Expr) -> bool {
         }
         ExprKind::Match(_, arms) => arms.iter().all(|arm| shows(&arm.body)),
         ExprKind::Comprehension { item, .. } => shows(item),
+        _ => true,
+    }
+}
+}
+
+pub(super) fn bracketed(items: Vec<String>) -> String {
+    let is_long = items.iter().map(|item| item.len() + 2).sum::<usize>() > MAX_LIST_WIDTH;
+    if is_long && items.iter().any(|item| item.ends_with('}')) {
+        format!("[\n{}]", indent(&(items.join(",\n") + ",")))
+    } else {
+        format!("[{}]", items.join(", "))
+    }
+}
+
+pub(super) fn map_literal(entries: impl Iterator<Item = (String, String)>) -> String {
+    let entries: Vec<_> = entries.map(|(key, value)| format!("{key}: {value}")).collect();
+    if entries.is_empty() { "[:]".into() } else { bracketed(entries) }
+}
+
+/// Whether the language has a way to write `ty`.
+pub(super) fn is_writable(ty: &Type) -> bool {
+    match ty {
+        Type::Unit | Type::Never | Type::Unknown | Type::Part(None) => false,
+        Type::List(inner) | Type::Option(inner) => is_writable(inner),
+        Type::Map(key, value) => is_writable(key) && is_writable(value),
+        Type::Record(_, arguments) => arguments.iter().all(is_writable),
         _ => true,
     }
 }
