@@ -23,7 +23,9 @@ fn tree(nodes: usize) -> String {
         _ = writeln!(source, "\nentity E{entity} {{\n    in x;\n    out y;");
         for child in 0..8 {
             _ = match 5 * entity + child + 1 {
-                inner if child < 5 && inner < entities => writeln!(source, "    c{child}: E{inner};"),
+                inner if child < 5 && inner < entities => {
+                    writeln!(source, "    c{child}: E{inner};")
+                }
                 _ => writeln!(source, "    c{child}: Part;"),
             };
         }
@@ -60,7 +62,11 @@ fn measure(command: &mut Command) -> (f64, i64) {
 }
 
 fn convert(folder: &Path, from: &str, to: &str) -> (f64, i64) {
-    measure(Command::new(env!("CARGO_BIN_EXE_sesc")).args(["convert", from, "-o", to]).current_dir(folder))
+    measure(
+        Command::new(env!("CARGO_BIN_EXE_sesc"))
+            .args(["convert", from, "-o", to])
+            .current_dir(folder),
+    )
 }
 
 fn main() -> std::io::Result<()> {

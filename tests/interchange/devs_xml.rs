@@ -6,15 +6,29 @@ const WASH: &str = include_str!("files/devs/wash.xml");
 
 #[test]
 fn parts_are_described_beside_the_file_or_by_their_couplings() {
-    let source = Folder::new().ok(&format!("convert {}", at("tests/interchange/files/devs/wash.xml")));
-    assert_has(&source, &["out alarm;", "extern brush {\n    in car;", "car -> gate.arrive;", "gate.pass -> brush.car;"]);
+    let source =
+        Folder::new().ok(&format!("convert {}", at("tests/interchange/files/devs/wash.xml")));
+    assert_has(
+        &source,
+        &[
+            "out alarm;",
+            "extern brush {\n    in car;",
+            "car -> gate.arrive;",
+            "gate.pass -> brush.car;",
+        ],
+    );
 }
 
 #[test]
 fn atomic_models_get_behaviour_from_the_model_base() {
     let folder = Folder::new();
-    folder.write("wash.xml", WASH).write("base.ses", "atomic gate { in arrive: int; out pass: int; }");
-    assert_has(&folder.ok("convert wash.xml --modelbase base.ses"), &["atomic gate", "in car: int;", "extern brush"]);
+    folder
+        .write("wash.xml", WASH)
+        .write("base.ses", "atomic gate { in arrive: int; out pass: int; }");
+    assert_has(
+        &folder.ok("convert wash.xml --modelbase base.ses"),
+        &["atomic gate", "in car: int;", "extern brush"],
+    );
 }
 
 #[test]
@@ -29,9 +43,19 @@ fn mistakes_name_their_line() {
 #[test]
 fn every_copy_and_coupling_is_spelt_out_and_read_back() {
     let folder = Folder::new();
-    let xml = folder.ok(&format!("prune {} --set stations=2 --to devs-xml", at("tests/samples/tandem.ses")));
-    assert_has(&xml, &[r#"<coupled modelName="Line" xmlns="CoupledDevs""#, r#"<atomic modelName="station[1]" xmlns="AtomicDevs""#]);
+    let xml = folder
+        .ok(&format!("prune {} --set stations=2 --to devs-xml", at("tests/samples/tandem.ses")));
+    assert_has(
+        &xml,
+        &[
+            r#"<coupled modelName="Line" xmlns="CoupledDevs""#,
+            r#"<atomic modelName="station[1]" xmlns="AtomicDevs""#,
+        ],
+    );
     assert_eq!(xml.matches("<Coupling>").count(), 3);
     folder.write("short.xml", edited(&xml, "<DestModel>station[0]<", "<DestModel>station[1]<"));
-    assert_has(&folder.ok("convert short.xml"), &["station[2]: Station(", "arrivals.job -> station[1].job;"]);
+    assert_has(
+        &folder.ok("convert short.xml"),
+        &["station[2]: Station(", "arrivals.job -> station[1].job;"],
+    );
 }

@@ -30,7 +30,11 @@ fn ranges_variables_conditions_and_alternatives() {
     for (old, new, counts) in [
         ("", "", (18, 12)),
         (r#"max="4""#, r#"max="3""#, (12, 9)),
-        (r#"name="p1" typ="internal" value="8""#, r#"name="p1" typ="internal" value="4""#, (18, 18)),
+        (
+            r#"name="p1" typ="internal" value="8""#,
+            r#"name="p1" typ="internal" value="4""#,
+            (18, 18),
+        ),
         (r#"var_name2="13""#, r#"var_name2="9""#, (18, 3)),
         (r#"condition="lt""#, r#"condition="gteq""#, (18, 6)),
         (r#"var_name1="p1+p2""#, r#"var_name1="2*p2""#, (18, 12)),
@@ -38,7 +42,11 @@ fn ranges_variables_conditions_and_alternatives() {
         (e3, &format!(r#"{e3}<specializationentity esname="e4"/>"#), (24, 16)),
         ("</properties>", r#"<var esname="e1" name="p1" value="9"/></properties>"#, (18, 8)),
     ] {
-        assert_eq!(folder.write("edited.xml", edited(&xml, old, new)).counts("edited.xml"), counts, "{new}");
+        assert_eq!(
+            folder.write("edited.xml", edited(&xml, old, new)).counts("edited.xml"),
+            counts,
+            "{new}"
+        );
     }
     let one_aspect = without(&xml, r#"<aspect esname="second">"#, "</aspect>");
     assert_eq!(folder.write("edited.xml", one_aspect).counts("edited.xml"), (9, 9));
@@ -54,7 +62,11 @@ fn an_edit_to_one_use_of_a_model_changes_that_use() {
         (r#""kMasp" min="1" max="2""#, r#""kMasp" min="2" max="2""#, 18),
         (r#""jMasp" min="1" max="4""#, r#""jMasp" min="1" max="2""#, 24),
     ] {
-        assert_eq!(folder.write("edited.xml", edited(&xml, old, new)).counts("edited.xml").0, points, "{new}");
+        assert_eq!(
+            folder.write("edited.xml", edited(&xml, old, new)).counts("edited.xml").0,
+            points,
+            "{new}"
+        );
     }
     let xml = without(&xml, r#"<composite esname="left""#, "</composite>");
     folder.write("edited.xml", edited(&xml, r#"component="left""#, r#"component="right""#));
@@ -66,7 +78,11 @@ fn couplings_ports_and_entities() {
     let folder = Folder::new();
     let xml = edited(&twins(&folder), r#"component="left""#, r#"component="right""#);
     let xml = edited(&xml, r#"<outport name="y"/>"#, r#"<outport name="z"/>"#);
-    let xml = edited(&xml, r#"<composite esname="left""#, r#"<atomic esname="Lamp"/><composite esname="left""#);
+    let xml = edited(
+        &xml,
+        r#"<composite esname="left""#,
+        r#"<atomic esname="Lamp"/><composite esname="left""#,
+    );
     let source = folder.write("edited.xml", xml).ok("convert edited.xml");
     assert_has(&source, &["x -> right.x;", "out z;", "out y;", "Lamp: Lamp;", "extern Lamp;"]);
 }

@@ -12,7 +12,10 @@ fn documented() -> String {
 fn the_documented_example_is_read_and_written_back() {
     let folder = Folder::new();
     assert_eq!(folder.write("line", documented()).counts("line"), (3, 3));
-    assert_eq!(folder.json("convert line"), serde_json::from_str::<serde_json::Value>(&documented()).unwrap());
+    assert_eq!(
+        folder.json("convert line"),
+        serde_json::from_str::<serde_json::Value>(&documented()).unwrap()
+    );
 }
 
 #[test]

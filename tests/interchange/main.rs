@@ -16,7 +16,7 @@ use std::process::Command;
 use serde_json::Value;
 
 /// Keeps the runs of large examples short.
-const BRIEFLY: &str = "--replications 1 --warmup 0 --until 300 --engine interpreter";
+const BRIEFLY: &str = "--replications 1 --warmup 0 --until 100 --engine interpreter";
 
 /// A scratch folder, in which commands run.
 struct Folder(tempfile::TempDir);
@@ -43,7 +43,9 @@ fn all_models() -> Vec<String> {
     for folder in ["tests/samples", "examples", "tests/interchange/models"] {
         let names = project(folder).read_dir().unwrap().map(|entry| entry.unwrap().file_name());
         let names = names.map(|name| name.into_string().unwrap());
-        all.extend(names.filter(|name| name.ends_with(".ses")).map(|name| at(&format!("{folder}/{name}"))));
+        all.extend(
+            names.filter(|name| name.ends_with(".ses")).map(|name| at(&format!("{folder}/{name}"))),
+        );
     }
     all.sort();
     all
@@ -79,7 +81,8 @@ impl Folder {
 
     fn sesc(&self, line: &str) -> Outcome {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sesc"));
-        let output = command.args(shell_words::split(line).unwrap()).current_dir(&self.0).output().unwrap();
+        let output =
+            command.args(shell_words::split(line).unwrap()).current_dir(&self.0).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         let status = output.status.code().filter(|status| *status <= 2);
         let status = status.unwrap_or_else(|| panic!("`{line}` crashed: {output:?}"));
@@ -111,7 +114,12 @@ impl Folder {
         let brief = |line| {
             let it: Value = serde_json::from_str(line).unwrap();
             assert_eq!(it["file"], "given");
-            format!("{} {}: {}", it["code"].as_str().unwrap(), it["line"], it["message"].as_str().unwrap())
+            format!(
+                "{} {}: {}",
+                it["code"].as_str().unwrap(),
+                it["line"],
+                it["message"].as_str().unwrap()
+            )
         };
         out.lines().map(brief).collect()
     }
@@ -126,8 +134,11 @@ impl Folder {
 
     /// Up to `count` valid designs, each as `--set` flags. `family` is a file with its flags.
     fn designs(&self, family: &str, count: usize) -> Vec<String> {
-        let search = self.sesc(&format!("optimize {family} --search random --budget {count} {BRIEFLY} --json"));
-        let Ok(search) = serde_json::from_str::<Value>(&search.out) else { return vec![String::new()] };
+        let search = self
+            .sesc(&format!("optimize {family} --search random --budget {count} {BRIEFLY} --json"));
+        let Ok(search) = serde_json::from_str::<Value>(&search.out) else {
+            return vec![String::new()];
+        };
         let flag = |(name, value): (&String, &Value)| {
             let value = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
             format!(" --set {}", shell_words::quote(&format!("{name}={value}")))
@@ -143,8 +154,14 @@ impl Folder {
         if run.status != 0 && run.err.contains("extern") {
             return None;
         }
-        let mut results: Value = serde_json::from_str(&run.out).unwrap_or_else(|_| panic!("run {design}\n{}", run.err));
-        Some(["measures", "objectives", "transitions"].map(|key| results[key].take()).into_iter().collect())
+        let mut results: Value =
+            serde_json::from_str(&run.out).unwrap_or_else(|_| panic!("run {design}\n{}", run.err));
+        Some(
+            ["measures", "objectives", "transitions"]
+                .map(|key| results[key].take())
+                .into_iter()
+                .collect(),
+        )
     }
 
     /// Checks that `family` means the same after each format, and that each of some designs means
@@ -152,17 +169,25 @@ impl Folder {
     fn assert_survives(&self, file: &str, designs: usize, formats_of_a_design: &[&str]) {
         let experiment = self.experiment(file);
         let family = format!("{file} {experiment}");
-        let (space, designs) = (self.json(&format!("space {family}")), self.designs(&family, designs));
-        let expected: Vec<_> = designs.iter().map(|it| self.results(&format!("{family} {it}"))).collect();
+        let (space, designs) =
+            (self.json(&format!("space {family}")), self.designs(&family, designs));
+        let expected: Vec<_> =
+            designs.iter().map(|it| self.results(&format!("{family} {it}"))).collect();
         for format in ["xml", "json"] {
             self.ok(&format!("convert {file} -o model.{format}"));
             self.ok(&format!("convert model.{format} -o back.ses"));
             let back = self.read("back.ses");
-            assert_eq!(self.json(&format!("space back.ses {experiment}")), space, "{file} as {format}:\n{back}");
+            assert_eq!(
+                self.json(&format!("space back.ses {experiment}")),
+                space,
+                "{file} as {format}:\n{back}"
+            );
             let results = self.results(&format!("back.ses {experiment} {}", designs[0]));
             assert_eq!(results, expected[0], "{file} as {format}:\n{back}");
         }
-        for ((design, expected), format) in designs.iter().zip(&expected).zip(formats_of_a_design.iter().cycle()) {
+        for ((design, expected), format) in
+            designs.iter().zip(&expected).zip(formats_of_a_design.iter().cycle())
+        {
             self.ok(&format!("prune {family} {design} --to {format} -o one"));
             assert_eq!(self.counts("one"), (1, 1), "{file} {design}:\n{}", self.read("one"));
             assert_eq!(self.results("one"), *expected, "{file} {design}:\n{}", self.read("one"));

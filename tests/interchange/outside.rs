@@ -24,6 +24,14 @@ fn the_example_of_the_thesis_has_one_valid_design_and_keeps_its_names() {
     let (folder, file) = (Folder::new(), at("../shared/interchange/thesis_example.xml"));
     folder.ok(&format!("convert {file} -o example.ses"));
     assert_eq!(folder.counts("example.ses"), (2, 1));
-    let kept = ["\"ROOTdec\"", "\"Aspec\"", "modelname=\"root\"", "modelname=\"d\"", "\"sc1\"", "\"p1+p2\"", "\"pmax\""];
+    let kept = [
+        "\"ROOTdec\"",
+        "\"Aspec\"",
+        "modelname=\"root\"",
+        "modelname=\"d\"",
+        "\"sc1\"",
+        "\"p1+p2\"",
+        "\"pmax\"",
+    ];
     assert_has(&folder.ok("convert example.ses --to xml"), &kept);
 }

@@ -9,7 +9,10 @@ fn no_decision_is_left_and_copies_stay_one_line() {
     folder.ok(&format!("prune {} {set} -o one.ses", at("tests/samples/tree.ses")));
     assert_eq!(folder.json("space one.ses")["decisions"], serde_json::json!([]));
     let source = folder.read("one.ses");
-    assert_has(&source, &["k[3]: Part { attr p2 = 2; }", "kind: Part;", "f: Part;", "attr p1 = 4;"]);
+    assert_has(
+        &source,
+        &["k[3]: Part { attr p2 = 2; }", "kind: Part;", "f: Part;", "attr p1 = 4;"],
+    );
     assert!(!source.contains("h: Part"), "{source}");
     folder.ok("fmt --check one.ses");
 }
@@ -21,7 +24,11 @@ fn copies_that_chose_differently_leave_no_decision_either() {
         folder.ok(&format!("prune {file} {design} -o one.ses"));
         let source = folder.read("one.ses");
         assert_eq!(folder.json("space one.ses")["decisions"], serde_json::json!([]), "{source}");
-        assert_eq!(folder.results("one.ses"), folder.results(&format!("{file} {design}")), "{source}");
+        assert_eq!(
+            folder.results("one.ses"),
+            folder.results(&format!("{file} {design}")),
+            "{source}"
+        );
     }
 }
 
@@ -36,8 +43,12 @@ fn code_that_reads_one_alternative_of_a_copy_still_works() {
          entity Line { cell[2]: Cell; }
          experiment e for Line { measure speed = sum(c.kind.speed for c in cell if c.kind is fast); }",
     );
-    for (first, second, speed) in [("fast", "slow", 5.0), ("fast", "fast", 10.0), ("slow", "slow", 0.0)] {
-        folder.ok(&format!("prune a.ses --set 'cell[0].kind={first}' --set 'cell[1].kind={second}' -o one.ses"));
+    for (first, second, speed) in
+        [("fast", "slow", 5.0), ("fast", "fast", 10.0), ("slow", "slow", 0.0)]
+    {
+        folder.ok(&format!(
+            "prune a.ses --set 'cell[0].kind={first}' --set 'cell[1].kind={second}' -o one.ses"
+        ));
         assert_eq!(folder.json("run one.ses")["measures"]["speed"]["mean"], speed);
     }
 }
@@ -47,7 +58,10 @@ fn recursion_stays_and_the_root_keeps_its_arguments() {
     let folder = Folder::new();
     let set = "--set depth=3 --set width=4 --set shape=li";
     folder.ok(&format!("prune {} {set} -o one.ses", at("tests/samples/devstone.ses")));
-    assert_has(&folder.read("one.ses"), &["shape: Shape = Shape::li, width: int = 4", "inner: Level("]);
+    assert_has(
+        &folder.read("one.ses"),
+        &["shape: Shape = Shape::li, width: int = 4", "inner: Level("],
+    );
     assert_eq!(folder.json("run one.ses")["measures"]["fired"]["mean"], 7.0);
 }
 
@@ -69,6 +83,7 @@ fn a_total_of_what_was_pruned_away_is_zero() {
 fn open_decisions_and_invalid_designs_are_refused() {
     let (folder, file) = (Folder::new(), at("tests/samples/tree.ses"));
     assert_has(&folder.sesc(&format!("prune {file}")).err, &["c.aspect", "--set"]);
-    let invalid = folder.sesc(&format!("prune {file} --set c.aspect=second --set k.count=4 --set kind=e1"));
+    let invalid =
+        folder.sesc(&format!("prune {file} --set c.aspect=second --set k.count=4 --set kind=e1"));
     assert_eq!((invalid.status, &*invalid.out), (1, ""));
 }

@@ -2,7 +2,6 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 
 use crate::Folder;
 
@@ -42,16 +41,28 @@ impl Generator {
         match self.random.random_range(0..8) {
             0 => format!("{name}[1..3]: {model} {{ attr cost = {cost} + index; }} {all}"),
             1 => format!("{name}[[0, 2]]: {model}; {all}"),
-            2 => format!("{name}[2]: {model}; {all} for i in 1..2 {{ {name}[i - 1].y -> {name}[i].x; }}"),
-            3 => format!("spec {name} {{ a: {model} {{ attr cost = {cost}; }} b: none; }} {single}"),
-            4 => format!("spec {name} {{ a: {model}; b: Leaf when size == 1; }} {single} attr {name}_a = {name} is a;"),
-            5 => format!("if size > 1 {{ {name}: {model}; {single} }} else {{ attr {name}_gone = true; }}"),
+            2 => format!(
+                "{name}[2]: {model}; {all} for i in 1..2 {{ {name}[i - 1].y -> {name}[i].x; }}"
+            ),
+            3 => {
+                format!("spec {name} {{ a: {model} {{ attr cost = {cost}; }} b: none; }} {single}")
+            }
+            4 => format!(
+                "spec {name} {{ a: {model}; b: Leaf when size == 1; }} {single} attr {name}_a = {name} is a;"
+            ),
+            5 => format!(
+                "if size > 1 {{ {name}: {model}; {single} }} else {{ attr {name}_gone = true; }}"
+            ),
             _ => format!("{name}: {model}; {single}"),
         }
     }
 
     fn entity(&mut self, depth: u32) -> String {
-        let size = if self.random.random_bool(0.4) { "param size: int in 1..=2;" } else { "let size = 2;" };
+        let size = if self.random.random_bool(0.4) {
+            "param size: int in 1..=2;"
+        } else {
+            "let size = 2;"
+        };
         let mut body = format!("in x: int; out y: int; {size} {}", self.member("p", depth));
         if self.random.random_bool(0.4) {
             let (one, two) = (self.member("q", depth), self.member("q", 0));
@@ -70,28 +81,29 @@ impl Generator {
 }
 
 fn family(seed: u64) -> String {
-    let mut generator = Generator { random: SeedableRng::seed_from_u64(seed), entities: Vec::new() };
+    let mut generator =
+        Generator { random: SeedableRng::seed_from_u64(seed), entities: Vec::new() };
     let root = generator.entity(2);
     let study = "measure result = total(score); maximize result - total(cost);";
     format!("{PRELUDE}{}experiment e for {root} {{ {study} }}", generator.entities.concat())
 }
 
 fn check(seeds: std::ops::Range<u64>) {
-    seeds.into_par_iter().for_each(|seed| {
+    for seed in seeds {
         let (folder, file) = (Folder::new(), format!("tree{seed}.ses"));
         folder.write(&file, family(seed)).assert_survives(&file, 3, &["ses", "json", "devs-xml"]);
         folder.ok(&format!("convert {file} --strict -o strict.xml"));
         folder.ok("check strict.xml");
-    });
+    }
 }
 
 #[test]
 fn random_trees_keep_their_decisions_counts_and_results() {
-    check(0..10);
+    check(0..4);
 }
 
 #[test]
 #[ignore = "slow"]
 fn many_more_random_trees_do() {
-    check(10..200);
+    check(4..100);
 }

@@ -1,19 +1,22 @@
 //! Whole models through every format that can hold them.
 
-use rayon::prelude::*;
-
 use crate::{Folder, all_models, assert_has, at};
 
 #[test]
 fn every_model_keeps_its_decisions_counts_and_results() {
-    all_models().par_iter().for_each(|file| Folder::new().assert_survives(file, 3, &["ses", "devs-xml", "xml"]));
+    all_models()
+        .iter()
+        .for_each(|file| Folder::new().assert_survives(file, 3, &["ses", "devs-xml", "xml"]));
 }
 
 #[test]
 fn a_second_trip_through_xml_changes_nothing() {
     let folder = Folder::new();
     for model in ["language", "choices", "dynamic"] {
-        folder.ok(&format!("convert {} -o first.xml", at(&format!("tests/interchange/models/{model}.ses"))));
+        folder.ok(&format!(
+            "convert {} -o first.xml",
+            at(&format!("tests/interchange/models/{model}.ses"))
+        ));
         assert_eq!(folder.ok("convert first.xml --to xml"), folder.read("first.xml"));
     }
 }
@@ -22,7 +25,10 @@ fn a_second_trip_through_xml_changes_nothing() {
 fn documentation_tests_odd_names_and_spellings_survive() {
     let folder = Folder::new();
     for format in ["xml", "json"] {
-        folder.ok(&format!("convert {} -o model.{format}", at("tests/interchange/models/language.ses")));
+        folder.ok(&format!(
+            "convert {} -o model.{format}",
+            at("tests/interchange/models/language.ses")
+        ));
         folder.ok(&format!("convert model.{format} -o back.ses"));
         folder.ok("fmt --check back.ses");
         folder.ok("test back.ses");
@@ -42,7 +48,8 @@ fn documentation_tests_odd_names_and_spellings_survive() {
 
 #[test]
 fn items_of_other_files_are_copied_in_under_free_names() {
-    let source = Folder::new().ok(&format!("convert {}", at("tests/interchange/models/clashes.ses")));
+    let source =
+        Folder::new().ok(&format!("convert {}", at("tests/interchange/models/clashes.ses")));
     assert_has(&source, &["kiln: Oven_2;", "Sink as Sink_2", "LIMIT_2 + LIMIT", "fn min_2("]);
     assert!(!source.contains("Unused") && !source.contains("parts::"), "{source}");
 }
@@ -52,14 +59,18 @@ fn a_file_of_parts_needs_no_root() {
     let folder = Folder::new();
     folder.write("parts.ses", "entity A { require 1 < 2; }\nentity B {}\natomic C { in x: int; }");
     folder.ok("convert parts.ses -o parts.xml");
-    assert_has(&folder.ok("convert parts.xml"), &["entity A", "require 1 < 2;", "entity B", "in x: int;"]);
+    assert_has(
+        &folder.ok("convert parts.xml"),
+        &["entity A", "require 1 < 2;", "entity B", "in x: int;"],
+    );
 }
 
 #[test]
 fn sharing_and_depth_do_not_blow_up_the_xml() {
     let level = |n| format!("entity E{n} {{ a: E{m}; b: E{m}; }}\n", m = n + 1);
     let chain = |n| format!("entity C{n} {{ next: C{}; }}\n", n + 1);
-    let source = "entity Top { e: E0; c: C0; }\nextern E16;\nentity C3000 { param p: bool; }\n".to_owned()
+    let source = "entity Top { e: E0; c: C0; }\nextern E16;\nentity C3000 { param p: bool; }\n"
+        .to_owned()
         + &(0..16).map(level).chain((0..3000).map(chain)).collect::<String>();
     let folder = Folder::new();
     folder.write("big.ses", source).ok("convert big.ses -o big.xml");

@@ -13,15 +13,22 @@ fn a_tree_that_the_thesis_can_hold_loses_nothing() {
 
 #[test]
 fn losses_are_listed() {
-    let outcome = Folder::new().sesc(&format!("convert {} --strict", at("tests/samples/devstone.ses")));
-    let listed = ["behaviour of: `Seed`, `Stone`", "recursion of: `Level`", "loops of: `Level`", "experiments: `burst`"];
+    let outcome =
+        Folder::new().sesc(&format!("convert {} --strict", at("tests/samples/devstone.ses")));
+    let listed = [
+        "behaviour of: `Seed`, `Stone`",
+        "recursion of: `Level`",
+        "loops of: `Level`",
+        "experiments: `burst`",
+    ];
     assert_has(&outcome.err, &listed);
 }
 
 #[test]
 fn what_is_unrolled_runs_the_same_with_its_model_base() {
     let folder = Folder::new();
-    let (file, set) = (at("tests/samples/devstone.ses"), "--set depth=4 --set width=5 --set shape=ho");
+    let (file, set) =
+        (at("tests/samples/devstone.ses"), "--set depth=4 --set width=5 --set shape=ho");
     folder.ok(&format!("convert {file} {set} --strict -o plain.xml"));
     let unrolled = folder.json(&format!("run plain.xml --modelbase {file}"));
     assert_eq!(unrolled["transitions"], folder.json(&format!("run {file} {set}"))["transitions"]);

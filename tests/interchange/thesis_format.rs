@@ -44,23 +44,42 @@ fn every_name_and_value_comes_back_from_source() {
             assert_has(&back, &[&format!("{key}=\"{}\"", rest.split('"').next().unwrap())]);
         }
     }
-    assert_has(&back, &[r#"value="2.5""#, r#"value="signal yellow""#, r#"var_name2="total(`floor space`) - 1""#]);
+    assert_has(
+        &back,
+        &[r#"value="2.5""#, r#"value="signal yellow""#, r#"var_name2="total(`floor space`) - 1""#],
+    );
 }
 
 #[test]
 fn mistakes_name_their_line() {
     let folder = Folder::new();
     for (old, new, expected) in [
-        (r#"<atomic esname="Fence"/>"#, r#"<atomic esname="Robot"/>"#, "E0905 24: two nodes side by side"),
-        (r#"<atomic esname="Fence"/>"#, r#"<atomic esname="Presses"/>"#, "E0905 24: two different nodes"),
+        (
+            r#"<atomic esname="Fence"/>"#,
+            r#"<atomic esname="Robot"/>"#,
+            "E0905 24: two nodes side by side",
+        ),
+        (
+            r#"<atomic esname="Fence"/>"#,
+            r#"<atomic esname="Presses"/>"#,
+            "E0905 24: two different nodes",
+        ),
         (r#"<atomic esname="Fence"/>"#, r#"<atomik esname="Fence"/>"#, "E0904 24: `<atomik>`"),
-        (r#"<atomic esname="Fence"/>"#, "<atomic/>", "E0904 24: `<atomic>` needs the attribute `esname`"),
+        (
+            r#"<atomic esname="Fence"/>"#,
+            "<atomic/>",
+            "E0904 24: `<atomic>` needs the attribute `esname`",
+        ),
         (r#"component_inport="blank""#, r#"component_inport="blanc""#, " 48: "),
         (r#"component2="Presses""#, r#"component2="Preses""#, " 45: "),
         (r#"max="3""#, r#"max="many""#, "E0904 50: `max` must be a whole number"),
         (r#"var_name1="area""#, r#"var_name1="aera""#, "E0906 56: no node has a variable `aera`"),
         (r#"var_name1="area""#, r#"var_name1="area ^ 2""#, "E0906 56: cannot read `^ 2`"),
-        (r#"<var esname="Fence""#, r#"<var esname="Fense""#, "W0901 55: the tree has no node `Fense`"),
+        (
+            r#"<var esname="Fence""#,
+            r#"<var esname="Fense""#,
+            "W0901 55: the tree has no node `Fense`",
+        ),
         ("</aspect>", "</aspekt>", "E0901 21: this is not well-formed XML"),
         ("</ses_mb>", "", "E0901 58: the XML file ends before it is complete"),
     ] {
@@ -81,9 +100,17 @@ fn a_cut_at_any_line_is_reported() {
 fn depth_and_entities_are_bounded() {
     let folder = Folder::new();
     let deep = "<ses_mb>".repeat(100_000) + &"</ses_mb>".repeat(100_000);
-    let laughs = (1..10).map(|n| format!("<!ENTITY e{n} \"{}\">", format!("&e{};", n - 1).repeat(10)));
-    let laughs = format!("<!DOCTYPE a [<!ENTITY e0 \"ha\">{}]><ses_mb>&e9;</ses_mb>", laughs.collect::<String>());
-    let wide = format!("<!DOCTYPE a [<!ENTITY e '{}'>]><ses_mb>{}</ses_mb>", "a".repeat(50_000), "&e;".repeat(50_000));
+    let laughs =
+        (1..10).map(|n| format!("<!ENTITY e{n} \"{}\">", format!("&e{};", n - 1).repeat(10)));
+    let laughs = format!(
+        "<!DOCTYPE a [<!ENTITY e0 \"ha\">{}]><ses_mb>&e9;</ses_mb>",
+        laughs.collect::<String>()
+    );
+    let wide = format!(
+        "<!DOCTYPE a [<!ENTITY e '{}'>]><ses_mb>{}</ses_mb>",
+        "a".repeat(50_000),
+        "&e;".repeat(50_000)
+    );
     for text in [deep, laughs, wide] {
         assert_has(&folder.diagnostics(&text)[0], &["E0902"]);
     }
@@ -107,7 +134,10 @@ fn any_usual_encoding_gives_the_same_model() {
 fn leaves_get_behaviour_from_the_model_base_or_else_from_std() {
     let folder = Folder::new();
     let source = folder.write("line.xml", LINE).ok("convert line.xml");
-    assert_has(&source, &["use std::flow::", "Source(interval = exponential(2))", ": Item back Room;"]);
+    assert_has(
+        &source,
+        &["use std::flow::", "Source(interval = exponential(2))", ": Item back int;"],
+    );
     assert!(folder.json("run line.xml --until 100")["transitions"].as_u64().unwrap() > 50);
 
     let base = "atomic Source(interval: dist) { out output: int; }\natomic Sink { in input: int; }";
@@ -130,5 +160,8 @@ fn a_name_may_stand_for_one_subtree_in_several_branches() {
     let folder = Folder::new();
     assert_eq!(folder.write("car.xml", xml).counts("car.xml"), (4, 4));
     let endless = edited(xml, r#"<composite esname="Wheel"/>"#, r#"<composite esname="Car"/>"#);
-    assert_has(&folder.diagnostics(&endless)[0], &["E0905 2: an entity holds a node of its own name"]);
+    assert_has(
+        &folder.diagnostics(&endless)[0],
+        &["E0905 2: an entity holds a node of its own name"],
+    );
 }

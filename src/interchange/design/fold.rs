@@ -56,7 +56,7 @@ impl Variant<'_, '_> {
                 answer
             }
             ExprKind::Action(action, operands) => (matches!(**action, Action::SendToChild(_))
-                && self.is_absent(&operands[0]))
+                && self.is_absent(&operands[0], present))
             .then(nothing),
             _ => simplified(code),
         };
@@ -170,8 +170,8 @@ impl Variant<'_, '_> {
         }
     }
 
-    fn is_absent(&self, part: &Expr) -> bool {
-        matches!(&part.kind, ExprKind::Query(Query::Child(name), _) if self.absent.contains(name))
+    fn is_absent(&self, part: &Expr, present: &[usize]) -> bool {
+        matches!(&part.kind, ExprKind::Query(Query::Child(name), _) if self.all_lack(present, *name))
     }
 
     fn answer(&self, query: Query, part: &Expr, ty: &Type, present: &[usize]) -> Option<Expr> {

@@ -32,11 +32,9 @@ impl Variant<'_, '_> {
         for (code, home) in lengths.chain(initials).chain(methods).chain(blocks) {
             self.fold(code, present(home));
         }
-        self.drop_absent(&mut model.members);
-        model.aspects.iter_mut().for_each(|aspect| self.drop_absent(&mut aspect.members));
         model.blocks.retain(|block| match block.kind {
             BlockKind::On(Handler { port: HandledPort::Child { child, .. }, .. }) => {
-                !self.absent.contains(&child)
+                !self.all_lack(present(block.aspect), child)
             }
             _ => true,
         });
@@ -113,21 +111,24 @@ impl Variant<'_, '_> {
                 {
                     continue;
                 }
-                Member::Coupling(Coupling { from, to }) => {
-                    for end in to.iter_mut().chain([from]) {
-                        end.child
-                            .iter_mut()
-                            .for_each(|it| self.fold_selector(&mut it.copy, present));
-                        self.fold_selector(&mut end.index, present);
-                    }
+                Member::Coupling(coupling) => {
+                    kept.extend(self.coupling(coupling.clone(), present));
+                    continue;
                 }
                 Member::Select(all) => {
-                    all.iter_mut().for_each(|it| self.fold_selector(&mut it.copy, present))
+                    all.iter_mut().for_each(|it| self.fold_selector(&mut it.copy, present));
+                    all.retain(|it| !self.all_lack(present, it.name));
+                    if all.is_empty() {
+                        continue;
+                    }
                 }
                 Member::Bind { local, value } => self.fold_binding(*local, value, present),
                 Member::For { each, body } => {
                     self.fold_each(each, present);
                     *body = self.wiring(std::mem::take(body), present);
+                    if body.iter().all(|it| matches!(it, Member::Bind { .. })) {
+                        continue;
+                    }
                 }
                 Member::If { condition, then, otherwise } => {
                     self.fold(condition, present);
@@ -254,11 +255,11 @@ impl Variant<'_, '_> {
             }
         }
         match (&chosen[..], self.all.style) {
-            ([only], Style::Plain | Style::GuardedCopies) => {
-                self.absent.extend(only.model.is_none().then_some(name));
-                self.alternative(&spec.header, only)
-            }
-            (_, Style::Plain) => {
+            ([only], Style::Plain | Style::GuardedCopies) => self.alternative(&spec.header, only),
+            // Code could name a child that some of the parts lack.
+            (all, Style::Plain)
+                if self.original.blocks.is_empty() || all.iter().all(|it| it.model.is_some()) =>
+            {
                 let branch =
                     |it: &Alternative| (it.header.name, self.alternative(&spec.header, it));
                 [vec![choice], chain(Some(name), chosen.iter().map(branch).collect())].concat()
@@ -282,29 +283,32 @@ impl Variant<'_, '_> {
         })]
     }
 
-    /// Takes the specialisations that became `none` out of the couplings and of `select`.
-    fn drop_absent(&self, members: &mut Vec<Member>) {
-        let is_there = |child: &ChildPath| !self.absent.contains(&child.name);
-        members.retain_mut(|member| match member {
-            Member::Coupling(Coupling { from, to }) => {
-                to.retain(|end| end.child.iter().all(is_there));
-                from.child.iter().all(is_there) && !to.is_empty()
-            }
-            Member::Select(children) => {
-                children.retain(is_there);
-                !children.is_empty()
-            }
-            Member::If { then, otherwise, .. } => {
-                self.drop_absent(then);
-                self.drop_absent(otherwise);
-                !then.is_empty() || !otherwise.is_empty()
-            }
-            Member::For { body, .. } => {
-                self.drop_absent(body);
-                !body.is_empty()
-            }
-            _ => true,
+    /// A child that was `none` is no longer declared, so its couplings must not name it: they go,
+    /// or stand under an `if` where only some parts lack it.
+    fn coupling(&mut self, mut coupling: Coupling, present: &[usize]) -> Vec<Member> {
+        for end in coupling.to.iter_mut().chain([&mut coupling.from]) {
+            end.child.iter_mut().for_each(|it| self.fold_selector(&mut it.copy, present));
+            self.fold_selector(&mut end.index, present);
+        }
+        let (from, mut sometimes) = (coupling.from.clone(), Vec::new());
+        coupling.to.retain(|to| {
+            let lacks =
+                |at: &usize, end: &Endpoint| end.child.iter().any(|it| self.lacks(*at, it.name));
+            let exists =
+                present.iter().map(|at| Value::Bool(!lacks(at, &from) && !lacks(at, to))).collect();
+            let condition = self.for_each_part(present, exists, &Type::Bool);
+            as_bool(&condition).unwrap_or_else(|| {
+                let then =
+                    vec![Member::Coupling(Coupling { from: from.clone(), to: vec![to.clone()] })];
+                sometimes.push(Member::If { condition, then, otherwise: Vec::new() });
+                false
+            })
         });
+        (!coupling.to.is_empty())
+            .then_some(Member::Coupling(coupling))
+            .into_iter()
+            .chain(sometimes)
+            .collect()
     }
 }
 

@@ -11,14 +11,13 @@ use std::sync::Arc;
 
 use variant::Specialiser;
 
-
 use crate::check;
 use crate::diagnostic::Diagnostic;
 use crate::ir::print::outline::Outline;
 use crate::ir::print::{self, Options, Symbol};
-use crate::ir::{Experiment, Name, Program};
+use crate::ir::{Experiment, Limits, Name, Program};
 use crate::source::{Memory, Sources};
-use crate::space::{Pruned, Space};
+use crate::space::{self, Pruned, Space};
 
 /// How a choice is written down. Each way is plainer than the next, and fits fewer programs: code
 /// may read a member of an alternative wherever an `is` has made that alternative certain.
@@ -39,6 +38,8 @@ pub struct Standalone {
     /// What `program` was made from.
     pub sources: Sources,
     pub root: Name,
+    /// The one design of `program`.
+    pub pruned: Pruned,
 }
 
 /// The design `pruned` of `space`, with `experiment` if there is one.
@@ -48,22 +49,32 @@ pub fn standalone(
     experiment: Option<&Experiment>,
     options: Options,
 ) -> Result<Standalone, Diagnostic> {
-    let mut causes = Vec::new();
-    for style in [Style::Plain, Style::GuardedCopies, Style::Guarded] {
+    let attempt = |style| {
         let (draft, root) = Specialiser::new(space, pruned, style).program(experiment);
         let outline = print::outline_from(&draft, options, &[Symbol::Model(root)]);
-        let mut sources = Sources::default();
-        let file = sources.add("pruned.ses".into(), print::render(&outline).text);
-        let checked = check::check(&mut sources, file, &Memory::default());
-        match checked.program {
-            Some(program) => {
-                let root = draft[root].header.name;
-                return Ok(Standalone { outline, program: Arc::new(program), sources, root });
-            }
-            None => causes = checked.diagnostics,
-        }
-    }
-    let cause = causes.iter().find(|cause| cause.is_error()).map_or("", |cause| &cause.message);
-    let message = format!("this design cannot be written as a model of its own: {cause}");
-    Err(Diagnostic::error("E0921", None, message).help("run it from the family, with `--set`"))
+        verified(outline, draft[root].header.name, *space.limits())
+    };
+    attempt(Style::Plain)
+        .or_else(|_| attempt(Style::GuardedCopies))
+        .or_else(|_| attempt(Style::Guarded))
+        .map_err(|cause| {
+            let message = format!("this design cannot be written as a model of its own: {cause}");
+            Diagnostic::error("E0921", None, message).help("run it from the family, with `--set`")
+        })
+}
+
+/// Checks and prunes `outline` as whoever reads it will; a failure gives its message.
+fn verified(outline: Outline, root: Name, limits: Limits) -> Result<Standalone, String> {
+    let mut sources = Sources::default();
+    let file = sources.add("pruned.ses".into(), print::render(&outline).text);
+    let checked = check::check(&mut sources, file, &Memory::default());
+    let error = checked.diagnostics.into_iter().find(Diagnostic::is_error);
+    let program =
+        Arc::new(checked.program.ok_or_else(|| error.map(|it| it.message).unwrap_or_default())?);
+    let prune = || {
+        let space = Space::new(program.clone(), limits, &space::named_root(&program, &root)?, &[])?;
+        space.prune(&space.only_design()?)
+    };
+    let pruned = prune().map_err(|error| error.message)?;
+    Ok(Standalone { outline, program, sources, root, pruned })
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Style;
 use crate::ir::*;
 use crate::source::Span;
-use crate::space::{GroupKind, NodeId, Pruned, Space, all_members, behaviour};
+use crate::space::{Group, GroupKind, NodeId, Pruned, Space, all_members, behaviour};
 
 /// Works through the tree from the root.
 pub(super) struct Specialiser<'a> {
@@ -22,6 +22,7 @@ pub(super) struct Specialiser<'a> {
     pub attr_names: FxHashSet<Name>,
     /// Whether the parts of the design are all that a run will ever have.
     pub is_static: bool,
+    groups: FxHashMap<(NodeId, Name), &'a Group>,
     /// The family's models, then the new ones.
     models: Vec<Model>,
     known: FxHashMap<(ModelId, Vec<Value>), ModelId>,
@@ -36,8 +37,7 @@ pub(super) struct Variant<'s, 'a> {
     pub parts: &'s [NodeId],
     /// All that has been built in. Variants of one model that agree in this are one variant.
     pub built_in: Vec<Value>,
-    /// The specialisations for which every part has chosen `none`.
-    pub absent: Vec<Name>,
+
     /// The parts that each local may stand for.
     pub locals: FxHashMap<u32, Vec<NodeId>>,
     needs_position: bool,
@@ -92,12 +92,17 @@ fn changes_structure(model: &Model) -> bool {
         let ExprKind::Action(action, _) = &code.kind else { return false };
         matches!(**action, Action::Add { .. } | Action::AddFrom { .. } | Action::Replace { .. })
     };
-    matches!(model.kind, ModelKind::Entity) && behaviour(model, |_| true).any(|code| code.any(&mut adds))
+    matches!(model.kind, ModelKind::Entity)
+        && behaviour(model, |_| true).any(|code| code.any(&mut adds))
 }
 
 impl<'a> Specialiser<'a> {
     pub fn new(space: &'a Space, pruned: &'a Pruned, style: Style) -> Self {
         let family = &**space.program();
+        let groups = |node| {
+            let groups = pruned.composition(node).into_iter().flat_map(|it| &it.groups);
+            groups.map(move |group| ((node, group.name), group))
+        };
         Self {
             space,
             pruned,
@@ -108,6 +113,7 @@ impl<'a> Specialiser<'a> {
             is_static: !pruned
                 .nodes()
                 .any(|node| changes_structure(&family[pruned.model(node).id])),
+            groups: pruned.nodes().flat_map(groups).collect(),
             models: family.models.clone(),
             known: FxHashMap::default(),
             nothing: None,
@@ -238,8 +244,8 @@ impl<'a> Specialiser<'a> {
         self.group(part, name).map_or(&[], |group| &group.members)
     }
 
-    fn group(&self, part: NodeId, name: Name) -> Option<&'a crate::space::Group> {
-        self.pruned.composition(part)?.groups.iter().find(|group| group.name == name)
+    fn group(&self, part: NodeId, name: Name) -> Option<&'a Group> {
+        self.groups.get(&(part, name)).copied()
     }
 
     /// The alternative that `part` has chosen for `spec`, or without one its aspect.
@@ -264,9 +270,21 @@ fn position_name(model: &Model) -> Name {
 
 impl<'s, 'a> Variant<'s, 'a> {
     fn new(all: &'s mut Specialiser<'a>, original: ModelId, parts: &'s [NodeId]) -> Self {
-        let (built_in, absent, locals) = Default::default();
+        let (built_in, locals) = Default::default();
         let original = &all.family[original];
-        Self { all, original, parts, built_in, absent, locals, needs_position: false }
+        Self { all, original, parts, built_in, locals, needs_position: false }
+    }
+
+    /// Whether the part at `position` has chosen `none` for `child`, which is then not declared.
+    pub fn lacks(&self, position: usize, child: Name) -> bool {
+        let part = self.parts[position];
+        self.all.style != Style::Guarded
+            && self.all.chosen(part, Some(child)).is_some()
+            && self.all.children(part, child).is_empty()
+    }
+
+    pub fn all_lack(&self, present: &[usize], child: Name) -> bool {
+        !present.is_empty() && present.iter().all(|position| self.lacks(*position, child))
     }
 
     /// An expression that is `values[i]` in the part at position `present[i]`.

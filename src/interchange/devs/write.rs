@@ -13,7 +13,7 @@ use crate::interchange::xml::Writer;
 use crate::ir::print::outline as out;
 use crate::ir::print::{Options, Printer};
 use crate::ir::*;
-use crate::space::{self, End, Group, GroupKind, Link, NodeId, Pruned, Space, all_members};
+use crate::space::{self, End, Group, GroupKind, Link, NodeId, Pruned, all_members};
 use crate::syntax::quote_name;
 
 /// Each part takes three levels of XML, which must be readable again.
@@ -30,10 +30,7 @@ struct Exporter<'a, 'p> {
 }
 
 pub fn write(design: &Standalone, limits: Limits) -> Result<String, Diagnostic> {
-    let program = &design.program;
-    let space =
-        Space::new(program.clone(), limits, &space::named_root(program, &design.root)?, &[])?;
-    let pruned = &space.prune(&space.only_design()?)?;
+    let Standalone { program, pruned, .. } = design;
     check_levels(pruned)?;
     let ((mut xml, experiments), classes) =
         Printer::run(program, Options::for_people(&design.sources), |printer| {

@@ -373,15 +373,15 @@ impl<'a> Printer<'a> {
         }
     }
 
-/// Whether the type arguments are the defaults, and no argument could suggest others.
-fn is_inferred(&self, model: &Model, types: &[Type], values: &[Option<&Expr>]) -> bool {
-    let is_default = |(parameter, ty): (&TypeParameter, &Type)| {
-        parameter.default.as_ref().is_some_and(|default| default.substitute(types) == *ty)
-    };
-    let agrees = |(field, value): (&Field, &Option<&Expr>)| {
-        field.ty.substitute(types) == field.ty || value.is_none_or(|it| self.shows_its_type(it))
-    };
-    model.type_parameters.iter().zip(types).all(is_default)
-        && model.arguments.iter().zip(values).all(agrees)
-}
+    /// Whether the type arguments are the defaults, and no argument could suggest others.
+    fn is_inferred(&self, model: &Model, types: &[Type], values: &[Option<&Expr>]) -> bool {
+        let is_default = |(parameter, ty): (&TypeParameter, &Type)| {
+            parameter.default.as_ref().is_some_and(|default| default.substitute(types) == *ty)
+        };
+        let agrees = |(field, value): (&Field, &Option<&Expr>)| {
+            field.ty.substitute(types) == field.ty || value.is_none_or(|it| self.shows_its_type(it))
+        };
+        model.type_parameters.iter().zip(types).all(is_default)
+            && model.arguments.iter().zip(values).all(agrees)
+    }
 }

@@ -146,44 +146,47 @@ impl Printer<'_> {
                 _ => return None,
             },
         };
-        (read == *value || read.as_real().map(Value::Real).as_ref() == Some(value)).then(|| written.to_owned())
+        (read == *value || read.as_real().map(Value::Real).as_ref() == Some(value))
+            .then(|| written.to_owned())
     }
 
-/// Whether the printed `expr` has its type wherever it stands. Conversions are never printed, and
-/// an empty list or a generic call may take its type from the context.
-pub(super) fn shows_its_type(&self, expr: &Expr) -> bool {
-    let shows = |expr: &Expr| expr.ty != Type::Never && self.shows_its_type(expr);
-    match &expr.kind {
-        ExprKind::Widen(_) => false,
-        ExprKind::Literal(value @ Value::Real(_)) => self.spelling(expr, value).is_none_or(|it| it.contains(|c: char| c != '_' && !c.is_ascii_digit())),
-        ExprKind::Literal(_) => {
-            matches!(expr.ty, Type::Bool | Type::Int | Type::Real | Type::Text | Type::Enum(_))
+    /// Whether the printed `expr` has its type wherever it stands. Conversions are never printed, and
+    /// an empty list or a generic call may take its type from the context.
+    pub(super) fn shows_its_type(&self, expr: &Expr) -> bool {
+        let shows = |expr: &Expr| expr.ty != Type::Never && self.shows_its_type(expr);
+        match &expr.kind {
+            ExprKind::Widen(_) => false,
+            ExprKind::Literal(value @ Value::Real(_)) => self
+                .spelling(expr, value)
+                .is_none_or(|it| it.contains(|c: char| c != '_' && !c.is_ascii_digit())),
+            ExprKind::Literal(_) => {
+                matches!(expr.ty, Type::Bool | Type::Int | Type::Real | Type::Text | Type::Enum(_))
+            }
+            ExprKind::List(items) => !items.is_empty() && items.iter().all(shows),
+            ExprKind::Map(entries) => {
+                !entries.is_empty() && entries.iter().all(|(key, value)| shows(key) && shows(value))
+            }
+            ExprKind::Record(_) => {
+                matches!(&expr.ty, Type::Record(_, arguments) if arguments.is_empty())
+            }
+            ExprKind::Call(Callee::Function(_, types), _) => types.is_empty(),
+            ExprKind::Builtin(Builtin::Arithmetic(Arithmetic::Divide), _) => true,
+            ExprKind::Builtin(Builtin::Arithmetic(_) | Builtin::Min | Builtin::Max, operands) => {
+                operands.iter().any(shows)
+            }
+            ExprKind::Builtin(
+                Builtin::Some | Builtin::Negate | Builtin::Abs | Builtin::Pick,
+                operands,
+            ) => operands.first().is_some_and(shows),
+            ExprKind::Block(all) => all.last().is_some_and(shows),
+            ExprKind::If { then, otherwise, .. } => {
+                shows(then) && otherwise.as_deref().is_some_and(shows)
+            }
+            ExprKind::Match(_, arms) => arms.iter().all(|arm| shows(&arm.body)),
+            ExprKind::Comprehension { item, .. } => shows(item),
+            _ => true,
         }
-        ExprKind::List(items) => !items.is_empty() && items.iter().all(shows),
-        ExprKind::Map(entries) => {
-            !entries.is_empty() && entries.iter().all(|(key, value)| shows(key) && shows(value))
-        }
-        ExprKind::Record(_) => {
-            matches!(&expr.ty, Type::Record(_, arguments) if arguments.is_empty())
-        }
-        ExprKind::Call(Callee::Function(_, types), _) => types.is_empty(),
-        ExprKind::Builtin(Builtin::Arithmetic(Arithmetic::Divide), _) => true,
-        ExprKind::Builtin(Builtin::Arithmetic(_) | Builtin::Min | Builtin::Max, operands) => {
-            operands.iter().any(shows)
-        }
-        ExprKind::Builtin(
-            Builtin::Some | Builtin::Negate | Builtin::Abs | Builtin::Pick,
-            operands,
-        ) => operands.first().is_some_and(shows),
-        ExprKind::Block(all) => all.last().is_some_and(shows),
-        ExprKind::If { then, otherwise, .. } => {
-            shows(then) && otherwise.as_deref().is_some_and(shows)
-        }
-        ExprKind::Match(_, arms) => arms.iter().all(|arm| shows(&arm.body)),
-        ExprKind::Comprehension { item, .. } => shows(item),
-        _ => true,
     }
-}
 }
 
 pub(super) fn bracketed(items: Vec<String>) -> String {

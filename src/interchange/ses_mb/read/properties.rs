@@ -174,9 +174,14 @@ impl<'a> Reader<'a> {
         let (_, attrs) = self.vars(key(node), "attached")?;
         let links = self.index.properties(key(node), "modelcouplings").into_iter().flat_map(inside);
         let couplings = couplings(links, members)?;
+        // They read best before the behaviour.
+        let is_block = |it: &&Member| matches!(it, Member::Source(code) if code.last().is_some_and(|line| line.ends_with('}')));
+        let behaviour =
+            members.split_off(members.len() - members.iter().rev().take_while(is_block).count());
         members.extend(attrs.into_iter().map(Box::new).map(Member::Attr));
         members.extend(couplings.into_iter().map(Box::new).map(Member::Coupling));
         members.extend(self.conditions_of(key(node)));
+        members.extend(behaviour);
         Ok(())
     }
 

@@ -48,8 +48,10 @@ pub fn write(outline: &Outline, root: Option<&str>) -> Result<String, Diagnostic
     let source = || outline.declarations.iter().filter(|it| !matches!(it, Declaration::Model(_)));
     xml.open("modelbase").append(exporter.modelbase);
     extension::write_declarations(&mut xml, source().filter(|it| !is_study(it)));
-    let leaves = outline.models().filter(|model| model.kind != ModelKind::Entity);
-    leaves.for_each(|model| write_class(&mut xml, model));
+    let mut leaves: Vec<_> =
+        outline.models().filter(|model| model.kind != ModelKind::Entity).collect();
+    leaves.sort_by_key(|model| &*model.name);
+    leaves.into_iter().for_each(|model| write_class(&mut xml, model));
     xml.close().open("properties").append(exporter.properties).close();
     extension::write_declarations(&mut xml, source().filter(|it| is_study(it)));
     xml.finish()
