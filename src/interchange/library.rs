@@ -2,298 +2,179 @@
 
 use std::path::{Path, PathBuf};
 
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::port_types::{self, find_port};
+use super::shelf::Shelf;
 use crate::check;
 use crate::diagnostic::Diagnostic;
-use crate::ir::print::outline::{Argument, Declaration, End, Member, Model, ModelKind, ModelUse};
-use crate::ir::print::{Options, Printer, Symbol, Text};
-use crate::ir::{self, Direction, ModelId, Origin, Program, Type};
+use crate::ir::print::outline::{Argument, Declaration, Member, Model, ModelUse};
+use crate::ir::print::{Options, Printer, Symbol};
+use crate::ir::{self, Direction, ModelId, Name, Origin, Program, Type};
 use crate::source::{Files, Sources};
-use crate::syntax::quote_name;
+use crate::syntax::{self, quote_name};
 
 const STD_MODULES: [&str; 4] = ["flow", "routing", "resources", "stock"];
 
-/// Where to look.
-pub struct Search<'a> {
-    pub modelbase: Option<&'a Path>,
+pub struct Library<'a> {
+    modelbase: Option<&'a Path>,
     pub sources: &'a mut Sources,
     pub files: &'a dyn Files,
+    /// Checked when it is first needed.
+    program: Option<Program>,
+    /// What each name means; the model base comes before `std`.
+    items: FxHashMap<Name, Symbol>,
+    /// The classes that leaves have, by their names in the result.
+    used: IndexMap<ModelId, String>,
+    /// What their arguments name.
+    mentioned: Vec<Symbol>,
 }
 
-#[derive(Default)]
-pub struct Library {
-    classes: FxHashMap<String, Class>,
-    /// The classes and what they need.
-    pub declarations: Vec<Declaration>,
+/// A class has the defaults of its type parameters, which the formats cannot state.
+pub fn default_types(model: &ir::Model) -> Option<Vec<Type>> {
+    let mut types = Vec::new();
+    for parameter in &model.type_parameters {
+        types.push(parameter.default.as_ref()?.substitute(&types));
+    }
+    Some(types)
 }
 
-/// A model with its default type arguments.
-pub struct Class {
-    name: String,
-    is_std: bool,
-    /// Each with whether it takes a text, and whether it must be given.
-    arguments: Vec<(String, bool, bool)>,
-    ports: FxHashMap<String, ClassPort>,
+/// Why a leaf with these ports and arguments cannot be of this class.
+fn mismatch(class: &ir::Model, ports: &[Member], given: &[Argument]) -> Option<String> {
+    for member in ports {
+        let (direction, word) = match member {
+            Member::In(_) => (Direction::In, "input"),
+            _ => (Direction::Out, "output"),
+        };
+        let name = &member.port()?.name;
+        if find_port(class, name).is_none_or(|port| class[port].direction != direction) {
+            return Some(format!("has no {word} `{name}`"));
+        }
+    }
+    let is_given =
+        |name: &str| given.iter().any(|it| it.name.as_deref().is_none_or(|it| it == name));
+    let missing =
+        class.arguments.iter().find(|it| it.default.is_none() && !is_given(&it.header.name))?;
+    Some(format!(
+        "needs the argument `{}`, and the node has no variable of that name",
+        missing.header.name
+    ))
 }
 
-struct ClassPort {
-    direction: Direction,
-    is_array: bool,
-    carried: Carried,
-}
+impl<'a> Library<'a> {
+    /// Fails if there is a model base that does not pass the checks.
+    pub fn new(
+        modelbase: Option<&'a Path>,
+        sources: &'a mut Sources,
+        files: &'a dyn Files,
+    ) -> Result<Self, Diagnostic> {
+        let (program, items, used, mentioned) = Default::default();
+        let mut library = Self { modelbase, sources, files, program, items, used, mentioned };
+        if modelbase.is_some() {
+            library.load()?;
+        }
+        Ok(library)
+    }
 
-/// The type of a port's messages, and of those that go back.
-type Carried = (Option<Text>, Option<Text>);
+    pub fn has_modelbase(&self) -> bool {
+        self.modelbase.is_some()
+    }
 
-impl Search<'_> {
-    fn program(&mut self) -> Result<Program, Vec<Diagnostic>> {
-        let mut text: String =
-            STD_MODULES.map(|module| format!("use std::{module}::*;\n")).concat();
-        let mut path = PathBuf::from("modelbase");
+    /// Checks a file that uses them all, so that what both name is one item.
+    fn load(&mut self) -> Result<(), Diagnostic> {
+        let mut text = STD_MODULES.map(|module| format!("use std::{module}::*;\n")).concat();
+        let (mut path, mut stem) = (PathBuf::from("modelbase"), "");
         if let Some(modelbase) = self.modelbase {
-            let refusal = |cause: String| {
+            let refusal = |cause: &str| {
                 let message =
                     format!("cannot read the model base `{}`: {cause}", modelbase.display());
-                vec![Diagnostic::error("E0120", None, message)]
+                Diagnostic::error("E0120", None, message)
             };
-            self.files.read(modelbase).map_err(|error| refusal(error.to_string()))?;
-            let stem = modelbase.file_name().and_then(|name| name.to_str()?.strip_suffix(".ses"));
-            let stem = stem.ok_or_else(|| refusal("its name must end in `.ses`".into()))?;
+            self.files.read(modelbase).map_err(|error| refusal(&error.to_string()))?;
+            let name = modelbase.file_name().and_then(|name| name.to_str()?.strip_suffix(".ses"));
+            stem = name.ok_or_else(|| refusal("its name must end in `.ses`"))?;
             text += &format!("use {}::*;\n", quote_name(stem));
             path = modelbase.with_extension("");
         }
         let file = self.sources.add(path, text);
         let checked = check::check(self.sources, file, self.files);
-        checked
-            .program
-            .ok_or_else(|| checked.diagnostics.into_iter().filter(Diagnostic::is_error).collect())
-    }
-
-    /// Looks for the classes `wanted`. What they bring along gets none of the names in `taken`.
-    pub fn find(
-        &mut self,
-        wanted: &FxHashSet<&str>,
-        taken: &[&str],
-    ) -> Result<Library, Vec<Diagnostic>> {
-        if wanted.is_empty() && self.modelbase.is_none() {
-            return Ok(Library::default());
-        }
-        let program = self.program()?;
-        let stem = self.modelbase.and_then(|path| path.file_stem()?.to_str());
-        let mut found: Vec<_> = (0..).map(ModelId).zip(&program.models).collect();
-        found.retain(|(_, model)| wanted.contains(model.header.name.as_str()));
-        found.sort_by_key(|(_, model)| match model.origin {
-            Origin::File(file) => u8::from(Some(file.as_str()) != stem),
-            _ => 2,
+        checked.diagnostics.into_iter().find(Diagnostic::is_error).map_or(Ok(()), Err)?;
+        let program = self.program.insert(checked.program.unwrap_or_default());
+        let mut symbols: Vec<_> =
+            Symbol::all(program).map(|it| (it, it.declared(program))).collect();
+        symbols.sort_by_key(|(_, (_, origin))| match origin {
+            Origin::File(file) => 1 + u8::from(*file == stem),
+            _ => 0,
         });
-        let mut seen = FxHashSet::default();
-        found.retain(|(_, model)| seen.insert(model.header.name));
-        let (classes, outline) =
-            Printer::run(&program, Options::for_people(self.sources), |printer| {
-                taken.iter().for_each(|name| _ = printer.word(name));
-                let class = |(id, model): &(ModelId, &ir::Model)| {
-                    Some((model.header.name.to_string(), Class::new(printer, *id, model)?))
-                };
-                found.iter().filter_map(class).collect()
-            });
-        Ok(Library { classes, declarations: outline.declarations })
+        self.items =
+            symbols.into_iter().map(|(symbol, (header, _))| (header.name, symbol)).collect();
+        Ok(())
     }
-}
 
-/// `job[2]` as the name of an array and a position in it.
-pub fn split_index(port: &str) -> Option<(&str, &str)> {
-    port.strip_suffix(']')?.rsplit_once('[').filter(|(_, index)| index.parse::<u32>().is_ok())
-}
-
-impl Class {
-    fn new(printer: &mut Printer, id: ModelId, model: &ir::Model) -> Option<Self> {
-        let mut types = Vec::new();
-        for parameter in &model.type_parameters {
-            types.push(parameter.default.as_ref()?.substitute(&types));
+    pub fn class(&mut self, name: &str) -> Result<Option<(ModelId, &ir::Model)>, Diagnostic> {
+        if self.program.is_none() {
+            self.load()?;
         }
-        let name = printer.claim(Symbol::Model(id)).to_string();
-        let mut carried =
-            |ty: &Type| (*ty != Type::Unit).then(|| Text::from(printer.ty(&ty.substitute(&types))));
-        let mut ports = FxHashMap::default();
-        for (id, port) in (0..).map(ir::PortId).zip(&model.ports) {
-            let back = model.back_port(id).map(|back| carried(&model[back].ty).unwrap_or_default());
-            let (direction, is_array) = (port.direction, port.length.is_some());
-            ports.insert(
-                port.header.name.to_string(),
-                ClassPort { direction, is_array, carried: (carried(&port.ty), back) },
-            );
-        }
-        let argument = |field: &ir::Field| {
-            if let Type::Enum(id) = field.ty {
-                printer.claim(Symbol::Enum(id));
-            }
-            (field.header.name.to_string(), field.ty == Type::Text, field.default.is_none())
-        };
-        let arguments = model.arguments.iter().map(argument).collect();
-        Some(Self { name, is_std: matches!(model.origin, Origin::Std(_)), arguments, ports })
-    }
-
-    fn port(&self, name: &str) -> Option<&ClassPort> {
-        self.ports
-            .get(name)
-            .or_else(|| self.ports.get(split_index(name)?.0).filter(|port| port.is_array))
-    }
-
-    /// Why a leaf with these ports and variables cannot be of this class.
-    fn mismatch(&self, ports: &[Member], given: &[Argument]) -> Option<String> {
-        for member in ports {
-            let (direction, word) = match member {
-                Member::In(_) => (Direction::In, "input"),
-                _ => (Direction::Out, "output"),
-            };
-            let name = &member.port()?.name;
-            if self.port(name).is_none_or(|port| port.direction != direction) {
-                return Some(format!("has no {word} `{name}`"));
-            }
-        }
-        let is_given =
-            |name: &str| given.iter().any(|it| it.name.as_deref().is_none_or(|it| it == name));
-        let (name, ..) =
-            self.arguments.iter().find(|(name, _, needed)| *needed && !is_given(name))?;
-        Some(format!("needs the argument `{name}`, and the node has no variable of that name"))
-    }
-
-    pub fn takes_text(&self, argument: &str) -> Option<bool> {
-        self.arguments
-            .iter()
-            .find(|(name, ..)| name == argument)
-            .map(|(_, takes_text, _)| *takes_text)
-    }
-
-    /// The class for a leaf, or the reason why it does not fit. With a class of `std`, whose name
-    /// the file may have by chance, that is a warning and the leaf is to be an `extern`.
-    pub fn fit(&self, mut model: ModelUse, ports: &[Member]) -> Result<ModelUse, Diagnostic> {
-        let Some(cause) = self.mismatch(ports, &model.arguments) else {
-            model.name.text.clone_from(&self.name);
-            return Ok(model);
-        };
-        let name = &model.name;
-        Err(if self.is_std {
-            let message =
-                format!("`{name}` of the standard library {cause}, so this leaf gets no behaviour");
-            Diagnostic::warning("W0903", name.origin, message)
-        } else {
-            Diagnostic::error("E0908", name.origin, format!("`{name}` of the model base {cause}"))
+        Ok(match (self.items.get(&name.into()), &self.program) {
+            (Some(&Symbol::Model(id)), Some(program)) => Some((id, &program[id])),
+            _ => None,
         })
     }
-}
 
-/// A port, by the names of its model and of itself.
-type PortKey = (String, String);
-
-impl Library {
-    pub fn class(&self, name: &str) -> Option<&Class> {
-        self.classes.get(name)
-    }
-
-    /// The formats give ports no types. So each port of an entity gets the type of the classes'
-    /// ports that couplings join it with, and a class's port `job[2]` becomes part of an array.
-    pub fn complete(&self, models: &mut [Model]) {
-        if self.classes.is_empty() {
-            return;
-        }
-        let by_name: FxHashMap<_, _> =
-            self.classes.values().map(|class| (&*class.name, class)).collect();
-        let mut wiring = Wiring { classes: by_name, ..Wiring::default() };
-        for model in models.iter_mut().filter(|model| model.kind == ModelKind::Entity) {
-            wiring.entities.insert(model.name.text.clone());
-            wiring.scope(&model.name, &mut model.members);
-        }
-        let types = wiring.spread();
-        for model in models.iter_mut().filter(|model| model.kind == ModelKind::Entity) {
-            for member in &mut model.members {
-                if let Member::In(port) | Member::Out(port) = member
-                    && let Some(carried) =
-                        types.get(&(model.name.text.clone(), port.name.text.clone()))
-                    && port.ty.is_none()
-                {
-                    (port.ty, port.back) = (*carried).clone();
-                }
+    /// The class that `model` names, for a leaf with these ports. A file may have a name of `std`
+    /// by chance, so there a leaf that does not fit gets only a warning, and no class.
+    pub fn take(
+        &mut self,
+        model: &ModelUse,
+        ports: &[Member],
+        shelf: &mut Shelf,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Option<ModelUse>, Diagnostic> {
+        let name = &model.name;
+        let Some((id, class)) = self.class(name)? else { return Ok(None) };
+        match (mismatch(class, ports, &model.arguments), class.origin) {
+            (None, _) => {}
+            (Some(cause), Origin::Std(_)) => {
+                let message = format!(
+                    "`{name}` of the standard library {cause}, so this leaf gets no behaviour"
+                );
+                warnings.push(Diagnostic::warning("W0903", name.origin, message));
+                return Ok(None);
+            }
+            (Some(cause), _) => {
+                return Err(Diagnostic::error(
+                    "E0908",
+                    name.origin,
+                    format!("`{name}` of the model base {cause}"),
+                ));
             }
         }
+        let words = model.arguments.iter().flat_map(|argument| syntax::tokens(&argument.value));
+        self.mentioned.extend(words.filter_map(|word| self.items.get(&word.text.into())));
+        let name = name.with(&*self.used.entry(id).or_insert_with(|| shelf.free_name(name)));
+        Ok(Some(ModelUse { name, ..model.clone() }))
     }
-}
 
-#[derive(Default)]
-struct Wiring<'a> {
-    classes: FxHashMap<&'a str, &'a Class>,
-    entities: FxHashSet<String>,
-    neighbours: FxHashMap<PortKey, Vec<PortKey>>,
-    /// The ports of classes that are coupled; outputs count for more than inputs.
-    typed: Vec<(Direction, PortKey, &'a Carried)>,
-}
-
-impl<'a> Wiring<'a> {
-    fn scope(&mut self, entity: &str, members: &mut [Member]) {
-        let mut children = FxHashMap::<String, Vec<String>>::default();
-        for member in members.iter_mut() {
-            let (name, alternatives) = match member {
-                Member::Child(child) => (&child.name, std::slice::from_ref(&**child)),
-                Member::Spec(spec) => (&spec.name, &spec.alternatives[..]),
-                Member::Aspect(aspect) => {
-                    self.scope(entity, &mut aspect.members);
-                    continue;
-                }
-                _ => continue,
-            };
-            let models =
-                alternatives.iter().filter_map(|it| Some(it.model.as_ref()?.name.text.clone()));
-            children.insert(name.text.clone(), models.collect());
-        }
-        let own = [entity.to_owned()];
-        let models = |end: &End| {
-            end.child.as_ref().map_or(&own[..], |it| children.get(&**it).map_or(&[], |it| it))
-        };
-        for member in members {
-            let Member::Coupling(coupling) = member else { continue };
-            let from = self.ports(models(&coupling.from), &mut coupling.from);
-            for to in
-                coupling.to.iter_mut().flat_map(|to| self.ports(models(to), to)).collect::<Vec<_>>()
-            {
-                from.iter().for_each(|from| {
-                    self.neighbours.entry(from.clone()).or_default().push(to.clone())
+    /// The declarations of the classes that were taken, and then `models`, with typed ports.
+    pub fn complete(&self, mut models: Vec<Model>) -> Vec<Declaration> {
+        let mut declarations = Vec::new();
+        if let Some(program) = self.program.as_ref().filter(|_| !self.used.is_empty()) {
+            let classes = self.used.iter().map(|(id, name)| (&**name, &program[*id])).collect();
+            let typed = port_types::infer(&classes, &mut models);
+            let names: FxHashSet<_> = models.iter().map(|model| &*model.name).collect();
+            let (types, outline) =
+                Printer::run(program, Options::for_people(self.sources), |printer| {
+                    names.iter().for_each(|name| _ = printer.word(name));
+                    self.used.iter().for_each(|(id, name)| {
+                        printer.claim_as(Symbol::Model(*id), name.as_str().into())
+                    });
+                    self.mentioned.iter().for_each(|symbol| _ = printer.claim(*symbol));
+                    typed.iter().map(|port| port.written(printer)).collect::<Vec<_>>()
                 });
-                self.neighbours.entry(to).or_default().extend(from.iter().cloned());
-            }
+            typed.iter().zip(types).for_each(|(port, types)| port.set(&mut models, types));
+            declarations = outline.declarations;
         }
-    }
-
-    fn ports(&mut self, models: &[String], end: &mut End) -> Vec<PortKey> {
-        let keys: Vec<_> =
-            models.iter().map(|model| (model.clone(), end.port.text.clone())).collect();
-        for key in &keys {
-            let Some(port) = self.classes.get(&*key.0).and_then(|class| class.port(&key.1)) else {
-                continue;
-            };
-            self.typed.push((port.direction, key.clone(), &port.carried));
-            if port.is_array && end.index.is_none() {
-                let (name, index) = split_index(&key.1).unwrap_or((&key.1, "*"));
-                (end.index, end.port) = (Some(end.port.with(index)), end.port.with(name));
-            }
-        }
-        keys
-    }
-
-    fn spread(mut self) -> FxHashMap<PortKey, &'a Carried> {
-        self.typed.sort_by_key(|(direction, ..)| *direction == Direction::In);
-        let mut types = FxHashMap::default();
-        for (_, start, carried) in self.typed {
-            let mut pending = vec![start];
-            while let Some(port) = pending.pop() {
-                for next in self.neighbours.remove(&port).unwrap_or_default() {
-                    if self.entities.contains(&next.0) && !types.contains_key(&next) {
-                        types.insert(next.clone(), carried);
-                        pending.push(next);
-                    }
-                }
-            }
-        }
-        types
+        declarations.into_iter().chain(models.into_iter().map(Declaration::Model)).collect()
     }
 }

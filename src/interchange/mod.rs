@@ -9,6 +9,7 @@ mod imported;
 mod json;
 mod library;
 mod pnml;
+mod port_types;
 mod recognise;
 mod ses_mb;
 mod shelf;

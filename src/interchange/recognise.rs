@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::library::Search;
+use super::library::Library;
 use super::xml::{self, Element};
 use super::{Imported, devs, foreign, json, pnml, ses_mb};
 use crate::diagnostic::Diagnostic;
@@ -31,26 +31,23 @@ pub fn import(
     } else if start.starts_with('<') {
         // A reader may add files to the sources while it holds the document.
         let text = text.to_owned();
-        read_xml(
-            &text,
-            file,
-            &mut Search { modelbase: options.modelbase.as_deref(), sources, files },
-        )
+        let library = Library::new(options.modelbase.as_deref(), sources, files);
+        library.and_then(|library| read_xml(&text, file, library))
     } else {
         return None;
     };
     Some(read.unwrap_or_else(Imported::failed))
 }
 
-fn read_xml(text: &str, file: FileId, search: &mut Search) -> Result<Imported, Diagnostic> {
+fn read_xml(text: &str, file: FileId, library: Library) -> Result<Imported, Diagnostic> {
     let document = xml::parse(text, file)?;
     let root = Element::root(&document, file);
     Ok(match root.name() {
-        "ses_mb" => ses_mb::read(root, search),
+        "ses_mb" => ses_mb::read(root, library),
         // Two more roots that the thesis's printed DTD allows.
-        "top" if let Some(inner) = root.child("ses_mb") => ses_mb::read(inner, search),
-        "ses" if root.child("ses").is_some() => ses_mb::read(root, search),
-        _ if devs::is_model(root) => devs::read(root, search)?,
+        "top" if let Some(inner) = root.child("ses_mb") => ses_mb::read(inner, library),
+        "ses" if root.child("ses").is_some() => ses_mb::read(root, library),
+        _ if devs::is_model(root) => devs::read(root, library)?,
         "SESwithSettings" => foreign::read_sestopy_xml(root),
         "SES" if root.child("nodes").is_some() => foreign::read_matlab(root),
         "entity" => foreign::read_dlr(root),

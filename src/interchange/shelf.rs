@@ -29,16 +29,22 @@ impl Shelf {
         let wanted = model.name.clone();
         let (position, is_new) = self.models.insert_full(model);
         if is_new {
-            let mut name = wanted.text.clone();
-            while self.given.contains(&name) || (name != *wanted && self.reserved.contains(&name)) {
-                let suffix = self.suffixes.entry(wanted.text.clone()).or_insert(1);
-                *suffix += 1;
-                name = format!("{wanted}_{suffix}");
-            }
-            self.given.insert(name.clone());
+            let name = self.free_name(&wanted);
             self.names.push(name);
         }
         wanted.with(&self.names[position])
+    }
+
+    /// Takes `wanted`, or a name like it, for a model that is declared elsewhere.
+    pub fn free_name(&mut self, wanted: &str) -> String {
+        let mut name = wanted.to_owned();
+        while self.given.contains(&name) || (name != wanted && self.reserved.contains(&name)) {
+            let suffix = self.suffixes.entry(wanted.to_owned()).or_insert(1);
+            *suffix += 1;
+            name = format!("{wanted}_{suffix}");
+        }
+        self.given.insert(name.clone());
+        name
     }
 
     pub fn has(&self, name: &str) -> bool {

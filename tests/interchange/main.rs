@@ -37,10 +37,10 @@ fn at(path: &str) -> String {
     shell_words::quote(&project(path).to_string_lossy()).into()
 }
 
-/// Every sample, every example, and the models that try the corners of the language.
-fn all_models() -> Vec<String> {
+/// The source files in these folders of the project.
+fn models(folders: &[&str]) -> Vec<String> {
     let mut all = Vec::new();
-    for folder in ["tests/samples", "examples", "tests/interchange/models"] {
+    for folder in folders {
         let names = project(folder).read_dir().unwrap().map(|entry| entry.unwrap().file_name());
         let names = names.map(|name| name.into_string().unwrap());
         all.extend(
@@ -63,6 +63,10 @@ fn assert_has(text: &str, parts: &[&str]) {
 fn edited(text: &str, old: &str, new: &str) -> String {
     assert_has(text, &[old]);
     text.replacen(old, new, 1)
+}
+
+fn set((name, value): (&str, &str)) -> String {
+    format!(" --set {}", shell_words::quote(&format!("{name}={value}")))
 }
 
 impl Folder {
@@ -137,14 +141,26 @@ impl Folder {
         let search = self
             .sesc(&format!("optimize {family} --search random --budget {count} {BRIEFLY} --json"));
         let Ok(search) = serde_json::from_str::<Value>(&search.out) else {
-            return vec![String::new()];
+            return self.listed(family, count);
         };
         let flag = |(name, value): (&String, &Value)| {
             let value = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-            format!(" --set {}", shell_words::quote(&format!("{name}={value}")))
+            set((name, &value))
         };
         let history = search["history"].as_array().unwrap().iter();
         history.map(|it| it["design"].as_object().unwrap().iter().map(flag).collect()).collect()
+    }
+
+    /// [`Self::designs`] for a family that has nothing to optimise.
+    fn listed(&self, family: &str, count: usize) -> Vec<String> {
+        let list = self.ok(&format!("space {family} --list"));
+        let mut list = csv::Reader::from_reader(list.as_bytes());
+        let names = list.headers().unwrap().clone();
+        let flags = |row: csv::StringRecord| {
+            names.iter().zip(&row).filter(|it| !it.1.is_empty()).map(set).collect()
+        };
+        let designs: Vec<_> = list.records().map(Result::unwrap).take(count).map(flags).collect();
+        if designs.is_empty() { vec![String::new()] } else { designs }
     }
 
     /// The measures, objectives and transitions of a short run; `None` for a model with no behaviour.
@@ -166,11 +182,11 @@ impl Folder {
 
     /// Checks that `family` means the same after each format, and that each of some designs means
     /// the same by itself.
-    fn assert_survives(&self, file: &str, designs: usize, formats_of_a_design: &[&str]) {
+    fn assert_survives(&self, file: &str, count: usize, formats_of_a_design: &[&str]) {
         let experiment = self.experiment(file);
         let family = format!("{file} {experiment}");
         let (space, designs) =
-            (self.json(&format!("space {family}")), self.designs(&family, designs));
+            (self.json(&format!("space {family}")), self.designs(&family, count));
         let expected: Vec<_> =
             designs.iter().map(|it| self.results(&format!("{family} {it}"))).collect();
         for format in ["xml", "json"] {
@@ -186,7 +202,7 @@ impl Folder {
             assert_eq!(results, expected[0], "{file} as {format}:\n{back}");
         }
         for ((design, expected), format) in
-            designs.iter().zip(&expected).zip(formats_of_a_design.iter().cycle())
+            designs.iter().zip(&expected).cycle().zip(&formats_of_a_design[..count])
         {
             self.ok(&format!("prune {family} {design} --to {format} -o one"));
             assert_eq!(self.counts("one"), (1, 1), "{file} {design}:\n{}", self.read("one"));

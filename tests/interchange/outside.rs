@@ -2,13 +2,16 @@
 
 use std::process::Command;
 
-use crate::{Folder, all_models, assert_has, at, project};
+use crate::{Folder, assert_has, at, models, project};
 
 #[test]
 #[ignore = "needs xmllint"]
 fn strict_output_is_valid_against_the_dtd() {
     let folder = Folder::new();
-    for file in all_models().into_iter().chain([at("tests/interchange/files/press_shop.xml")]) {
+    for file in models(&["tests/samples", "examples", "tests/interchange/models"])
+        .into_iter()
+        .chain([at("tests/interchange/files/press_shop.xml")])
+    {
         folder.ok(&format!("convert {file} {} --strict -o strict.xml", folder.experiment(&file)));
         folder.ok("check strict.xml");
         let mut xmllint = Command::new("xmllint");

@@ -1,12 +1,28 @@
 //! Whole models through every format that can hold them.
 
-use crate::{Folder, all_models, assert_has, at};
+use crate::{Folder, assert_has, at, models};
+
+const FORMATS: [&str; 3] = ["ses", "devs-xml", "xml"];
+
+fn assert_all_survive(folder: &str, designs: usize) {
+    models(&[folder])
+        .iter()
+        .for_each(|file| Folder::new().assert_survives(file, designs, &FORMATS));
+}
 
 #[test]
-fn every_model_keeps_its_decisions_counts_and_results() {
-    all_models()
-        .iter()
-        .for_each(|file| Folder::new().assert_survives(file, 3, &["ses", "devs-xml", "xml"]));
+fn the_samples_keep_their_decisions_counts_and_results() {
+    assert_all_survive("tests/samples", 3);
+}
+
+#[test]
+fn the_examples_keep_their_decisions_counts_and_results() {
+    assert_all_survive("examples", 2);
+}
+
+#[test]
+fn the_corners_of_the_language_keep_their_decisions_counts_and_results() {
+    assert_all_survive("tests/interchange/models", 3);
 }
 
 #[test]

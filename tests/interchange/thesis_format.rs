@@ -145,6 +145,16 @@ fn leaves_get_behaviour_from_the_model_base_or_else_from_std() {
     assert_has(&source, &["atomic Sink", "in `in`: int;"]);
     assert!(!source.contains("use "), "{source}");
 
+    let other_sink = edited(
+        LINE,
+        r#"modelname="exit"/>"#,
+        r#"modelname="exit"><inports><inport name="water"/></inports></mb_atomic>"#,
+    );
+    let source = folder
+        .write("other.xml", edited(&other_sink, r#"inport="input""#, r#"inport="water""#))
+        .ok("convert other.xml");
+    assert_has(&source, &["extern Sink {", "use std::flow::{Item, Source};"]);
+
     folder.write("base.ses", "atomic Source(rate: real) { out output; }");
     assert_has(&folder.sesc("check line.xml --modelbase base.ses").err, &["E0908", "`rate`"]);
 }

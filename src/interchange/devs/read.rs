@@ -10,7 +10,8 @@ use super::{ATOMIC, COUPLED, COUPLINGS};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::Imported;
 use crate::interchange::extension::{self, flag, get};
-use crate::interchange::library::{Search, split_index};
+use crate::interchange::library::Library;
+use crate::interchange::port_types::split_index;
 use crate::interchange::shelf::Shelf;
 use crate::interchange::xml::{self, Element};
 use crate::ir::print::Text;
@@ -27,8 +28,8 @@ struct Part {
     arrays: FxHashSet<String>,
 }
 
-struct Reader<'s, 'f> {
-    search: &'s mut Search<'f>,
+struct Reader<'l> {
+    library: Library<'l>,
     shelf: Shelf,
     /// The files beside this one, by name; `None` while one is being read.
     files: FxHashMap<String, Option<Part>>,
@@ -48,18 +49,16 @@ pub fn is_model(element: Element) -> bool {
     is_known && matches!(element.name(), "atomic" | "coupled")
 }
 
-pub fn read(root: Element, search: &mut Search) -> Read<Imported> {
+pub fn read(root: Element, library: Library) -> Read<Imported> {
     extension::is_declared(root)?;
     let mut reader = Reader {
-        search,
+        library,
         shelf: Shelf::default(),
         files: FxHashMap::default(),
         diagnostics: Vec::new(),
     };
     reader.part(root)?;
-    let mut models = std::mem::take(&mut reader.shelf).finish(|_| {});
-    let mut declarations = reader.find_classes(&mut models);
-    declarations.extend(models.into_iter().map(Declaration::Model));
+    let mut declarations = reader.library.complete(reader.shelf.finish(|_| {}));
     declarations.extend(extension::children(root, "classes").flat_map(extension::declarations));
     Ok(Imported::of(&Outline { declarations }, reader.diagnostics))
 }
@@ -162,7 +161,7 @@ impl Parts {
     }
 }
 
-impl Reader<'_, '_> {
+impl Reader<'_> {
     fn part(&mut self, element: Element) -> Read<Part> {
         let (mut members, arrays) = ports(element)?;
         if let Some(class) = get(element, "class") {
@@ -185,7 +184,19 @@ impl Reader<'_, '_> {
             members,
             ..Model::default()
         };
-        Ok(Part { model: ModelUse::bare(self.shelf.add(model)), arrays })
+        Ok(Part { model: self.model(model)?, arrays })
+    }
+
+    /// An `extern` gives way to the library's class of its name.
+    fn model(&mut self, model: Model) -> Read<ModelUse> {
+        let named = ModelUse::bare(model.name.clone());
+        let class = match model.kind {
+            ModelKind::Extern => {
+                self.library.take(&named, &model.members, &mut self.shelf, &mut self.diagnostics)?
+            }
+            _ => None,
+        };
+        Ok(class.unwrap_or_else(|| ModelUse::bare(self.shelf.add(model))))
     }
 
     fn structure(&mut self, coupled: Element, arrays: &FxHashSet<String>) -> Read<Vec<Member>> {
@@ -233,7 +244,7 @@ impl Reader<'_, '_> {
         let part = match first.children().find(|it| is_model(*it)) {
             Some(description) => self.part(description)?,
             None => {
-                self.beside(&name)?.unwrap_or_else(|| self.undescribed(&name, used.get(&*name)))
+                self.beside(&name)?.map_or_else(|| self.undescribed(&name, used.get(&*name)), Ok)?
             }
         };
         for other in copies[1..]
@@ -265,7 +276,7 @@ impl Reader<'_, '_> {
         Ok((child, part.arrays))
     }
 
-    fn undescribed(&mut self, name: &Text, ports: Option<&IndexMap<&Text, bool>>) -> Part {
+    fn undescribed(&mut self, name: &Text, ports: Option<&IndexMap<&Text, bool>>) -> Read<Part> {
         let port = |(name, is_input): (&&Text, &bool)| {
             let port = Box::new(Port { name: (*name).clone(), ..Port::default() });
             if *is_input { Member::In(port) } else { Member::Out(port) }
@@ -273,7 +284,7 @@ impl Reader<'_, '_> {
         let members = ports.into_iter().flatten().map(port).collect();
         let model =
             Model { kind: ModelKind::Extern, name: name.clone(), members, ..Model::default() };
-        Part { model: ModelUse::bare(self.shelf.add(model)), ..Part::default() }
+        Ok(Part { model: self.model(model)?, ..Part::default() })
     }
 
     fn beside(&mut self, name: &Text) -> Read<Option<Part>> {
@@ -285,12 +296,12 @@ impl Reader<'_, '_> {
             None if name.contains(['/', '\\', ':']) => return Ok(None),
             None => {}
         }
-        let here = self.search.sources.path(name.origin.unwrap_or_default().file);
+        let here = self.library.sources.path(name.origin.unwrap_or_default().file);
         let path = here.parent().unwrap_or(Path::new("")).join(format!("{name}.xml"));
-        let Ok(bytes) = self.search.files.read(&path) else { return Ok(None) };
+        let Ok(bytes) = self.library.files.read(&path) else { return Ok(None) };
         let text =
             source::decode(&bytes).map_err(|error| refusal(&format!("cannot be read: {error}")))?;
-        let file = self.search.sources.add(path, text.clone());
+        let file = self.library.sources.add(path, text.clone());
         let document = xml::parse(&text, file)?;
         let root = Element::root(&document, file);
         if !is_model(root) || get(root, "version").is_some() {
@@ -300,26 +311,5 @@ impl Reader<'_, '_> {
         let part = Some(self.part(root)?);
         self.files.insert(name.text.clone(), part.clone());
         Ok(part)
-    }
-
-    /// Takes out the `extern`s that the library has a class for, and gives those classes.
-    fn find_classes(&mut self, models: &mut Vec<Model>) -> Vec<Declaration> {
-        let (leaves, entities): (Vec<_>, Vec<_>) =
-            models.iter().partition(|it| it.kind == ModelKind::Extern);
-        let entities: Vec<_> = entities.iter().map(|model| &*model.name).collect();
-        let library =
-            self.search.find(&leaves.iter().map(|model| &*model.name).collect(), &entities);
-        let mut library = library.unwrap_or_else(|errors| {
-            self.diagnostics.extend(errors);
-            Default::default()
-        });
-        models.retain(|model| {
-            let class = library.class(&model.name).filter(|_| model.kind == ModelKind::Extern);
-            let fit =
-                class.map(|class| class.fit(ModelUse::bare(model.name.clone()), &model.members));
-            fit.is_none_or(|fit| fit.map_err(|problem| self.diagnostics.push(problem)).is_err())
-        });
-        library.complete(models);
-        std::mem::take(&mut library.declarations)
     }
 }

@@ -111,6 +111,7 @@ impl<'a> Exporter<'a, '_> {
             && (0..model.ports.len() as u32)
                 .all(|port| pruned.array_length(first, PortId(port)) > 0)
             && copies.iter().all(|copy| pruned.arguments(*copy) == pruned.arguments(first))
+            && copies.iter().all(|copy| pruned.attributes(*copy) == pruned.attributes(first))
     }
 
     /// What is `value(copy)` in each copy.

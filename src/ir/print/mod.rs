@@ -23,7 +23,7 @@ pub use text::{Text, read_json};
 
 use outline::Outline;
 
-use super::{Expr, Model, Program, Type};
+use super::{Expr, Model, Origin, Program, Type};
 use crate::source::Sources;
 
 /// By default documentation is left out, so that the text changes only when the meaning may.
@@ -48,7 +48,8 @@ pub fn program(program: &Program, options: Options) -> String {
 
 /// All that the root file declares, and what that needs of other files and of tables.
 pub fn outline(program: &Program, options: Options) -> Outline {
-    outline_from(program, options, &Symbol::of_root_file(program))
+    let own = Symbol::all(program).filter(|symbol| symbol.declared(program).1 == Origin::Root);
+    outline_from(program, options, &own.collect::<Vec<_>>())
 }
 
 /// The experiments, the tests and `wanted`, with what they need.

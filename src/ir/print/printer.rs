@@ -24,17 +24,16 @@ pub enum Symbol {
 }
 
 impl Symbol {
-    pub(super) fn of_root_file(program: &Program) -> Vec<Self> {
+    pub fn all(program: &Program) -> impl Iterator<Item = Self> {
         let ids = |length: usize| 0..length as u32;
-        let all = (ids(program.records.len()).map(RecordId).map(Self::Record))
+        (ids(program.records.len()).map(RecordId).map(Self::Record))
             .chain(ids(program.enums.len()).map(EnumId).map(Self::Enum))
             .chain(ids(program.consts.len()).map(ConstId).map(Self::Const))
             .chain(ids(program.functions.len()).map(FunctionId).map(Self::Function))
-            .chain(ids(program.models.len()).map(ModelId).map(Self::Model));
-        all.filter(|symbol| symbol.declared(program).1 == Origin::Root).collect()
+            .chain(ids(program.models.len()).map(ModelId).map(Self::Model))
     }
 
-    fn declared(self, program: &Program) -> (&Header, Origin) {
+    pub fn declared(self, program: &Program) -> (&Header, Origin) {
         match self {
             Self::Record(id) => (&program[id].header, program[id].origin),
             Self::Enum(id) => (&program[id].header, program[id].origin),
@@ -122,6 +121,13 @@ impl<'a> Printer<'a> {
         name
     }
 
+    /// Declares an item under a name that the caller has made sure is free.
+    pub fn claim_as(&mut self, symbol: Symbol, name: Name) {
+        self.names.insert(symbol, name);
+        self.claimed.push(symbol);
+        self.blocked.insert(name);
+    }
+
     /// The name of an item, as the code that is being printed can write it.
     pub(super) fn refer(&mut self, symbol: Symbol) -> String {
         let name = self.claim(symbol);
@@ -170,7 +176,11 @@ impl<'a> Printer<'a> {
             let (header, origin) = symbol.declared(self.program);
             let name = self.names[&symbol];
             if let Origin::Std(module) = origin {
-                let alias = if name == header.name { String::new() } else { format!(" as {name}") };
+                let alias = if name == header.name {
+                    String::new()
+                } else {
+                    format!(" as {}", quote_name(&name))
+                };
                 imports.entry(module).or_default().push(quote_name(&header.name) + &alias);
             } else {
                 let place = (Reverse(header.span.file), header.span.start);

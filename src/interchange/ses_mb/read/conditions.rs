@@ -15,7 +15,7 @@ pub fn presence(key: &str) -> String {
     format!("{key}_chosen")
 }
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     pub(super) fn read_conditions(&mut self) -> Read<()> {
         let names = self.index.var_names.iter().chain(self.index.nodes.keys());
         let mut odd_names: Vec<_> =

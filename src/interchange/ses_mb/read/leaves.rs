@@ -7,11 +7,11 @@ use super::vocabulary::kind;
 use super::{Read, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::extension;
-use crate::interchange::library::Search;
 use crate::interchange::ses_mb::formula;
 use crate::interchange::ses_mb::names::{self, NONE};
 use crate::interchange::shelf::Shelf;
 use crate::interchange::xml::Element;
+use crate::ir::Type;
 use crate::ir::print::Text;
 use crate::ir::print::outline::*;
 use crate::syntax;
@@ -31,7 +31,7 @@ pub fn merge_ports(ports: &mut Vec<Member>, more: &[Member]) {
     ports.extend(more.iter().filter(|port| !known.contains(&identity(port))).cloned());
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Reader<'a, '_> {
     pub(super) fn read_classes(&mut self, declarations: &[Declaration]) -> Read<()> {
         for &class in &self.index.classes {
             let (word, span) = class.required("kind")?;
@@ -85,29 +85,13 @@ impl<'a> Reader<'a> {
         self.entry_attribute(leaf, "classname").unwrap_or_else(|| name(leaf))
     }
 
-    /// Looks up the classes that the file does not define, and notes all the names that it uses.
-    pub(super) fn find_classes(&mut self, search: &mut Search) -> Result<(), Vec<Diagnostic>> {
-        let (mut wanted, mut taken) = (Vec::new(), Vec::new());
-        for &node in self.index.nodes.values().filter(|node| is_entity(**node)) {
-            let name =
-                if self.is_leaf(node) { self.class_name(node) } else { self.entity_name(node) }
-                    .text;
-            let is_defined =
-                self.classes.contains_key(&name) || self.imported.contains(&name) || name == NONE;
-            let may_be_found =
-                search.modelbase.is_some() || self.index.entries.contains_key(key(node));
-            if self.is_leaf(node) && !is_defined && may_be_found {
-                &mut wanted
-            } else {
-                &mut taken
-            }
-            .push(name);
-        }
-        let blocked: Vec<_> = taken.iter().map(String::as_str).collect();
-        self.library = search.find(&wanted.iter().map(String::as_str).collect(), &blocked)?;
+    /// A name that is made up for a model must be none that the file uses.
+    pub(super) fn reserve_names(&mut self) {
+        let entities = self.index.nodes.values().copied().filter(|node| is_entity(*node));
+        let name =
+            |node| if self.is_leaf(node) { self.class_name(node) } else { self.entity_name(node) };
         self.shelf =
-            Shelf::new(taken.into_iter().chain(wanted).chain(self.classes.keys().cloned()));
-        Ok(())
+            Shelf::new(entities.map(|node| name(node).text).chain(self.classes.keys().cloned()));
     }
 
     /// The ports in the entry of the node `key`, each with the aspect that it is declared after.
@@ -152,6 +136,9 @@ impl<'a> Reader<'a> {
         let mut members = self.ports(key(node))?;
         merge_ports(&mut members, interface.unwrap_or_default());
         let mut model = extension::model_use(node, class.clone());
+        // The name of a node alone is not taken for one of `std`.
+        let may_be_in_library = defined.is_none()
+            && (self.library.has_modelbase() || self.index.entries.contains_key(key(node)));
         if defined.is_none() && self.imported.contains(&*class) {
             if let Some(port) = self.ports(key(node))?.first().and_then(Member::port) {
                 let message = format!(
@@ -159,7 +146,9 @@ impl<'a> Reader<'a> {
                 );
                 self.diagnostics.push(Diagnostic::warning("W0901", port.name.origin, message));
             }
-        } else if let Some(found) = self.library_class(&model, &members, &mut child.attrs)? {
+        } else if may_be_in_library
+            && let Some(found) = self.library_class(&model, &members, &mut child.attrs)?
+        {
             model = found;
         } else {
             members.extend(own.into_iter().map(Box::new).map(Member::Attr));
@@ -178,30 +167,23 @@ impl<'a> Reader<'a> {
         ports: &[Member],
         attrs: &mut Vec<Definition>,
     ) -> Read<Option<ModelUse>> {
-        let Some(class) = self.library.class(&model.name) else { return Ok(None) };
+        let Some((_, class)) = self.library.class(&model.name)? else { return Ok(None) };
         let argument = |attr: &Definition| {
-            let value = match class.takes_text(&attr.name)? {
-                true => formula::scalar(&attr.value).map(|it| syntax::quote_text(&it)),
-                false => formula::source_as_value(&attr.value),
+            let value = match class.arguments.iter().find(|it| it.header.name == *attr.name)?.ty {
+                Type::Text => formula::scalar(&attr.value).map(|it| syntax::quote_text(&it)),
+                _ => formula::source_as_value(&attr.value),
             };
             let value = value.map_or_else(|| attr.value.clone(), |it| attr.value.with(it));
             Some(Argument { name: Some(attr.name.clone()), value })
         };
         let mut model = model.clone();
         model.arguments.extend(attrs.iter().filter_map(argument));
-        match class.fit(model, ports) {
-            Ok(model) => {
-                attrs.retain(|attr| {
-                    class.takes_text(&attr.name).is_none() || self.totalled.contains(&*attr.name)
-                });
-                Ok(Some(model))
-            }
-            Err(error) if error.is_error() => Err(error),
-            Err(warning) => {
-                self.diagnostics.push(warning);
-                Ok(None)
-            }
-        }
+        let taken = self.library.take(&model, ports, &mut self.shelf, &mut self.diagnostics)?;
+        let is_argument = |name| {
+            taken.iter().flat_map(|it| &it.arguments).any(|it| it.name.as_ref() == Some(&name))
+        };
+        attrs.retain(|attr| !is_argument(attr.name.clone()) || self.totalled.contains(&*attr.name));
+        Ok(taken)
     }
 
     /// All models, the classes with their behaviour. Code may still name a class whose last node

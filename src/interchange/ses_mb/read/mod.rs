@@ -12,17 +12,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::index::{Index, sections};
 use crate::diagnostic::Diagnostic;
-use crate::interchange::library::{Library, Search};
+use crate::interchange::library::Library;
 use crate::interchange::shelf::Shelf;
 use crate::interchange::xml::Element;
 use crate::interchange::{Imported, extension};
 use crate::ir::print::Text;
-use crate::ir::print::outline::{Declaration, Member, Model, Outline, Parameter};
+use crate::ir::print::outline::{Member, Model, Outline, Parameter};
 
 type Read<T> = Result<T, Diagnostic>;
 
-#[derive(Default)]
-struct Reader<'a> {
+struct Reader<'a, 'l> {
     index: Index<'a>,
     /// Whether the file uses the extension.
     extended: bool,
@@ -30,7 +29,7 @@ struct Reader<'a> {
     classes: IndexMap<String, Model>,
     /// The words of the file's `use` lines.
     imported: FxHashSet<String>,
-    library: Library,
+    library: Library<'l>,
     shelf: Shelf,
     /// By the key of their owner.
     conditions: FxHashMap<String, Vec<Member>>,
@@ -45,17 +44,31 @@ struct Reader<'a> {
     diagnostics: Vec<Diagnostic>,
 }
 
-pub fn read(root: Element, search: &mut Search) -> Imported {
-    let mut reader = Reader::default();
-    let outline = reader.file(root, search).unwrap_or_else(|error| {
+pub fn read(root: Element, library: Library) -> Imported {
+    let mut reader = Reader {
+        index: Index::default(),
+        extended: false,
+        classes: IndexMap::new(),
+        imported: FxHashSet::default(),
+        library,
+        shelf: Shelf::default(),
+        conditions: FxHashMap::default(),
+        totalled: FxHashSet::default(),
+        counted: FxHashSet::default(),
+        externals: IndexMap::new(),
+        used_externals: IndexSet::new(),
+        entities: FxHashMap::default(),
+        diagnostics: Vec::new(),
+    };
+    let outline = reader.file(root).unwrap_or_else(|error| {
         reader.diagnostics.push(error);
         Outline::default()
     });
     Imported::of(&outline, reader.diagnostics)
 }
 
-impl<'a> Reader<'a> {
-    fn file(&mut self, root: Element<'a>, search: &mut Search) -> Read<Outline> {
+impl<'a> Reader<'a, '_> {
+    fn file(&mut self, root: Element<'a>) -> Read<Outline> {
         self.extended = extension::is_declared(root)?;
         vocabulary::check(root, &mut self.diagnostics);
         if self.diagnostics.iter().any(Diagnostic::is_error) {
@@ -69,19 +82,14 @@ impl<'a> Reader<'a> {
         let mut declarations: Vec<_> =
             sections(root, "modelbase").flat_map(extension::declarations).collect();
         self.read_classes(&declarations)?;
-        if let Err(errors) = self.find_classes(search) {
-            self.diagnostics.extend(errors);
-            return Ok(Outline::default());
-        }
+        self.reserve_names();
         self.read_externals()?;
         self.read_conditions()?;
         for top in self.index.tops.clone() {
             self.top(top)?;
         }
-        let mut models = self.models()?;
-        self.library.complete(&mut models);
-        declarations.append(&mut self.library.declarations);
-        declarations.extend(models.into_iter().map(Declaration::Model));
+        let models = self.models()?;
+        declarations.extend(self.library.complete(models));
         declarations.extend(extension::declarations(root));
         Ok(Outline { declarations })
     }

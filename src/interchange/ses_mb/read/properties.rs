@@ -97,7 +97,7 @@ fn couplings<'a>(
     Ok(couplings)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Reader<'a, '_> {
     /// An external variable is set from outside, so it becomes an argument of the root.
     pub(super) fn read_externals(&mut self) -> Read<()> {
         for var in self.index.vars.clone() {

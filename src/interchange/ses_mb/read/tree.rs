@@ -18,7 +18,7 @@ fn is_decomposition(element: Element) -> bool {
     matches!(kind(element), "aspect" | "multiAspect") && !flag(element, "shared")
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Reader<'a, '_> {
     pub(super) fn top(&mut self, node: Element<'a>) -> Read<()> {
         if self.is_leaf(node) {
             self.leaf(node, None, &mut Child::default())

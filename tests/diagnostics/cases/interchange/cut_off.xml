@@ -1,0 +1,3 @@
+<ses_mb>
+  <ses>
+    <composite esname="Sh

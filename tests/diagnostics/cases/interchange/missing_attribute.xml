@@ -1,0 +1,1 @@
+<ses_mb><ses><composite name="Shop"/></ses></ses_mb>

@@ -1,0 +1,1 @@
+<ses_mb><ses><composite esname="Shop"></ses></ses_mb>

@@ -1,0 +1,1 @@
+<model><ses><composite esname="Shop"/></ses></model>
