@@ -3,9 +3,10 @@
 use serde_json::{Map, Value, json};
 
 use super::input::{Input, Shared};
-use super::table::{NO_VALUE, Table, printable};
+use super::table::{Table, printable};
 use super::{Done, Exit, output};
 use crate::petri::{Analyst, Range, Summary};
+use crate::report::number::NO_VALUE;
 use crate::report::number::number;
 use crate::space::{Design, NodeId, Pruned};
 

@@ -142,7 +142,7 @@ fn check_targets(project: &Project, targets: &[&Path]) -> Done {
 impl Job<'_> {
     pub fn recipe(&self) -> Recipe {
         Recipe {
-            bundle: self.project.bundle.clone(),
+            bundle: self.project.bundle.portable(),
             overrides: self.plan.overrides.clone(),
             backend: self.backend.clone(),
         }

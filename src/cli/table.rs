@@ -5,8 +5,7 @@ use std::fmt;
 use unicode_width::UnicodeWidthStr;
 
 use crate::experiment::Interval;
-pub use crate::report::number::NO_VALUE;
-use crate::report::number::rounded;
+use crate::report::number::{NO_VALUE, rounded};
 
 /// Columns that hold only numbers are aligned to the right, and empty ones are left out.
 #[derive(Default)]

@@ -41,6 +41,16 @@ pub struct Bundle {
 }
 
 impl Bundle {
+    /// With paths that JSON can hold, which must be Unicode.
+    pub fn portable(&self) -> Self {
+        let portable = |path: &PathBuf| PathBuf::from(&*path.to_string_lossy());
+        Self {
+            root: portable(&self.root),
+            options: LoadOptions { modelbase: self.options.modelbase.as_ref().map(portable) },
+            files: self.files.iter().map(|(path, text)| (portable(path), text.clone())).collect(),
+        }
+    }
+
     pub fn load(&self) -> Loaded {
         let add = |memory: Memory, (path, text): (_, &String)| memory.with(path, text.as_bytes());
         load(&self.root, &self.files.iter().fold(Memory::default(), add), &self.options)

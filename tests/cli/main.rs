@@ -2,11 +2,11 @@
 
 mod cases;
 mod commands;
-mod manual;
 mod optimize;
 mod run;
 mod study;
 mod support;
+mod tutorial;
 
 #[cfg(unix)]
 mod cluster;

@@ -111,3 +111,14 @@ fn other_files_are_not_taken_for_studies() {
     Connection::open(&study).unwrap().execute_batch("PRAGMA user_version = 2").unwrap();
     is_refused("newer sesc");
 }
+
+/// The fixture was written by release 0.1.0, and must never be made again.
+#[test]
+fn a_study_of_the_first_release_is_reported_and_extended() {
+    let folder = Folder::empty();
+    fs::write(folder.path("s.db"), include_bytes!("fixtures/first_release.study")).unwrap();
+    assert!(folder.sesc("report s.db").succeeds().stdout.contains("too hot"));
+    folder.write("m.ses", include_str!("fixtures/first_release.ses"));
+    let found = folder.sesc(&format!("{SEARCH} --budget 5 --json")).ends(0, "Resumed").json();
+    assert_eq!((&found["evaluations"], &found["best"]["objectives"][0]), (&5.into(), &60.0.into()));
+}
