@@ -18,8 +18,11 @@ use crate::ir::{
 use crate::source::Span;
 use crate::storage::{Context, ShapeRef};
 
-/// Routines with up to this many nodes, those of the routines that they call included, are inlined.
-const LARGEST_INLINED: usize = 60;
+/// Routines with up to this many nodes, those of the routines inlined into them included, are inlined.
+const LARGEST_INLINED: usize = 90;
+
+/// Calls that nest no deeper than this, and so do not recurse, are not counted towards the limit.
+const SHALLOW_CALLS: usize = 16;
 
 /// A method, or a function with its type arguments.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -31,16 +34,18 @@ pub enum Routine {
 #[derive(Clone, Copy)]
 pub struct Weight {
     nodes: usize,
+    /// How deeply its calls nest, itself included.
+    depth: usize,
     /// Whether it has a loop or a real call, so that its work has to be counted.
     pub metered: bool,
 }
 
 impl Weight {
-    /// Of a routine that calls itself, or one that is only known at run time.
-    const UNBOUNDED: Self = Self { nodes: LARGEST_INLINED + 1, metered: true };
+    /// Of a routine that calls itself.
+    const UNBOUNDED: Self = Self { nodes: 0, depth: usize::MAX, metered: true };
 
     fn is_inlined(self) -> bool {
-        self.nodes <= LARGEST_INLINED
+        self.nodes <= LARGEST_INLINED && self.depth <= SHALLOW_CALLS
     }
 }
 
@@ -54,24 +59,22 @@ impl<'a> Unit<'a> {
         }
     }
 
-    pub fn weigh(&mut self, body: &Expr) -> Weight {
-        let mut weight = Weight { nodes: 0, metered: false };
+    /// The weight of code whose type parameters stand for `types`.
+    pub fn weigh(&mut self, body: &Expr, types: &[Type]) -> Weight {
+        let mut weight = Weight { nodes: 0, depth: 1, metered: false };
         body.any(&mut |expr| {
             weight.nodes += 1;
             match &expr.kind {
                 ExprKind::While { .. } | ExprKind::For { .. } | ExprKind::Comprehension { .. } => {
-                    weight.metered = true
+                    weight.metered = true;
                 }
                 ExprKind::Call(callee, _) => {
-                    let called = match callee {
-                        Callee::Function(id, _) => {
-                            self.weight(&Routine::Function(*id, Arc::default()))
-                        }
-                        Callee::Method(id) => self.weight(&Routine::Method(*id)),
-                        Callee::Value(_) => Weight::UNBOUNDED,
-                    };
-                    weight.nodes = weight.nodes.saturating_add(called.nodes);
-                    weight.metered |= called.metered || !called.is_inlined();
+                    for routine in self.candidates(callee, types) {
+                        let called = self.weight(&routine);
+                        weight.nodes += if called.is_inlined() { called.nodes } else { 0 };
+                        weight.depth = weight.depth.max(called.depth.saturating_add(1));
+                        weight.metered |= called.metered || !called.is_inlined();
+                    }
                 }
                 _ => {}
             }
@@ -80,13 +83,27 @@ impl<'a> Unit<'a> {
         weight
     }
 
+    /// What a call may run. A function value is one of the program's functions of its type.
+    fn candidates(&self, callee: &Callee, types: &[Type]) -> Vec<Routine> {
+        match callee {
+            Callee::Function(id, given) => vec![Routine::Function(*id, substitute_all(given, types))],
+            Callee::Method(id) => vec![Routine::Method(*id)],
+            Callee::Value(value) => {
+                let wanted = value.ty.substitute(types);
+                let fitting = |(id, function)| Some(Routine::Function(id, type_arguments_for(function, &wanted)?));
+                (0..).map(FunctionId).zip(&self.program.functions).filter_map(fitting).collect()
+            }
+        }
+    }
+
     fn weight(&mut self, routine: &Routine) -> Weight {
         if let Some(weight) = self.weights.get(routine) {
             return *weight;
         }
         // What a recursive call finds.
         self.weights.insert(routine.clone(), Weight::UNBOUNDED);
-        let weight = with_stack(|| self.weigh(&self.function(routine).0.body));
+        let (function, types) = self.function(routine);
+        let weight = with_stack(|| self.weigh(&function.body, &types));
         self.weights.insert(routine.clone(), weight);
         weight
     }
@@ -107,44 +124,37 @@ impl<'a> Unit<'a> {
 
 impl Emitter<'_, '_> {
     pub fn call_expression(&mut self, expr: &Expr, callee: &Callee, arguments: &[Expr]) -> Emit {
+        let candidates = self.unit.candidates(callee, &self.frame.type_arguments);
         let (words, shape) = match callee {
-            Callee::Function(id, types) => {
-                let routine =
-                    Routine::Function(*id, substitute_all(types, &self.frame.type_arguments));
+            Callee::Function(..) => {
                 let arguments = self.operands(arguments)?.concat();
-                self.invoke(&routine, &arguments, expr.span)?
+                self.invoke(&candidates[0], &arguments, expr.span)?
             }
-            Callee::Method(id) => {
+            Callee::Method(_) => {
                 // A method may change the variables that its arguments were read from.
                 let arguments = arguments.iter().map(|argument| self.guarded(argument, || true));
                 let arguments = arguments.collect::<Emit<Vec<_>>>()?.concat();
-                self.invoke(&Routine::Method(*id), &arguments, expr.span)?
+                self.invoke(&candidates[0], &arguments, expr.span)?
             }
-            Callee::Value(function) => self.invoke_value(expr, function, arguments)?,
+            Callee::Value(function) => {
+                let chosen = self.word(function)?;
+                let arguments = self.operands(arguments)?.concat();
+                self.invoke_one_of(expr, &candidates, chosen, &arguments)?
+            }
         };
         Ok(self.temporary(&shape, words))
     }
 
-    /// Chooses among the program's functions of the right type; there are no others.
-    fn invoke_value(
-        &mut self,
-        expr: &Expr,
-        function: &Expr,
-        arguments: &[Expr],
-    ) -> Emit<(Words, ShapeRef)> {
-        let chosen = self.word(function)?;
-        let arguments = self.operands(arguments)?.concat();
-        let (wanted, shape) =
-            (function.ty.substitute(&self.frame.type_arguments), self.shape(&expr.ty)?);
+    fn invoke_one_of(&mut self, expr: &Expr, candidates: &[Routine], chosen: Ssa, arguments: &[Ssa]) -> Emit<(Words, ShapeRef)> {
+        let shape = self.shape(&expr.ty)?;
         let (result, [after]) = (self.variables(&shape), self.blocks());
-        for (id, candidate) in (0..).map(FunctionId).zip(&self.unit.program.functions) {
-            let Some(types) = type_arguments_for(candidate, &wanted) else { continue };
+        for routine in candidates {
+            let Routine::Function(id, _) = routine else { continue };
             let [next] = self.blocks();
             let is_chosen = self.builder.ins().icmp_imm_s(IntCC::Equal, chosen, i64::from(id.0));
             self.proceed_if(is_chosen, next);
             self.lead_to(after, |emitter| {
-                let (words, _) =
-                    emitter.invoke(&Routine::Function(id, types), &arguments, expr.span)?;
+                let (words, _) = emitter.invoke(routine, arguments, expr.span)?;
                 emitter.set(&result, &words);
                 Ok(())
             })?;
@@ -156,28 +166,25 @@ impl Emitter<'_, '_> {
     }
 
     /// The result's counts are the caller's.
-    fn invoke(
-        &mut self,
-        routine: &Routine,
-        arguments: &[Ssa],
-        span: Span,
-    ) -> Emit<(Words, ShapeRef)> {
+    fn invoke(&mut self, routine: &Routine, arguments: &[Ssa], span: Span) -> Emit<(Words, ShapeRef)> {
         self.count_work(span)?;
-        let generic = match routine {
-            Routine::Function(id, _) => Routine::Function(*id, Arc::default()),
-            method => method.clone(),
-        };
-        if self.unit.weight(&generic).is_inlined() {
+        let weight = self.unit.weight(routine);
+        if weight.is_inlined() {
             return self.expand(routine, arguments);
         }
         let (function, types) = self.unit.function(routine);
         let shape = self.unit.shapes.of(&function.result.substitute(&types))?;
         let (id, result) = (self.routine_id(routine)?, self.spill(&[], shape.width()));
-        self.open_call(span)?;
+        let is_counted = weight.depth > SHALLOW_CALLS;
+        if is_counted {
+            self.open_call(span)?;
+        }
         self.call_own(id, &[&[result], arguments].concat(), span)?;
-        let calls_left = self.load(I64, self.context, offset_of!(Context, calls_left));
-        let restored = self.builder.ins().iadd_imm_s(calls_left, 1);
-        self.store(restored, self.context, offset_of!(Context, calls_left));
+        if is_counted {
+            let calls_left = self.load(I64, self.context, offset_of!(Context, calls_left));
+            let restored = self.builder.ins().iadd_imm_s(calls_left, 1);
+            self.store(restored, self.context, offset_of!(Context, calls_left));
+        }
         Ok((self.load_words(&shape, result, 0), shape))
     }
 

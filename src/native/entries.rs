@@ -72,7 +72,8 @@ impl Emitter<'_, '_> {
         result: &Type,
         bind: impl FnOnce(&mut Self) -> Emit<()>,
     ) -> Emit {
-        self.metered = self.unit.weigh(body).metered;
+        let types = Arc::clone(&self.unit.layout.model.type_arguments);
+        self.metered = self.unit.weigh(body, &types).metered;
         if self.metered {
             let fuel = i64::try_from(self.unit.limits.work).unwrap_or(i64::MAX);
             for (budget, offset) in [
@@ -83,7 +84,6 @@ impl Emitter<'_, '_> {
                 self.store(budget, self.context, offset);
             }
         }
-        let types = Arc::clone(&self.unit.layout.model.type_arguments);
         Ok(self.in_frame(types, result, body, bind)?.0)
     }
 

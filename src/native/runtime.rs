@@ -2,6 +2,7 @@
 //!
 //! The emitter passes each the live context, sites that it keeps, and words of the shapes named.
 
+use rand_distr::{Distribution, Exp1};
 use smallvec::SmallVec;
 
 use crate::interpret::{self, Stream};
@@ -184,11 +185,16 @@ pub extern "C" fn record(context: &mut Context, tally: &mut Tally, value: f64) {
 }
 
 pub extern "C" fn sample(dist: Object, stream: &mut Stream) -> f64 {
-    if let Value::Dist(dist) = dist.value() { interpret::sample(dist, stream) } else { f64::NAN }
+    let Value::Dist(dist) = dist.value() else { return f64::NAN };
+    match **dist {
+        Dist::Standard(DistKind::Exponential, [mean, ..]) => sample_exponential(stream, mean),
+        ref other => interpret::sample(other, stream),
+    }
 }
 
+/// What [`interpret::sample`] does, without the calls on the way there.
 pub extern "C" fn sample_exponential(stream: &mut Stream, mean: f64) -> f64 {
-    interpret::sample(&Dist::Standard(DistKind::Exponential, [mean, 0.0, 0.0]), stream)
+    mean * Distribution::<f64>::sample(&Exp1, stream)
 }
 
 pub extern "C" fn sample_new(

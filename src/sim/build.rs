@@ -164,6 +164,7 @@ impl Kernel {
         }
         let instance =
             self.new_instance(part, tree, node).map_err(|fault| self.blame(part, fault))?;
+        self.has_acting_entities |= composition.is_some() && instance.is_some();
         self.parts.set_instance(part, instance);
         Ok(())
     }

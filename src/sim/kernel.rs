@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::build::Arguments;
 use super::classes::{ClassKey, Classes};
 use super::links::Links;
+use super::mail::Mail;
 use super::net::NetRun;
 use super::parts::{PartId, Parts, ROOT};
 use super::queue::Queue;
@@ -35,15 +36,13 @@ pub struct Kernel {
     /// Those who make a transition in the step under way.
     pub active: Vec<InstanceRef>,
     pub active_entities: Vec<InstanceRef>,
-    /// This step's messages, once for each receiver.
-    pub deliveries: Vec<Message>,
-    /// Those of one receiver, in the order of handling.
-    pub inbox: Vec<Message>,
+    pub mail: Mail,
     pub routes: Routes,
     pub parts: Parts,
     /// `None` where the structure never changes, and the design's own couplings serve.
     pub links: Option<Links>,
     pub has_select: bool,
+    pub has_acting_entities: bool,
     pub nets: FxHashMap<PartId, NetRun>,
     /// Instances that were removed while they stood in `due`.
     pub removed: Vec<InstanceRef>,
@@ -96,12 +95,12 @@ impl Kernel {
             progress: Progress::default(),
             active: Vec::new(),
             active_entities: Vec::new(),
-            deliveries: Vec::new(),
-            inbox: Vec::new(),
+            mail: Mail::default(),
             routes: Routes::default(),
             parts: Parts::new(design),
             links: None,
             has_select: false,
+            has_acting_entities: false,
             nets: FxHashMap::default(),
             removed: Vec::new(),
             instances: Pool::default(),

@@ -9,6 +9,7 @@ mod couplings;
 mod interpreted;
 mod kernel;
 mod links;
+mod mail;
 pub mod net;
 mod net_part;
 mod parts;

@@ -8,7 +8,7 @@ use super::parts::PartId;
 use crate::interpret::{Stream, unavailable};
 use crate::ir::{ModelKind, Outcome, PortId, Value};
 use crate::storage::{
-    Confluence, Context, Entries, InstanceRef, Message, Phase, Statistic, Status,
+    Confluence, Context, Entries, InstanceRef, Message, Phase, StatSlot, Status,
 };
 
 pub const ENTRIES: Entries =
@@ -98,29 +98,23 @@ struct Statistics {
 
 impl Statistics {
     #[inline]
-    fn change(&self, stat: usize, change: impl FnOnce(&mut Statistic)) {
-        if let Some(slot) = self.instance.layout().stats[stat] {
-            let mut statistic = self.instance.statistic(slot);
-            change(&mut statistic);
-            self.instance.set_statistic(slot, statistic);
-        }
+    fn slot(&self, stat: usize) -> Option<StatSlot> {
+        self.instance.layout().stats[stat]
     }
 }
 
 impl NetStatistics for Statistics {
+    #[inline]
     fn set_level(&mut self, place: usize, tokens: i64) {
-        self.change(place, |statistic| {
-            if let Statistic::Level(level) = statistic {
-                level.set(tokens as f64, self.now);
-            }
-        });
+        if let Some(level) = self.slot(place).and_then(|slot| self.instance.level(slot)) {
+            level.set(tokens as f64, self.now);
+        }
     }
 
+    #[inline]
     fn count_firing(&mut self, transition: usize) {
-        self.change(self.places + transition, |statistic| {
-            if let Statistic::Counter(count) = statistic {
-                *count += 1;
-            }
-        });
+        if let Some(count) = self.slot(self.places + transition).and_then(|slot| self.instance.counter(slot)) {
+            *count += 1;
+        }
     }
 }

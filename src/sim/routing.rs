@@ -9,11 +9,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::kernel::Kernel;
+use super::mail::Mail;
 use super::parts::{PartId, ROOT};
 use crate::interpret;
 use crate::ir::{BlockKind, Direction, HandledPort, Outcome, PortId, RootMessage, Type, Value};
 use crate::space::{End, NodeId};
-use crate::storage::{InstanceRef, Message, Route, RouteRef, Sent, ShapeRef, Word, read};
+use crate::storage::{InstanceRef, Message, Route, RouteRef, Sent, ShapeRef, Turn, Word, faults, read};
 
 /// One receiver of a route.
 #[derive(Clone, Copy)]
@@ -32,6 +33,8 @@ struct Fanout {
     hops: SmallVec<[Hop; 2]>,
     /// The answer to `port.receivers`, in which mere observers do not count.
     receivers: u32,
+    /// Whether every receiver takes the message as it is, on a port of its own, and untraced.
+    is_plain: bool,
 }
 
 #[derive(PartialEq)]
@@ -62,11 +65,8 @@ impl Kernel {
             let route = self.resolved(sent.route)?;
             match route.receiver {
                 Some(receiver) => {
-                    let (selector, index) = (route.port.into(), route.index);
-                    self.post(
-                        receiver,
-                        Message { payload: sent.payload, selector, index, copy: 0, previous: 0 },
-                    );
+                    let message = message(sent, route.port.into(), route.index);
+                    post(&mut self.mail, &mut self.active, receiver, message);
                 }
                 None if route.leads_nowhere => {}
                 None => self.fan_out(route, sent)?,
@@ -78,30 +78,38 @@ impl Kernel {
 
     #[inline]
     fn fan_out(&mut self, route: Route, sent: Sent) -> Outcome<()> {
-        let fanout = route.fanout as usize - 1;
-        let hops = self.routes.fanouts[fanout].hops.len();
-        if self.deliveries.len() + hops > self.deliveries.capacity() {
-            self.admit_deliveries(route, hops)?;
+        let fanout = &self.routes.fanouts[route.fanout as usize - 1];
+        // Messages that multiply at every step would fill the memory in no time at all.
+        self.mail.fanned_out += fanout.hops.len();
+        if (self.mail.fanned_out * size_of::<Message>()) as u64 > self.context.limits.memory {
+            let fault = faults::too_many_messages(&self.context.limits);
+            let sender = NodeId(route.sender);
+            return Err(self.blame(sender, fault.at(self.model(sender).header.span)));
         }
+        if !fanout.is_plain {
+            return self.fan_out_with_care(route, sent);
+        }
+        for hop in &fanout.hops {
+            if let Some(receiver) = hop.receiver {
+                post(&mut self.mail, &mut self.active, receiver, message(sent, hop.selector, hop.at.index));
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn fan_out_with_care(&mut self, route: Route, sent: Sent) -> Outcome<()> {
+        let fanout = route.fanout as usize - 1;
         if self.run.trace.is_some() {
             self.trace_message(source_of(route), sent, self.routes.fanouts[fanout].hops.to_vec())?;
         }
-        for at in 0..hops {
+        for at in 0..self.routes.fanouts[fanout].hops.len() {
             let hop = self.routes.fanouts[fanout].hops[at];
-            let mut message = Message {
-                payload: sent.payload,
-                selector: hop.selector,
-                index: hop.at.index,
-                copy: 0,
-                previous: 0,
-            };
+            let mut message = message(sent, hop.selector, hop.at.index);
             match hop.receiver {
-                Some(receiver) if hop.conversion == 0 && receiver.part == hop.at.node.0 => {
-                    self.post(receiver, message)
-                }
                 Some(receiver) => {
                     self.adapt(hop, &mut message)?;
-                    self.post(receiver, message);
+                    post(&mut self.mail, &mut self.active, receiver, message);
                 }
                 None => self.keep_output(hop, &message),
             }
@@ -109,15 +117,6 @@ impl Kernel {
         Ok(())
     }
 
-    /// Messages that multiply at every step would otherwise fill the memory in no time at all.
-    #[cold]
-    fn admit_deliveries(&mut self, route: Route, more: usize) -> Outcome<()> {
-        let admitted =
-            self.context.heap.admit(((self.deliveries.len() + more) * size_of::<Message>()) as u64);
-        admitted.map_err(|fault| self.blame(NodeId(route.sender), fault))
-    }
-
-    #[inline(never)]
     fn adapt(&mut self, hop: Hop, message: &mut Message) -> Outcome<()> {
         message.copy = self.parts.position(hop.at.node) as u32;
         if let Some((value, shape)) = self.convert(hop, message) {
@@ -166,26 +165,23 @@ impl Kernel {
         self.model(end.node)[end.port].ty.substitute(&self.parts.model(end.node).type_arguments)
     }
 
-    #[inline]
-    fn resolved(&mut self, route: RouteRef) -> Outcome<Route> {
-        if route.get().receiver.is_none() && route.get().fanout == 0 {
-            self.resolve(route)?;
-        }
-        Ok(route.get())
+    #[inline(always)]
+    fn resolved(&mut self, place: RouteRef) -> Outcome<Route> {
+        let route = place.get();
+        if route.receiver.is_some() || route.fanout != 0 { Ok(route) } else { self.resolve(place) }
     }
 
-    #[cold]
-    fn resolve(&mut self, place: RouteRef) -> Outcome<()> {
+    #[inline(never)]
+    fn resolve(&mut self, place: RouteRef) -> Outcome<Route> {
         let (mut route, source) = (place.get(), source_of(place.get()));
-        let fanout = self.flatten(source).map_err(|fault| self.blame(source.node, fault))?;
+        let mut fanout = self.flatten(source).map_err(|fault| self.blame(source.node, fault))?;
         route.receivers = fanout.receivers.try_into().unwrap_or(Route::ASK);
         route.leads_nowhere = fanout.hops.is_empty() && self.run.trace.is_none();
+        let is_plain = |hop: &Hop| hop.conversion == 0 && hop.receiver.is_some_and(|receiver| receiver.part == hop.at.node.0);
+        fanout.is_plain = self.run.trace.is_none() && fanout.hops.iter().all(is_plain);
         match fanout.hops[..] {
-            [Hop { receiver: Some(receiver), selector, at, conversion: 0 }]
-                if receiver.part == at.node.0 && self.run.trace.is_none() =>
-            {
-                (route.receiver, route.port, route.index) =
-                    (Some(receiver), selector as u16, at.index);
+            [hop] if fanout.is_plain => {
+                (route.receiver, route.port, route.index) = (hop.receiver, hop.selector as u16, hop.at.index);
             }
             _ => {
                 route.fanout = self.routes.unused.pop().unwrap_or_else(|| {
@@ -196,7 +192,7 @@ impl Kernel {
             }
         }
         place.set(route);
-        Ok(())
+        Ok(route)
     }
 
     /// Follows the couplings from `source`, and notes who listens at each port on the way.
@@ -207,7 +203,8 @@ impl Kernel {
         for visited in 1_u64.. {
             let Some(at) = pending.pop() else { break };
             // Routes that part and meet again double at each level.
-            self.context.heap.admit(visited * size_of::<Hop>() as u64)?;
+            let bytes = visited * size_of::<Hop>() as u64;
+            self.context.heap.admit(bytes).map_err(|_| faults::too_many_messages(&self.context.limits))?;
             let (waiting, is_input) =
                 (pending.len(), self.model(at.node)[at.port].direction == Direction::In);
             self.successors(at, is_input, &mut pending);
@@ -355,6 +352,17 @@ impl Kernel {
 
     pub fn elements(&self, node: PartId, port: PortId) -> impl Iterator<Item = End> + use<> {
         (0..self.parts.port_length(node, port)).map(move |index| End { node, port, index })
+    }
+}
+
+fn message(sent: Sent, selector: u32, index: u32) -> Message {
+    Message { payload: sent.payload, selector, index, copy: 0 }
+}
+
+#[inline(always)]
+fn post(mail: &mut Mail, active: &mut Vec<InstanceRef>, receiver: InstanceRef, message: Message) {
+    if mail.post(receiver, message) && receiver.turn.get() == Turn::None {
+        active.push(receiver);
     }
 }
 

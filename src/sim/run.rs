@@ -63,8 +63,7 @@ impl Kernel {
         [&mut self.due, &mut self.active, &mut self.active_entities, &mut self.removed]
             .into_iter()
             .for_each(Vec::clear);
-        self.deliveries.clear();
-        self.inbox.clear();
+        self.mail.clear();
         if is_spent {
             self.build()?;
         }

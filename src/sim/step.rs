@@ -6,8 +6,9 @@
 //! 3. Each model that is imminent or has messages makes one transition, children before entities.
 //! 4. A change of structure marks the routes that it affects, to be worked out on their next use.
 //!
-//! Most steps have one imminent atomic. Nothing can send to that one, so it runs `output` and
-//! `internal` in one call, and a single message to a single receiver needs no sorting out.
+//! Two short cuts change no result. An atomic whose `internal` comes first, whether or not it gets
+//! messages, runs it in one call with `output`; so does a lone imminent atomic, since nothing can
+//! send to it. And a single message to a single receiver needs no sorting out.
 
 use std::cmp::Reverse;
 use std::ptr;
@@ -80,7 +81,7 @@ impl Kernel {
             return self.deliver_and_transition();
         };
         let (selector, index) = (route.port.into(), route.index);
-        let message = [Message { payload: sent.payload, selector, index, copy: 0, previous: 0 }];
+        let message = [Message { payload: sent.payload, selector, index, copy: 0 }];
         let scheduled = receiver.next.get();
         self.call_receive(receiver.class().entries.external, receiver, &message)?;
         self.progress.transitions += 1;
@@ -92,6 +93,7 @@ impl Kernel {
     }
 
     /// One step at the present time, with whoever is imminent and whatever is in the outbox.
+    #[inline(never)]
     pub fn step_now(&mut self) -> Outcome<()> {
         std::mem::swap(&mut self.active, &mut self.due);
         if self.active.is_empty() && self.queue.earliest() == self.context.now {
@@ -101,20 +103,28 @@ impl Kernel {
         self.step_together()
     }
 
+    #[inline(never)]
     fn step_together(&mut self) -> Outcome<()> {
         if self.has_select && self.active.len() > 1 {
             self.apply_select();
         }
+        // An entity's `output` may read any part, and must find it unchanged.
+        let may_run_ahead = self.run.trace.is_none()
+            && !(self.has_acting_entities && self.active.iter().any(|one| one.class().is_entity));
         for at in 0..self.active.len() {
             let instance = self.active[at];
-            if instance.turn.get() != Turn::Waits {
-                instance.turn.set(Turn::Acts);
-                self.call_act(instance, Phase::Output)?;
-            }
+            let (turn, phase) = match instance.class().entries.confluence {
+                _ if instance.turn.get() == Turn::Waits => continue,
+                Confluence::InternalFirst if may_run_ahead => (Turn::HasActed, Phase::Both),
+                _ => (Turn::Acts, Phase::Output),
+            };
+            instance.turn.set(turn);
+            self.call_act(instance, phase)?;
         }
         self.deliver_and_transition()
     }
 
+    #[inline(never)]
     fn deliver_and_transition(&mut self) -> Outcome<()> {
         self.deliver()?;
         for at in 0..self.active.len() {
@@ -129,7 +139,7 @@ impl Kernel {
         if !self.active_entities.is_empty() {
             self.transition_entities()?;
         }
-        self.deliveries.clear();
+        self.mail.clear();
         self.routes.converted.clear();
         self.context.discard_messages();
         Ok(())
@@ -146,45 +156,37 @@ impl Kernel {
         Ok(())
     }
 
-    /// Hands a message to `receiver` for its transition in this step.
-    #[inline]
-    pub fn post(&mut self, receiver: InstanceRef, message: Message) {
-        let previous = receiver.mail.replace(self.deliveries.len() as u32 + 1);
-        self.deliveries.push(Message { previous, ..message });
-        if previous == 0 && receiver.turn.get() == Turn::None {
-            self.active.push(receiver);
-        }
-    }
-
-    #[inline]
+    #[inline(always)]
     fn transition(&mut self, instance: InstanceRef) -> Outcome<()> {
-        let is_imminent = instance.turn.replace(Turn::None) == Turn::Acts;
-        let (mail, scheduled) = (instance.mail.take(), instance.next.get());
-        let entries = &instance.class().entries;
-        let kind = if is_imminent {
+        let (turn, ticket) = (instance.turn.replace(Turn::None), instance.mail.get());
+        let scheduled = instance.next.get();
+        if turn == Turn::Acts {
             instance.next.set(f64::INFINITY);
-            if mail == 0 {
-                self.call_act(instance, Phase::Internal)?;
-                TraceKind::Internal
-            } else {
-                let messages = self.collect_mail(instance, mail);
-                self.confluent(instance, messages)?;
-                TraceKind::Confluent
+        }
+        let messages = (ticket != 0).then(|| ptr::from_mut(self.mail.collect(ticket)));
+        match (turn, messages) {
+            (Turn::Acts, Some(messages)) => self.confluent(instance, messages)?,
+            (Turn::Acts, None) => self.call_act(instance, Phase::Internal)?,
+            (_, Some(messages)) => {
+                self.call_receive(instance.class().entries.external, instance, messages)?;
             }
-        } else if mail != 0 {
-            let messages = self.collect_mail(instance, mail);
-            self.call_receive(entries.external, instance, messages)?;
-            TraceKind::External
-        } else {
-            // `select` has made it wait.
-            self.reschedule(instance);
-            return Ok(());
-        };
+            (Turn::Waits, None) => {
+                self.reschedule(instance);
+                return Ok(());
+            }
+            (_, None) => {}
+        }
+        instance.mail.set(0);
         self.progress.transitions += 1;
-        if instance.next.get() != scheduled || scheduled == self.context.now {
+        if turn != Turn::None || instance.next.get() != scheduled {
             self.reschedule(instance);
         }
         if self.run.trace.is_some() {
+            let kind = match (turn, messages) {
+                (Turn::Acts, Some(_)) => TraceKind::Confluent,
+                (Turn::Acts, None) => TraceKind::Internal,
+                _ => TraceKind::External,
+            };
             self.trace_transition(kind, instance);
         }
         Ok(())
@@ -206,27 +208,8 @@ impl Kernel {
         }
     }
 
-    /// The messages that end with number `latest`, by port and then in the order sent.
-    #[inline]
-    fn collect_mail(&mut self, instance: InstanceRef, latest: u32) -> *const [Message] {
-        let message = &self.deliveries[latest as usize - 1];
-        // An entity's always go through the inbox, where removing a child renumbers them.
-        if message.previous == 0 && !instance.class().is_entity {
-            return ptr::slice_from_raw_parts(message, 1);
-        }
-        self.inbox.clear();
-        let mut number = latest;
-        while let Some(at) = (number as usize).checked_sub(1) {
-            self.inbox.push(self.deliveries[at]);
-            number = self.deliveries[at].previous;
-        }
-        self.inbox.reverse();
-        self.inbox.sort_by_key(Message::port);
-        ptr::slice_from_raw_parts(self.inbox.as_ptr(), self.inbox.len())
-    }
-
     /// Files an instance under the time of its next event.
-    #[inline]
+    #[inline(always)]
     pub fn reschedule(&mut self, instance: InstanceRef) {
         let next = instance.next.get();
         if next == self.context.now {

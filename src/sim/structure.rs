@@ -161,7 +161,8 @@ impl Kernel {
             return;
         };
         let layout = instance.layout();
-        for message in &mut self.inbox {
+        let ticket = Some(instance.mail.get()).filter(|ticket| *ticket != 0);
+        for message in ticket.map(|ticket| self.mail.collect(ticket)).unwrap_or_default() {
             let observed = (message.selector as usize).checked_sub(layout.ports.len());
             let is_from_list = observed
                 .and_then(|at| layout.observed.get(at))

@@ -2,7 +2,7 @@
 
 use std::ptr::NonNull;
 
-use super::{Heap, InstanceRef, Object, RouteRef, Shape, Sketches, Status, WORD, Word};
+use super::{Heap, InstanceRef, Object, RouteRef, Shape, Sketches, Status, WORD, Word, faults};
 use crate::ir::{Action, Fault, Limits, Outcome, Query, Value};
 
 /// A message as its receiver sees it.
@@ -16,8 +16,6 @@ pub struct Message {
     pub index: u32,
     /// For an observer, the position of the child in its list.
     pub copy: u32,
-    /// While messages are sorted out, the number of the receiver's previous one, or 0.
-    pub previous: u32,
 }
 
 impl Message {
@@ -146,7 +144,9 @@ impl Context {
         let used = self.outbox.used();
         if used + words > self.outbox.storage.len() {
             let size = (used + words).next_power_of_two();
-            self.heap.admit((size * WORD) as u64)?;
+            if (size * WORD) as u64 > self.limits.memory {
+                return Err(faults::too_many_messages(&self.limits));
+            }
             let mut storage = std::mem::take(&mut self.outbox.storage);
             storage.resize(size, 0);
             self.outbox = Outbox::over(storage, used);

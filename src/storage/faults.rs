@@ -1,6 +1,6 @@
 //! The faults of scheduling and sending, which both engines raise.
 
-use crate::ir::{Fault, Name};
+use crate::ir::{Fault, Limits, Name};
 
 pub fn bad_hold(duration: f64) -> Box<Fault> {
     if duration.is_nan() {
@@ -22,4 +22,10 @@ pub fn bad_port_index(port: Name, index: i64, length: u64) -> Box<Fault> {
         "index {index} is out of range for the port array `{port}` of length {length}"
     ))
     .help("indices count from 0")
+}
+
+#[cold]
+pub fn too_many_messages(limits: &Limits) -> Box<Fault> {
+    Fault::new(format!("the messages of one step take more than {} MB of memory", limits.memory >> 20))
+        .help("look for messages that multiply, or raise the limit with --max-memory")
 }

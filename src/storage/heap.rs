@@ -83,6 +83,7 @@ impl Object {
     #[inline]
     pub fn value<'a>(self) -> &'a Value {
         if self == Self::empty() {
+            std::hint::cold_path();
             return &Value::Unit;
         }
         // SAFETY: the object is a live box.

@@ -78,7 +78,7 @@ pub struct Instance {
     pub part: u32,
     /// Its leaf in the event queue, or 0.
     pub leaf: Cell<u32>,
-    /// During a step, the number of its latest message from 1, or 0.
+    /// During a step, where the kernel keeps its messages; 0 if it has none.
     pub mail: Cell<u32>,
     pub turn: Cell<Turn>,
 }
@@ -89,6 +89,8 @@ pub enum Turn {
     None,
     /// Its time has come.
     Acts,
+    /// It has run `output` and `internal` already.
+    HasActed,
     /// Its time has come, but `select` lets another go first.
     Waits,
     /// It has been taken out of the model.
@@ -221,6 +223,7 @@ impl InstanceRef {
         self.layout().last.map(|offset| self.field(offset))
     }
 
+    #[inline]
     pub fn statistic(self, slot: StatSlot) -> Statistic {
         match slot.kind {
             StatKind::Tally => Statistic::Tally(*self.field::<Tally>(slot.offset)),
@@ -229,6 +232,7 @@ impl InstanceRef {
         }
     }
 
+    #[inline]
     pub fn set_statistic(self, slot: StatSlot, statistic: Statistic) {
         match (slot.kind, statistic) {
             (StatKind::Tally, Statistic::Tally(tally)) => *self.field(slot.offset) = tally,
@@ -236,6 +240,16 @@ impl InstanceRef {
             (StatKind::Counter, Statistic::Counter(count)) => *self.field(slot.offset) = count,
             _ => {}
         }
+    }
+
+    #[inline]
+    pub fn level<'a>(self, slot: StatSlot) -> Option<&'a mut Level> {
+        (slot.kind == StatKind::Level).then(|| self.field(slot.offset))
+    }
+
+    #[inline]
+    pub fn counter<'a>(self, slot: StatSlot) -> Option<&'a mut i64> {
+        (slot.kind == StatKind::Counter).then(|| self.field(slot.offset))
     }
 
     /// `None` for a port that is no array.
@@ -269,6 +283,7 @@ impl InstanceRef {
     }
 
     /// The route of an output, if there is such an element.
+    #[inline]
     pub fn route(self, port: PortId, index: u32) -> Option<RouteRef> {
         match self.layout().ports[port.0 as usize].place {
             PortPlace::Output(offset) => Some(RouteRef(NonNull::from(self.field::<Route>(offset)))),

@@ -85,6 +85,12 @@ impl Sketches {
         id
     }
 
+    /// Out of line, so that tallies without a sketch pay nothing for it.
+    #[inline(never)]
+    pub fn add(&mut self, id: NonZeroUsize, value: f64) {
+        self[id].add(value);
+    }
+
     pub fn remove(&mut self, id: NonZeroUsize) {
         self[id] = Sketch::default();
         self.unused.push(id);

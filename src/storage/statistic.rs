@@ -33,7 +33,7 @@ impl Tally {
         self.min = if value < self.min { value } else { self.min };
         self.max = if value > self.max { value } else { self.max };
         if let Some(id) = self.sketch {
-            sketches[id].add(value);
+            sketches.add(id, value);
         }
     }
 }

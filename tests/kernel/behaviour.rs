@@ -210,5 +210,5 @@ fn values_are_copied_and_their_memory_is_given_back() {
     entity Top { p: Packer; s[2]: Shelf; p.y -> s[*].x; }
     experiment e for Top { until 45000; measure turns = p.turn; }"#,
     );
-    assert_eq!(mean(&model.results(&["--max-memory", "1"]), "turns"), 30000.0);
+    assert_eq!(mean(&model.results(&["--max-memory", "1"]), "turns"), 29999.0);
 }

@@ -83,7 +83,7 @@ fn messages_that_multiply_are_refused() {
         output { for i in 0..heard { send y; } }
     }
     entity Top { a[3]: Echo; for i in 0..3 { for j in 0..3 { if i != j { a[i].y -> a[j].x; } } } }";
-    expect_fault(source, &["--max-memory", "1"], &["--max-memory"]);
+    expect_fault(source, &["--max-memory", "1"], &["messages of one step", "--max-memory"]);
 }
 
 #[test]

@@ -90,7 +90,7 @@ struct Generator {
 impl Generator {
     /// A model, and how the source names it.
     fn model(&mut self, depth: u32) -> (Model, String) {
-        if depth > 0 && self.random.random_bool(0.4) {
+        if depth > 0 && self.random.random_bool(0.35) {
             return self.entity(depth - 1);
         }
         let (mode, seed) = (self.random.random_range(0..3), self.random.random_range(0..1000));
@@ -98,7 +98,7 @@ impl Generator {
     }
 
     fn entity(&mut self, depth: u32) -> (Model, String) {
-        let fixed = self.random.random_range(1..=4);
+        let fixed = self.random.random_range(2..=5);
         let mut group = Group {
             children: Vec::new(),
             fixed,
@@ -112,7 +112,7 @@ impl Generator {
             group.children.push(Child::new(serial, model));
             writeln!(body, "c{serial}: {written};").unwrap();
         }
-        for _ in 0..3 * fixed + 1 {
+        for _ in 0..4 * fixed + 2 {
             let (from, to) = (self.end(fixed, true), self.end(fixed, false));
             if from.0 != to.0 {
                 writeln!(body, "{} -> {};", written(from), written(to)).unwrap();

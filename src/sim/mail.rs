@@ -1,0 +1,64 @@
+//! The messages of one step, sorted out by receiver.
+
+use crate::storage::{InstanceRef, Message};
+
+/// In an instance's `mail`, marks the position of a bundle.
+const BUNDLE: u32 = 1 << 31;
+
+/// Most receivers get one message, which lies in a common list. A second moves both to a bundle.
+/// Nothing is allocated once a step of the same size has gone before.
+#[derive(Default)]
+pub struct Mail {
+    singles: Vec<Message>,
+    bundles: Vec<Vec<Message>>,
+    bundles_in_use: usize,
+    /// The deliveries that routes with several receivers have made.
+    pub fanned_out: usize,
+}
+
+impl Mail {
+    /// Tells whether this is the receiver's first message.
+    #[inline]
+    pub fn post(&mut self, receiver: InstanceRef, message: Message) -> bool {
+        match receiver.mail.get() {
+            0 => {
+                self.singles.push(message);
+                receiver.mail.set(self.singles.len() as u32);
+                return true;
+            }
+            ticket if ticket & BUNDLE != 0 => self.bundles[(ticket & !BUNDLE) as usize].push(message),
+            ticket => receiver.mail.set(self.bundle([self.singles[ticket as usize - 1], message])),
+        }
+        false
+    }
+
+    fn bundle(&mut self, messages: [Message; 2]) -> u32 {
+        if self.bundles_in_use == self.bundles.len() {
+            self.bundles.push(Vec::new());
+        }
+        let bundle = &mut self.bundles[self.bundles_in_use];
+        bundle.clear();
+        bundle.extend(messages);
+        self.bundles_in_use += 1;
+        BUNDLE | (self.bundles_in_use as u32 - 1)
+    }
+
+    /// The messages of a receiver whose `mail` is `ticket`, by port and then in the order sent.
+    #[inline]
+    pub fn collect(&mut self, ticket: u32) -> &mut [Message] {
+        if ticket & BUNDLE == 0 {
+            return std::slice::from_mut(&mut self.singles[ticket as usize - 1]);
+        }
+        let bundle = &mut self.bundles[(ticket & !BUNDLE) as usize];
+        if !bundle.is_sorted_by_key(Message::port) {
+            bundle.sort_by_key(Message::port);
+        }
+        bundle
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.singles.clear();
+        (self.bundles_in_use, self.fanned_out) = (0, 0);
+    }
+}
