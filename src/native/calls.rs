@@ -86,11 +86,15 @@ impl<'a> Unit<'a> {
     /// What a call may run. A function value is one of the program's functions of its type.
     fn candidates(&self, callee: &Callee, types: &[Type]) -> Vec<Routine> {
         match callee {
-            Callee::Function(id, given) => vec![Routine::Function(*id, substitute_all(given, types))],
+            Callee::Function(id, given) => {
+                vec![Routine::Function(*id, substitute_all(given, types))]
+            }
             Callee::Method(id) => vec![Routine::Method(*id)],
             Callee::Value(value) => {
                 let wanted = value.ty.substitute(types);
-                let fitting = |(id, function)| Some(Routine::Function(id, type_arguments_for(function, &wanted)?));
+                let fitting = |(id, function)| {
+                    Some(Routine::Function(id, type_arguments_for(function, &wanted)?))
+                };
                 (0..).map(FunctionId).zip(&self.program.functions).filter_map(fitting).collect()
             }
         }
@@ -145,7 +149,13 @@ impl Emitter<'_, '_> {
         Ok(self.temporary(&shape, words))
     }
 
-    fn invoke_one_of(&mut self, expr: &Expr, candidates: &[Routine], chosen: Ssa, arguments: &[Ssa]) -> Emit<(Words, ShapeRef)> {
+    fn invoke_one_of(
+        &mut self,
+        expr: &Expr,
+        candidates: &[Routine],
+        chosen: Ssa,
+        arguments: &[Ssa],
+    ) -> Emit<(Words, ShapeRef)> {
         let shape = self.shape(&expr.ty)?;
         let (result, [after]) = (self.variables(&shape), self.blocks());
         for routine in candidates {
@@ -166,7 +176,12 @@ impl Emitter<'_, '_> {
     }
 
     /// The result's counts are the caller's.
-    fn invoke(&mut self, routine: &Routine, arguments: &[Ssa], span: Span) -> Emit<(Words, ShapeRef)> {
+    fn invoke(
+        &mut self,
+        routine: &Routine,
+        arguments: &[Ssa],
+        span: Span,
+    ) -> Emit<(Words, ShapeRef)> {
         self.count_work(span)?;
         let weight = self.unit.weight(routine);
         if weight.is_inlined() {

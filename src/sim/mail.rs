@@ -26,7 +26,9 @@ impl Mail {
                 receiver.mail.set(self.singles.len() as u32);
                 return true;
             }
-            ticket if ticket & BUNDLE != 0 => self.bundles[(ticket & !BUNDLE) as usize].push(message),
+            ticket if ticket & BUNDLE != 0 => {
+                self.bundles[(ticket & !BUNDLE) as usize].push(message)
+            }
             ticket => receiver.mail.set(self.bundle([self.singles[ticket as usize - 1], message])),
         }
         false

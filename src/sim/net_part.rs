@@ -7,9 +7,7 @@ use super::net::{EvaluatedNet, NetRun, NetStatistics};
 use super::parts::PartId;
 use crate::interpret::{Stream, unavailable};
 use crate::ir::{ModelKind, Outcome, PortId, Value};
-use crate::storage::{
-    Confluence, Context, Entries, InstanceRef, Message, Phase, StatSlot, Status,
-};
+use crate::storage::{Confluence, Context, Entries, InstanceRef, Message, Phase, StatSlot, Status};
 
 pub const ENTRIES: Entries =
     Entries { start, act, external, confluence: Confluence::InternalFirst };
@@ -113,7 +111,9 @@ impl NetStatistics for Statistics {
 
     #[inline]
     fn count_firing(&mut self, transition: usize) {
-        if let Some(count) = self.slot(self.places + transition).and_then(|slot| self.instance.counter(slot)) {
+        if let Some(count) =
+            self.slot(self.places + transition).and_then(|slot| self.instance.counter(slot))
+        {
             *count += 1;
         }
     }

@@ -14,7 +14,9 @@ use super::parts::{PartId, ROOT};
 use crate::interpret;
 use crate::ir::{BlockKind, Direction, HandledPort, Outcome, PortId, RootMessage, Type, Value};
 use crate::space::{End, NodeId};
-use crate::storage::{InstanceRef, Message, Route, RouteRef, Sent, ShapeRef, Turn, Word, faults, read};
+use crate::storage::{
+    InstanceRef, Message, Route, RouteRef, Sent, ShapeRef, Turn, Word, faults, read,
+};
 
 /// One receiver of a route.
 #[derive(Clone, Copy)]
@@ -91,7 +93,12 @@ impl Kernel {
         }
         for hop in &fanout.hops {
             if let Some(receiver) = hop.receiver {
-                post(&mut self.mail, &mut self.active, receiver, message(sent, hop.selector, hop.at.index));
+                post(
+                    &mut self.mail,
+                    &mut self.active,
+                    receiver,
+                    message(sent, hop.selector, hop.at.index),
+                );
             }
         }
         Ok(())
@@ -177,11 +184,15 @@ impl Kernel {
         let mut fanout = self.flatten(source).map_err(|fault| self.blame(source.node, fault))?;
         route.receivers = fanout.receivers.try_into().unwrap_or(Route::ASK);
         route.leads_nowhere = fanout.hops.is_empty() && self.run.trace.is_none();
-        let is_plain = |hop: &Hop| hop.conversion == 0 && hop.receiver.is_some_and(|receiver| receiver.part == hop.at.node.0);
+        let is_plain = |hop: &Hop| {
+            hop.conversion == 0
+                && hop.receiver.is_some_and(|receiver| receiver.part == hop.at.node.0)
+        };
         fanout.is_plain = self.run.trace.is_none() && fanout.hops.iter().all(is_plain);
         match fanout.hops[..] {
             [hop] if fanout.is_plain => {
-                (route.receiver, route.port, route.index) = (hop.receiver, hop.selector as u16, hop.at.index);
+                (route.receiver, route.port, route.index) =
+                    (hop.receiver, hop.selector as u16, hop.at.index);
             }
             _ => {
                 route.fanout = self.routes.unused.pop().unwrap_or_else(|| {
@@ -204,7 +215,10 @@ impl Kernel {
             let Some(at) = pending.pop() else { break };
             // Routes that part and meet again double at each level.
             let bytes = visited * size_of::<Hop>() as u64;
-            self.context.heap.admit(bytes).map_err(|_| faults::too_many_messages(&self.context.limits))?;
+            self.context
+                .heap
+                .admit(bytes)
+                .map_err(|_| faults::too_many_messages(&self.context.limits))?;
             let (waiting, is_input) =
                 (pending.len(), self.model(at.node)[at.port].direction == Direction::In);
             self.successors(at, is_input, &mut pending);

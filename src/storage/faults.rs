@@ -26,6 +26,9 @@ pub fn bad_port_index(port: Name, index: i64, length: u64) -> Box<Fault> {
 
 #[cold]
 pub fn too_many_messages(limits: &Limits) -> Box<Fault> {
-    Fault::new(format!("the messages of one step take more than {} MB of memory", limits.memory >> 20))
-        .help("look for messages that multiply, or raise the limit with --max-memory")
+    Fault::new(format!(
+        "the messages of one step take more than {} MB of memory",
+        limits.memory >> 20
+    ))
+    .help("look for messages that multiply, or raise the limit with --max-memory")
 }
