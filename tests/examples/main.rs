@@ -2,6 +2,7 @@
 
 #[path = "../library/binary.rs"]
 mod binary;
+mod gearbox;
 mod photo_lab;
 
 use binary::{json, mean, succeed};
@@ -70,17 +71,4 @@ fn the_three_machine_study_is_short_and_buffers_help() {
     // One machine alone: 63.3 s an item, and 12 minutes of repair for each hour of work.
     let alone = 3600.0 / (190.0 / 3.0 * 1.2);
     assert!(1.1 * tight < roomy && roomy < alone, "{tight} {roomy} {alone}");
-}
-
-#[test]
-fn the_gearbox_line_needs_its_supply_workers() {
-    let [few, many] = ["workers=1", "workers=5"].map(|workers| {
-        let levels = ["shafts=4", "gears=4", "bearings=4", "covers=4"];
-        let settings = [&levels[..], &["batch=4", "link=by_hand", workers]].concat();
-        let flags = ["-e", "best", "--replications", "1"];
-        mean(&run("examples/gearbox.ses", &flags, &settings), "per_hour")
-    });
-    // A gearbox takes 34.5 minutes of carrying, and 20 at each station.
-    assert!(few > 1.4 && few < 60.0 / 34.5, "{few}");
-    assert!(many > 2.6 && many < 3.0, "{many}");
 }

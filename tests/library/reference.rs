@@ -41,10 +41,16 @@ fn module(name: &str, source: &str) -> String {
                 assert!(!text.is_empty(), "{name} has no doc comment");
                 parts += &format!("\n### `{name}`\n\n{text}\n\n| Member | Meaning |\n|---|---|\n");
             }
-            _ if !line.starts_with(' ') && !text.is_empty() => {
+            Some((keyword, _)) if !line.starts_with(' ') && !text.is_empty() => {
+                let code = code.split_once(" {").filter(|_| keyword == "fn").map_or(code, |c| c.0);
                 others += &format!("| `{code}` | {text} |\n");
             }
-            Some(("in" | "out", _)) => parts += &format!("| `{code}` | {text} |\n"),
+            Some(("in", _)) if text.is_empty() => {
+                parts += &format!("| `{code}` | Takes items. |\n")
+            }
+            Some(("out", _)) if text.is_empty() => {
+                parts += &format!("| `{code}` | Passes items on. |\n");
+            }
             _ if !text.is_empty() => parts += &format!("| `{code}` | {text} |\n"),
             _ => {}
         }
