@@ -183,14 +183,13 @@ impl Checker<'_> {
         parameters: &[(&str, Type)],
         args: &[ast::Arg],
     ) -> Vec<Expr> {
-        let applied = self.apply(
-            &Signature::built_in(name, parameters),
-            &given(args),
-            Bindings::new(0),
-            None,
-        );
-        let all = applied.by_position(parameters.len()).into_iter();
-        all.map(|value| value.unwrap_or_else(|| broken(name.span))).collect()
+        self.all_arguments(&Signature::built_in(name, parameters), args)
+    }
+
+    pub fn all_arguments(&mut self, signature: &Signature, args: &[ast::Arg]) -> Vec<Expr> {
+        let applied = self.apply(signature, &given(args), Bindings::new(0), None);
+        let all = applied.by_position(signature.slots.len()).into_iter();
+        all.map(|value| value.unwrap_or_else(|| broken(signature.name.span))).collect()
     }
 
     /// Checks arguments. `outcome` is the type of the result and the type that is hoped for.
@@ -227,7 +226,14 @@ impl Checker<'_> {
         let mut fit = |position: usize| {
             let slot = &signature.slots[position];
             let value = values.remove(&position)?;
-            Some((position, self.coerce(value, &slot.ty.substitute(&type_arguments), slot.span)))
+            Some((
+                position,
+                self.coerce(
+                    value,
+                    &slot.ty.substitute(&type_arguments),
+                    slot.span.or(signature.declared),
+                ),
+            ))
         };
         Applied { values: order.into_iter().filter_map(&mut fit).collect(), type_arguments }
     }

@@ -79,6 +79,7 @@ impl Checker<'_> {
         let mut explained = FxHashSet::default();
         let mut causes = self.trace_names(&evidence, &mut explained);
         causes.extend(self.trace_types(&evidence, &mut explained));
+        self.label_stated_types(&evidence);
         // What the parser made of a broken line is a guess, and so is any warning beside an error.
         let line = |error: &Diagnostic| {
             error
@@ -94,6 +95,31 @@ impl Checker<'_> {
                     && !broken.contains(&line(error))
         };
         self.diagnostics = all.filter(is_news).map(|(_, error)| error).chain(causes).collect();
+    }
+
+    /// Where a value of the wrong type is a plain name or path, shows what gives it that type.
+    fn label_stated_types(&mut self, evidence: &Evidence) {
+        let by_end: FxHashMap<_, _> =
+            evidence.references.iter().map(|&(at, declared)| (at.after(), declared)).collect();
+        let stated: FxHashMap<_, _> = evidence
+            .annotations
+            .iter()
+            .map(|annotation| (annotation.name.span, annotation))
+            .collect();
+        for (error, [found, _]) in evidence.conflicts.iter().take(MAX_TRACED) {
+            let declared = self.diagnostics[*error].span.and_then(|span| by_end.get(&span.after()));
+            let annotation = declared
+                .and_then(|declared| stated.get(evidence.relays.get(declared).unwrap_or(declared)));
+            let place = match (annotation, found) {
+                (Some(annotation), _) if annotation.ty == *found => annotation.written,
+                (Some(function), Type::Function(..)) => function.name.span,
+                _ => continue,
+            };
+            let error = &mut self.diagnostics[*error];
+            if !error.labels.iter().any(|(span, _)| Some(span) == declared) {
+                *error = error.clone().label(place, "its type is stated here");
+            }
+        }
     }
 
     fn is_users(&self, span: Span) -> bool {

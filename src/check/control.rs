@@ -147,6 +147,21 @@ impl Checker<'_> {
         typed(ExprKind::If { condition, then: Box::new(branches.remove(0)), otherwise }, ty, span)
     }
 
+    /// `while true` without a `break` never ends, so no value need follow it.
+    pub fn repetition(&mut self, test: &ast::Expr, body: &ast::Block, span: Span) -> Expr {
+        let in_loop = std::mem::take(&mut self.cx.in_loop);
+        let condition = Box::new(self.expect(test, &Type::Bool));
+        self.cx.in_loop = in_loop;
+        let body = self.loop_body(body);
+        let is_endless = test.kind == ast::ExprKind::Bool(true)
+            && !body.any(&mut |expr| matches!(expr.kind, ExprKind::Break));
+        typed(
+            ExprKind::While { condition, body },
+            if is_endless { Type::Never } else { Type::Unit },
+            span,
+        )
+    }
+
     pub fn loop_body(&mut self, source: &ast::Block) -> Box<Expr> {
         let outer = std::mem::replace(&mut self.cx.in_loop, true);
         let body = self.body(source);

@@ -35,7 +35,7 @@ pub struct Effects {
     vars: Vec<(VarId, MethodId, Span)>,
     callers: Graph<MethodId>,
     calls: Vec<(Stage, MethodId, ast::Name)>,
-    /// The stage and place of the last refusal, so that one slip is reported once.
+    /// The place of the last refusal, so that one slip is reported once.
     refused: Option<Span>,
 }
 

@@ -39,8 +39,25 @@ struct Fact {
 pub struct Facts(Option<Rc<Fact>>);
 
 impl Facts {
+    /// These facts and one more. It displaces those that it contradicts: they have changed since,
+    /// or the code is never reached.
     pub fn and(&self, formula: Rc<Formula>, holds: bool) -> Self {
+        let newest = Facts::default().with(formula.clone(), holds);
+        if self.agree_with(&newest) {
+            return self.with(formula, holds);
+        }
+        self.iter().fold(newest, |kept, fact| {
+            let more = kept.with(fact.formula.clone(), fact.holds);
+            if more.known().is_some() { more } else { kept }
+        })
+    }
+
+    fn with(&self, formula: Rc<Formula>, holds: bool) -> Self {
         Self(Some(Rc::new(Fact { formula, holds, outer: self.clone() })))
+    }
+
+    fn known(&self) -> Option<Known<'_>> {
+        deduce(&self.iter().collect::<Vec<_>>())
     }
 
     fn iter(&self) -> impl Iterator<Item = &Fact> {
@@ -56,17 +73,13 @@ impl Facts {
 
     /// Whether `subject` may have `value`. In code that is never reached, anything may.
     pub fn allow(&self, subject: Option<&str>, value: &str) -> bool {
-        let (Some(subject), Some(_)) = (subject, &self.0) else { return true };
-        let facts: Vec<_> = self.iter().collect();
-        let Some(known) = deduce(&facts) else { return true };
-        known.answer(subject, value).unwrap_or_else(|| {
-            self.agree_with(&Facts::default().and(Formula::is(subject, value), true))
-        })
+        let Some(subject) = subject.filter(|_| self.0.is_some()) else { return true };
+        self.known().is_none() || self.with(Formula::is(subject, value), true).known().is_some()
     }
 
     /// The value that `subject` is known to have.
     pub fn value_of(&self, subject: &str) -> Option<&str> {
-        let known = deduce(&self.iter().collect::<Vec<_>>())?;
+        let known = self.known()?;
         known.0.iter().find(|atom| atom.holds && atom.subject == subject).map(|atom| atom.value)
     }
 }
@@ -202,7 +215,7 @@ fn literal_spelling(expr: &ast::Expr) -> Option<String> {
         ExprKind::Int(value) => Some(value.to_string()),
         ExprKind::Bool(value) => Some(value.to_string()),
         ExprKind::Text(text) => Some(format!("{text:?}")),
-        ExprKind::Variant { variant, .. } => Some(format!("::{}", variant.text)),
+        ExprKind::Variant { variant, .. } => Some(variant.text.to_string()),
         _ => None,
     }
 }

@@ -148,7 +148,7 @@ impl Checker<'_> {
 
     pub(super) fn note_built_in(&mut self, name: ast::Name) {
         self.note_signature(name.span, |_| {
-            let mut all = super::suggest::built_in_functions().into_iter();
+            let mut all = super::visible::built_in_functions().into_iter();
             all.find(|symbol| symbol.name == name.text)
                 .map(|symbol| symbol.detail)
                 .unwrap_or_default()

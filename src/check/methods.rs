@@ -1,5 +1,6 @@
 //! The methods of lists, maps, options and distributions.
 
+use super::arguments::Signature;
 use super::build::{broken, builtin, list_of, option_of, typed};
 use super::builtins::zero;
 use super::effects::Effect;
@@ -170,7 +171,9 @@ impl Checker<'_> {
             return broken(span);
         }
         self.note_signature(name.span, |this| this.method_detail(&name.text, &method));
-        let mut operands = self.fixed_arguments(name, &method.parameters, args);
+        let declared = Some(self.declared_at(&receiver));
+        let signature = Signature { declared, ..Signature::built_in(name, &method.parameters) };
+        let mut operands = self.all_arguments(&signature, args);
         match method.operation {
             Operation::Change(mutation) => {
                 self.require_changeable(&receiver, span);
@@ -258,7 +261,11 @@ impl Checker<'_> {
             (_, Type::Parameter(_)) => self.advise(error, base.span, ty, &Type::Real),
             _ => error,
         };
+        let error = error
+            .label(name.span, format!("no such {what}"))
+            .label(base.span, format!("this gives {}", self.describe(ty)));
         self.unknown_member(error, name, |this| this.value_symbols(ty));
+        self.note_conflict(ty, &Type::Never);
     }
 
     /// What may follow a dot after a value of type `ty`.

@@ -48,6 +48,8 @@ mod suggest;
 mod table;
 mod totals;
 mod types;
+mod unused;
+mod visible;
 
 use checker::Checker;
 pub use flag::constant;

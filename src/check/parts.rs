@@ -238,7 +238,7 @@ impl Checker<'_> {
             (0..).zip(aspects).find(lacks).filter(|_| self[first].site.aspect.is_some())
         else {
             let gap = || Gap {
-                owner: "this branch".to_owned(),
+                owner: "in this case, the entity".to_owned(),
                 declared: self[first].name.span,
                 test: None,
             };
@@ -290,7 +290,7 @@ impl Checker<'_> {
             Some(present) => error
                 .label(gap.declared, "this lacks it")
                 .label(self[present.decl].name.span, "declared here"),
-            None => error.label(gap.declared, "see here"),
+            None => error.label(gap.declared, "declared here"),
         };
         self.report(match &gap.test {
             Some(test) => {

@@ -215,6 +215,7 @@ impl Checker<'_> {
             return None;
         }
         match (self.name(name, None), &segment.index) {
+            (Meaning::Value(Expr { ty: Type::Unknown, .. }), _) => None,
             (Meaning::Group(group), index) => {
                 let index = if let Some(ast::Index::At(index)) = index {
                     self.spelling(index)

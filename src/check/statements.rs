@@ -36,10 +36,7 @@ impl Checker<'_> {
                 body: this.loop_body(body),
             }),
             StmtKind::While { condition, body } => {
-                let in_loop = std::mem::take(&mut self.cx.in_loop);
-                let condition = Box::new(self.expect(condition, &Type::Bool));
-                self.cx.in_loop = in_loop;
-                ExprKind::While { condition, body: self.loop_body(body) }
+                return Some(self.repetition(condition, body, span));
             }
             StmtKind::Break => return self.jump(ExprKind::Break, "break", span),
             StmtKind::Continue => return self.jump(ExprKind::Continue, "continue", span),
@@ -167,7 +164,7 @@ impl Checker<'_> {
     }
 
     /// Where the type of a place is decided.
-    fn declared_at(&self, place: &Expr) -> Span {
+    pub fn declared_at(&self, place: &Expr) -> Span {
         match (&place.kind, &self.cx.this) {
             (ExprKind::Local(local), _) => {
                 self.cx.locals.get(local.name).map_or(place.span, |variable| variable.span)

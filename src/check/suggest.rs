@@ -1,19 +1,13 @@
-//! Errors about names that nothing declares, and warnings about names that nothing uses.
+//! Errors about names that nothing declares.
 
 use std::sync::OnceLock;
 
 use super::build::{broken, listed};
-use super::builtins::FUNCTIONS;
 use super::index::built_in_symbols;
-use super::items::Item;
 use super::load::STD;
-use super::members::DeclKind;
-use super::names::BUILT_IN_VALUES;
-use super::parts::Table;
-use super::types::BUILT_IN_TYPES;
-use super::{Checker, Symbol, SymbolKind};
+use super::{Checker, Symbol};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::ir::{DistKind, Expr, Name, Origin, Type};
+use crate::ir::{Expr, Name, Origin, Type};
 use crate::source::{FileId, Span};
 use crate::syntax::{self, ast, quote_name};
 
@@ -284,138 +278,4 @@ impl Checker<'_> {
         let first = items.into_iter().find(|item| matches!(item.kind, ast::ItemKind::Use(_)));
         first.map_or(Span::new(file, 0..0), |item| item.span.before())
     }
-
-    /// Everything that could stand where a `wanted` is, innermost first.
-    fn visible(&self, file: FileId, wanted: Wanted) -> Vec<Symbol> {
-        let mut symbols = Vec::new();
-        if !matches!(wanted, Wanted::Type | Wanted::Model) {
-            symbols.extend(self.visible_in_model(wanted));
-        }
-        let items = self.scopes.get(&file).into_iter().flat_map(|scope| &scope.names);
-        let fitting = items.filter(|(_, entry)| match wanted {
-            Wanted::Value(_) => !matches!(entry.item, Item::Model(_)),
-            Wanted::Function => matches!(entry.item, Item::Function(_)),
-            Wanted::Type => matches!(entry.item, Item::Record(_) | Item::Alias | Item::Enum(_)),
-            Wanted::Model => matches!(entry.item, Item::Model(_)),
-            Wanted::Child => false,
-        });
-        let start = symbols.len();
-        symbols.extend(fitting.map(|(&name, &entry)| self.item_symbol(name, entry)));
-        symbols[start..].sort_by_key(|symbol| symbol.name);
-        if matches!(wanted, Wanted::Type) {
-            let generic = |generic: &ast::TypeParam| {
-                Symbol::new(generic.name, SymbolKind::TypeParameter, generic.name.text.to_string())
-            };
-            symbols.extend(self.cx.generics.iter().map(generic));
-            let types = built_in_symbols(&BUILT_IN_TYPES.map(|(name, _, example)| (name, example)));
-            symbols.extend(
-                types.into_iter().map(|symbol| Symbol { kind: SymbolKind::Type, ..symbol }),
-            );
-        }
-        if matches!(wanted, Wanted::Value(_)) {
-            symbols.extend(built_in_symbols(&BUILT_IN_VALUES));
-            symbols.extend(built_in_symbols(&[("true", "bool"), ("false", "bool")]));
-        }
-        if matches!(wanted, Wanted::Value(_) | Wanted::Function) {
-            symbols.extend(built_in_functions());
-        }
-        symbols
-    }
-
-    fn visible_in_model(&self, wanted: Wanted) -> Vec<Symbol> {
-        let mut locals: Vec<_> = self.cx.locals.visible().collect();
-        locals.sort_by_key(|variable| variable.span);
-        let local = |variable: &&super::context::Variable| {
-            self.typed_symbol(
-                variable.local.name,
-                Some(variable.span),
-                SymbolKind::Local,
-                &variable.ty,
-            )
-        };
-        let mut symbols: Vec<_> = locals.iter().map(local).collect();
-        if let Some(this) = self.this(Span::default()) {
-            symbols.extend(
-                [Table::Members, Table::Ports]
-                    .into_iter()
-                    .flat_map(|table| self.member_symbols(&this, table)),
-            );
-        }
-        let mut measures: Vec<_> = self.cx.measures.iter().flat_map(|all| all.iter()).collect();
-        measures.sort_by_key(|(_, (position, _))| *position);
-        symbols.extend(measures.iter().map(|&(&name, &(_, span))| {
-            self.typed_symbol(name, Some(span), SymbolKind::Measure, &Type::Real)
-        }));
-        symbols.retain(|symbol| match wanted {
-            Wanted::Child => {
-                matches!(symbol.kind, SymbolKind::Child | SymbolKind::Decision | SymbolKind::Port)
-                    || symbol.detail.contains(": handle")
-            }
-            Wanted::Function => {
-                symbol.kind == SymbolKind::Function || symbol.detail.contains(": fn(")
-            }
-            _ => true,
-        });
-        symbols
-    }
-
-    /// Asks for a warning unless `name`, a `what`, gets used.
-    pub fn watch(&mut self, name: ast::Name, what: &'static str) {
-        if !self.cx.muted && !name.text.starts_with('_') {
-            self.watched.push((name, what));
-        }
-    }
-
-    pub fn watch_parameters(&mut self, function: &ast::Function) {
-        function.params.iter().for_each(|parameter| self.watch(parameter.name, "argument"));
-    }
-
-    pub fn warn_of_unused_names(&mut self) {
-        let Some(root) = self.loaded.modules.first().map(|module| module.file) else { return };
-        // An outside simulator reads the whole design.
-        let mut measures =
-            self.program.experiments.iter().flat_map(|experiment| &experiment.measures);
-        let is_simulated_outside = measures.any(|measure| measure.value.is_none());
-        for &(name, what) in self
-            .watched
-            .iter()
-            .filter(|(name, _)| name.span.file == root && !self.used.contains(&name.span))
-        {
-            let decl = self.decl_at.get(&name.span).map(|&decl| self[decl].kind);
-            let silenced = format!("_{}", name.text);
-            let warning = Diagnostic::warning(
-                "W0201",
-                name.span,
-                format!("the {what} `{}` is never used", name.text),
-            );
-            self.diagnostics.push(match decl {
-                Some(DeclKind::Param(_)) if is_simulated_outside => continue,
-                Some(DeclKind::Param(_)) => Diagnostic::warning("W0202", name.span, format!("nothing reads the decision `{}`", name.text))
-                    .help("its values multiply the designs, but change none of them; pass it to a part, or remove it"),
-                _ if what == "import" => warning.help("remove it from the `use`"),
-                _ => warning
-                    .help(format!("remove it, or call it `{silenced}` if that is intended"))
-                    .fix(format!("Rename to `{silenced}`"), name.span, quote_name(&silenced)),
-            });
-        }
-    }
-}
-
-pub fn built_in_functions() -> Vec<Symbol> {
-    let distribution = |kind: DistKind| {
-        let (name, parameters) = kind.signature();
-        (name, format!("{name}({}) -> dist", parameters.join(", ")))
-    };
-    let all = FUNCTIONS
-        .map(|(name, detail)| (name, detail.to_owned()))
-        .into_iter()
-        .chain(DistKind::ALL.map(distribution));
-    all.map(|(name, detail)| Symbol {
-        name: name.into(),
-        span: None,
-        kind: SymbolKind::Function,
-        detail,
-        doc: None,
-    })
-    .collect()
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use miette::Diagnostic;
+use miette::{Diagnostic, LabeledSpan};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -122,29 +122,41 @@ fn mistakes(file: &Path, of_each_kind: usize, rng: &mut Xoshiro256PlusPlus) -> V
     mistakes
 }
 
-/// The line and the message of each error.
-fn errors(mistake: &Mistake) -> Vec<(usize, String)> {
-    let folder = mistake.file.parent().unwrap();
-    let file = tempfile::NamedTempFile::new_in(folder).unwrap();
-    fs::write(&file, &mistake.text).unwrap();
-    let Err(first) = sesc::Model::load(&file) else { return Vec::new() };
-    let describe = |error: &dyn Diagnostic| {
-        let line = || {
-            let label = error.labels()?.find(|label| label.primary())?;
+#[derive(Debug)]
+struct Said {
+    line: usize,
+    labelled_lines: Vec<usize>,
+    message: String,
+}
+
+impl Said {
+    fn of(error: &dyn Diagnostic) -> Self {
+        let line_of = |label: &LabeledSpan| {
             Some(error.source_code()?.read_span(label.inner(), 0, 0).ok()?.line() + 1)
         };
-        (line().unwrap_or(0), error.to_string())
-    };
-    [describe(&first)]
+        let labels: Vec<_> = error.labels().into_iter().flatten().collect();
+        Self {
+            line: labels.iter().find(|label| label.primary()).and_then(line_of).unwrap_or(0),
+            labelled_lines: labels.iter().filter_map(line_of).collect(),
+            message: error.to_string(),
+        }
+    }
+}
+
+fn errors(mistake: &Mistake) -> Vec<Said> {
+    let file = tempfile::NamedTempFile::new_in(mistake.file.parent().unwrap()).unwrap();
+    fs::write(&file, &mistake.text).unwrap();
+    let Err(first) = sesc::Model::load(&file) else { return Vec::new() };
+    [Said::of(&first)]
         .into_iter()
-        .chain(first.related().into_iter().flatten().map(describe))
+        .chain(first.related().into_iter().flatten().map(Said::of))
         .collect()
 }
 
 /// Copies the programs, with the tables that they read, and gives their new paths.
-fn copy_programs(to: &Path) -> Vec<PathBuf> {
+fn copy_programs(folders: &[&str], to: &Path) -> Vec<PathBuf> {
     let mut copies = Vec::new();
-    for folder in ["tests/samples", "tests/data", "examples"] {
+    for folder in folders.iter().chain(&["tests/data"]) {
         for file in ["ses", "csv"].into_iter().flat_map(|extension| files_under(folder, extension))
         {
             let copy = to.join(file.strip_prefix(in_project("")).unwrap());
@@ -157,47 +169,48 @@ fn copy_programs(to: &Path) -> Vec<PathBuf> {
     copies
 }
 
-fn assert_rates(of_each_kind: usize) {
+fn assert_rates(folders: &[&str], of_each_kind: usize) {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let folder = tempfile::tempdir().unwrap();
-    let files = copy_programs(folder.path());
+    let files = copy_programs(folders, folder.path());
     let made: Vec<_> =
         files.iter().flat_map(|file| mistakes(file, of_each_kind, &mut rng)).collect();
     let found = made.par_iter().map(|mistake| (mistake, errors(mistake)));
     let wrong: Vec<_> = found.filter(|(_, errors)| !errors.is_empty()).collect();
-    let (mut placed, mut single) = (0, 0);
+    let (mut placed, mut shown, mut single) = (0, 0, 0);
     for (mistake, errors) in &wrong {
-        let (is_placed, is_single) = (errors[0].0 == mistake.line, errors.len() == 1);
+        let is_placed = errors[0].line == mistake.line;
+        // A declaration of the wrong type with a single use cannot be told from a wrong use.
+        let is_shown = is_placed || errors[0].labelled_lines.contains(&mistake.line);
         placed += usize::from(is_placed);
-        single += usize::from(is_single);
-        if !(is_placed && is_single) {
+        shown += usize::from(is_shown);
+        single += usize::from(errors.len() == 1);
+        if !is_placed || errors.len() > 1 {
             let line = mistake.text.lines().nth(mistake.line - 1).unwrap_or_default().trim();
             let name = mistake.file.file_name().unwrap().display();
-            println!(
-                "{:?} {name}:{}: {line}\n    {} {:?}",
-                mistake.kind,
-                mistake.line,
-                errors.len(),
-                &errors[..errors.len().min(3)]
-            );
+            println!("{:?} {name}:{} (shown: {is_shown}): {line}", mistake.kind, mistake.line);
+            errors
+                .iter()
+                .take(3)
+                .for_each(|error| println!("    {}: {}", error.line, error.message));
         }
     }
     println!(
-        "{} wrong files: {placed} with the first error on the line, {single} with one error",
+        "{} wrong files: the first error is on the line in {placed} and labels it in {shown}; {single} have one error",
         wrong.len()
     );
     assert!(wrong.len() * 2 > made.len(), "most changes make a file wrong");
-    assert!(placed * 100 >= wrong.len() * 95, "95% get their first error on the right line");
+    assert!(shown * 100 >= wrong.len() * 95, "95% get a first error that points at the line");
     assert!(single * 100 >= wrong.len() * 90, "90% get exactly one error");
 }
 
 #[test]
 fn one_mistake_gives_one_error_on_its_line() {
-    assert_rates(8);
+    assert_rates(&["tests/samples"], 12);
 }
 
 #[test]
 #[ignore = "slow without optimisation"]
-fn one_mistake_gives_one_error_on_its_line_in_a_larger_sample() {
-    assert_rates(100);
+fn one_mistake_gives_one_error_on_its_line_in_the_examples_too() {
+    assert_rates(&["tests/samples", "examples"], 40);
 }

@@ -1,0 +1,5 @@
+#!/usr/bin/env bash
+# Makes single mistakes in every sample and example, and counts how well they are reported.
+set -euo pipefail
+
+cargo test --quiet --release --test diagnostics -- --ignored

@@ -1,0 +1,84 @@
+//! How long `sesc check` takes as programs grow: `cargo bench --bench check`.
+
+use std::time::{Duration, Instant};
+
+use sesc::Model;
+
+const ROUNDS: usize = 5;
+
+/// An atomic, and an entity with decisions that uses it. `NN` stands for a number.
+const CELL: &str = "
+type JobNN = { id: int, born: real, kind: int = 0 };
+
+atomic ServerNN(service: dist, capacity: int = 5) {
+    in job: JobNN;
+    out done: JobNN;
+    var queue: list<JobNN> = [];
+    stat length: level;
+
+    on job(j) {
+        if queue.len() < capacity { queue.push(JobNN { id: j.id, born: now }); }
+        length.set(queue.len());
+        if queue.len() == 1 { hold service.sample(); }
+    }
+    output { send done(queue[0]); }
+    internal {
+        queue.pop_front();
+        length.set(count(j for j in queue if j.kind == 0));
+        if !queue.is_empty() { hold service.sample(); }
+    }
+}
+
+entity CellNN {
+    in job: JobNN;
+    out done: JobNN;
+    param capacity: int in 1..=4;
+    first: ServerNN(exponential(2), capacity);
+    spec second {
+        fast: ServerNN(uniform(1, 2)) { attr cost = 3; }
+        slow: ServerNN(service = 4.0) { attr cost = 1; }
+    }
+
+    job -> first.job;
+    first.done -> second.job;
+    second.done -> done;
+    require total(cost) + capacity < 7;
+}
+";
+
+fn many_models(lines: usize) -> String {
+    (0..lines / CELL.lines().count()).map(|n| CELL.replace("NN", &n.to_string())).collect()
+}
+
+fn one_entity(lines: usize) -> String {
+    let link = |n| format!("    s{n}: Step({n});\n    s{}.y -> s{n}.x;\n", n - 1);
+    let members: String = (1..lines / 2).map(link).collect();
+    format!(
+        "extern Step(n: int) {{ in x; out y; }}\nentity Line {{\n    s0: Step(0);\n{members}}}\n"
+    )
+}
+
+/// The shortest of several times that `work` takes.
+fn best(work: impl Fn()) -> Duration {
+    let once = |_| {
+        let started = Instant::now();
+        work();
+        started.elapsed()
+    };
+    (0..ROUNDS).map(once).min().expect("there is a round")
+}
+
+fn main() {
+    println!("{:<12} {:>8} {:>16} {:>16}", "program", "lines", "parse and check", "family checks");
+    for (name, make) in
+        [("many models", many_models as fn(usize) -> String), ("one entity", one_entity)]
+    {
+        for lines in [10_000, 30_000, 100_000] {
+            let text = make(lines);
+            let load = || Model::from_text("bench.ses", &text).expect("the program is right");
+            let model = load();
+            let (checking, auditing) = (best(|| drop(load())), best(|| drop(model.check())));
+            println!("{name:<12} {lines:>8} {checking:>16.1?} {auditing:>16.1?}");
+        }
+    }
+}
