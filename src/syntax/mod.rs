@@ -9,25 +9,27 @@ mod lexer;
 mod lower;
 mod quote;
 mod recover;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod unit;
+
+use std::ops::Range;
 
 pub use format::format;
 pub use lexer::{Token, TokenKind, tokens};
 pub use quote::{RESERVED, quote_name, quote_text};
 pub use recover::starting_words;
 
+use self::survey::{Survey, survey};
+use self::tree::Mismatch;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
 /// The deepest tree that the parser gives, so that later passes may recurse over it. Each
 /// bracket, each operator of a chain and each `else if` is a level.
 pub const MAX_DEPTH: usize = 256;
-
-/// The most words and signs in a file, which bounds the memory: about a million lines.
-const MAX_TOKENS: usize = 8_000_000;
 
 /// After this many syntax errors no more are looked for.
 const MAX_MISTAKES: usize = 100;
@@ -44,23 +46,49 @@ pub struct Parsed {
 
 /// Parses a whole file, carrying on after mistakes.
 pub fn parse(text: &str, file: FileId) -> Parsed {
-    let comments = match survey(text, file) {
-        Ok(comments) => comments,
+    let survey = match survey(text, file) {
+        Ok(survey) => survey,
         Err(refusal) => return Parsed::refused(refusal),
     };
-    let mut parsed = with_stack(|| match lower::lower(text, file, &comments, None) {
+    let mut parsed = with_stack(|| match parse_parts(text, file, &survey) {
         Ok(parsed) => parsed,
         Err(mismatch) if mismatch.too_deep => {
             Parsed::refused(too_deep(Span::new(file, mismatch.offset..mismatch.offset)))
         }
-        Err(mismatch) => recover::parse(text, file, &comments, mismatch.offset),
+        Err(mismatch) => recover::parse(text, file, &survey.comments, mismatch.offset),
     });
+    parsed.file.comments = survey.comments;
     parsed.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     if let Some(next) = parsed.diagnostics.get(MAX_MISTAKES) {
         let last = too_many_mistakes(next.span);
         parsed.diagnostics.splice(MAX_MISTAKES.., [last]);
     }
     parsed
+}
+
+/// Parses the parts of a text side by side. The result does not depend on how it was cut.
+fn parse_parts(text: &str, file: FileId, survey: &Survey) -> Result<Parsed, Mismatch> {
+    let parse_part = |part: &Range<usize>| {
+        with_stack(|| lower::lower(&text[..part.end], part.start, file, &survey.comments, None))
+    };
+    std::thread::scope(|scope| {
+        let spawn = |part| {
+            (part, std::thread::Builder::new().spawn_scoped(scope, move || parse_part(part)))
+        };
+        let others: Vec<_> = survey.parts[1..].iter().map(spawn).collect();
+        let mut whole = parse_part(&survey.parts[0])?;
+        for (part, thread) in others {
+            let parsed = match thread {
+                Ok(thread) => {
+                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                }
+                Err(_) => parse_part(part),
+            }?;
+            whole.file.items.extend(parsed.file.items);
+            whole.diagnostics.extend(parsed.diagnostics);
+        }
+        Ok(whole)
+    })
 }
 
 /// Parses a text that is one expression, such as the value of a flag.
@@ -79,33 +107,7 @@ impl Parsed {
 }
 
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_BYTES, STACK_BYTES, work)
-}
-
-/// Finds the comments, and refuses a text that is too long or too deep to be parsed.
-fn survey(text: &str, file: FileId) -> Result<Vec<Span>, Diagnostic> {
-    let mut comments = Vec::new();
-    let mut depth = 0_usize;
-    for (count, token) in tokens(text).enumerate() {
-        let span = Span::new(file, token.range());
-        match token.text {
-            _ if count == MAX_TOKENS => {
-                let message = format!(
-                    "the file has more than {} million words and signs",
-                    MAX_TOKENS / 1_000_000
-                );
-                return Err(Diagnostic::error("E0116", span, message).help(
-                    "read long lists from a `data` table, and write copies as a multi-aspect",
-                ));
-            }
-            "(" | "[" | "{" if depth == MAX_DEPTH => return Err(too_deep(span)),
-            "(" | "[" | "{" => depth += 1,
-            ")" | "]" | "}" => depth = depth.saturating_sub(1),
-            _ if token.kind == TokenKind::Comment => comments.push(span),
-            _ => {}
-        }
-    }
-    Ok(comments)
+    stacker::maybe_grow(STACK_BYTES, 2 * STACK_BYTES, work)
 }
 
 fn too_many_mistakes(span: Option<Span>) -> Diagnostic {

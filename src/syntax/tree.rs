@@ -92,9 +92,12 @@ impl<'a> Tree<'a> {
     }
 }
 
-/// Calls `visit` on each item of `text`. Only one item's tree is in memory at a time.
-pub fn for_each_item(text: &str, mut visit: impl FnMut(Node)) -> Result<(), Mismatch> {
-    let mut from = 0;
+/// Calls `visit` on each item of `text[from..]`. Only one item's tree is in memory at a time.
+pub fn for_each_item(
+    text: &str,
+    mut from: usize,
+    mut visit: impl FnMut(Node),
+) -> Result<(), Mismatch> {
     loop {
         let tree = Tree::parse(Rule::next_item, text, from)?;
         if tree.root().rule() == Rule::EOI {

@@ -130,6 +130,24 @@ fn completion_of_ports_after_a_dot() {
 }
 
 #[test]
+fn completion_of_arguments_and_names() {
+    let (mut client, _folder) = start();
+    client.change(FILE, &json!({ "range": range(4, 0, 0), "text": "    other: Öfen(\r\n" }));
+    let items = client.ask("completion", FILE, at(4, 16));
+    let texts: Vec<_> = items
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter_map(|item| item["textEdit"]["newText"].as_str())
+        .collect();
+    assert!(
+        texts[0] == "größe = " && texts.contains(&"n") && !texts.contains(&"größe"),
+        "{texts:?}"
+    );
+    stop(client);
+}
+
+#[test]
 fn references_and_rename_reach_closed_files() {
     let (mut client, _folder) = start();
     let mut params = at(3, 13);

@@ -36,13 +36,19 @@ impl Workspace {
         let next = tokens(&text[word.end..]).next().map_or("", |token| token.text);
         let followed_by =
             |rest| self.candidates(analysis, word.clone(), &ending(text, &word, rest));
-        let mut completions = Vec::new();
+        let (mut completions, mut names) = (Vec::new(), followed_by(""));
         if matches!(previous, "(" | ",") && next != "=" {
-            let arguments =
-                followed_by(" = 0").into_iter().filter(|it| it.kind == SymbolKind::Argument);
-            completions.extend(arguments.map(|symbol| Completion::new(symbol, " = ")));
+            for argument in
+                followed_by(" = 0").into_iter().filter(|it| it.kind == SymbolKind::Argument)
+            {
+                // It is offered as `name = `, and as a plain name only if there is such a value too.
+                if let Some(index) = names.iter().position(|it| it.detail == argument.detail) {
+                    names.remove(index);
+                }
+                completions.push(Completion::new(argument, " = "));
+            }
         }
-        let mut names = followed_by("");
+
         // In a coupling a name alone is one of the model's own ports; only a dot makes it a child.
         if !matches!(previous, "." | "::" | ":")
             && names.iter().all(|it| it.kind == SymbolKind::Port)

@@ -8,15 +8,17 @@ mod printer;
 use self::gaps::Gap;
 use self::printer::Step;
 use super::lower::{Precedence, visit_sound_items};
+use super::survey::survey;
 use super::tree::{Node, Rule};
-use super::{parse, survey, with_stack};
+use super::{parse, with_stack};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
 /// Lays a file out in the one style. A file with syntax errors gives those instead, as `FileId(0)`.
 pub fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
-    let formatted =
-        survey(text, FileId(0)).ok().and_then(|comments| with_stack(|| lay_out(text, &comments)));
+    let formatted = survey(text, FileId(0))
+        .ok()
+        .and_then(|survey| with_stack(|| lay_out(text, &survey.comments)));
     formatted.ok_or_else(|| parse(text, FileId(0)).diagnostics)
 }
 

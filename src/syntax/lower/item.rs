@@ -6,6 +6,7 @@ use crate::syntax::ast::*;
 
 impl Lowering<'_> {
     pub(super) fn item(&mut self, item: Node) -> Item {
+        self.is_too_deep = false;
         let node = item.first();
         let kind = match node.rule() {
             Rule::model => ItemKind::Model(self.model(node)),

@@ -18,9 +18,10 @@ use super::{MAX_DEPTH, Parsed, too_deep};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
-/// Builds the tree of `source`, or of its `mended` form with the spans of `source`.
+/// Builds the items of `source[from..]`, or of its `mended` form with the spans of `source`.
 pub fn lower(
     source: &str,
+    from: usize,
     file: FileId,
     comments: &[Span],
     mended: Option<&Mended>,
@@ -29,16 +30,16 @@ pub fn lower(
     let mut lowering = Lowering { source, file, comments, mended, doubts, ..Lowering::default() };
     let mut items = Vec::new();
     let text = mended.map_or(source, Mended::text);
-    for_each_item(text, |node| lowering.element(0, node, &mut items, Lowering::item))?;
+    for_each_item(text, from, |node| lowering.element(0, node, &mut items, Lowering::item))?;
     lowering.settle(0..usize::MAX, &mut items);
-    let file = ast::File { items, comments: comments.to_vec() };
+    let file = ast::File { items, comments: Vec::new() };
     Ok(Parsed { file, diagnostics: lowering.diagnostics })
 }
 
 /// Calls `visit` on each item of `source`; `None` from the first that has a mistake.
 pub fn visit_sound_items(source: &str, mut visit: impl FnMut(Node)) -> Option<()> {
     let mut lowering = Lowering { source, ..Lowering::default() };
-    let matched = for_each_item(source, |node| {
+    let matched = for_each_item(source, 0, |node| {
         lowering.item(node);
         if lowering.diagnostics.is_empty() {
             visit(node);
@@ -70,6 +71,8 @@ struct Lowering<'a> {
     depth: usize,
     /// How deep the deepest node of the expression being built lies.
     deepest: usize,
+    /// The current item has been found too deep, which is said once.
+    is_too_deep: bool,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -176,10 +179,8 @@ impl Lowering<'_> {
     fn fits(&mut self, depth: usize, node: Node) -> bool {
         if depth > MAX_DEPTH {
             self.doubts.insert(node.range().start, None);
-            let error = too_deep(self.span(node).before());
-            // Every level above a node that is too deep is so as well.
-            if self.diagnostics.last().is_none_or(|last| last.code != error.code) {
-                self.diagnostics.push(error);
+            if !std::mem::replace(&mut self.is_too_deep, true) {
+                self.diagnostics.push(too_deep(self.span(node).before()));
             }
         }
         depth <= MAX_DEPTH

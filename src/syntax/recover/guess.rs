@@ -168,9 +168,12 @@ impl Trial<'_> {
                 let position = if is_doubled { edits.len() } else { usize::MAX };
                 edits.extend(self.positions(LOOK_BACK).map(|at| Edit::insert(at, wanted)));
                 if let Some(at) = extra {
+                    let removal = Edit::new(at..at + 1, "", Reason::Extra);
+                    // A lone bracket may just as well have lost its partner inside a word.
+                    let is_sure = is_doubled || opener == "{";
                     edits.insert(
                         position.min(edits.len()),
-                        Edit::new(at..at + 1, "", Reason::Extra),
+                        if is_sure { removal } else { removal.doubtful() },
                     );
                 }
             }

@@ -97,7 +97,7 @@ pub fn parse(source: &str, file: FileId, comments: &[Span], mismatch: usize) -> 
         return Parsed::refused(refusal);
     }
     let mended = Mended::new(&recovery.pieces, &mut recovery.gaps);
-    match lower(source, file, comments, Some(&mended)) {
+    match lower(source, 0, file, comments, Some(&mended)) {
         Ok(mut parsed) => {
             parsed.diagnostics.truncate(MAX_MISTAKES + 1);
             // What is wrong with a guess is not the user's mistake.
@@ -168,7 +168,7 @@ impl Recovery<'_> {
     fn probe<'t>(&'t self, place: &Place, texts: impl Iterator<Item = &'t str>) -> Option<Failure> {
         let context = place.context.iter().map(|&index| &*self.pieces[index].text);
         let rendered = Rendered::new(context.chain(texts));
-        let mismatch = for_each_item(&rendered.text, |_| ()).err()?;
+        let mismatch = for_each_item(&rendered.text, 0, |_| ()).err()?;
         let at =
             place.start + rendered.piece_at(mismatch.offset).saturating_sub(place.context.len());
         Some(Failure { at, expected: mismatch.expected, too_deep: mismatch.too_deep })

@@ -76,6 +76,15 @@ fn documentation_belongs_to_what_follows_it() {
 }
 
 #[test]
+fn a_long_text_parses_the_same_in_parts() {
+    let text =
+        format!("/// {}\nconst a = if b {{ 1 }}\nelse {{ 2kg }};\n", "a".repeat(1_000)).repeat(90);
+    let parts = parsed(&text);
+    let whole = lower::lower(&text, 0, FileId(0), &parts.file.comments, None).unwrap();
+    assert_eq!((parts.file.items, parts.diagnostics), (whole.file.items, whole.diagnostics));
+}
+
+#[test]
 fn spans_end_with_their_last_token() {
     let text = "const a = b . c /* d */ ;";
     let ItemKind::Const(binding) = &parsed(text).file.items[0].kind else { panic!() };
@@ -120,7 +129,7 @@ fn a_mistake_deep_inside_is_parsed_once() {
     ] {
         let mut text = "fn f() {".to_owned();
         (0..40).for_each(|_| _ = write!(text, " {opening}"));
-        assert!(tree::for_each_item(&(text + " ?"), |_| ()).is_err());
+        assert!(tree::for_each_item(&(text + " ?"), 0, |_| ()).is_err());
     }
 }
 
