@@ -18,40 +18,47 @@ pub struct Mail {
 
 impl Mail {
     /// Tells whether this is the receiver's first message.
-    #[inline]
+    #[inline(always)]
     pub fn post(&mut self, receiver: InstanceRef, message: Message) -> bool {
-        match receiver.mail.get() {
-            0 => {
-                self.singles.push(message);
-                receiver.mail.set(self.singles.len() as u32);
-                return true;
-            }
-            ticket if ticket & BUNDLE != 0 => {
-                self.bundles[(ticket & !BUNDLE) as usize].push(message)
-            }
-            ticket => receiver.mail.set(self.bundle([self.singles[ticket as usize - 1], message])),
+        let mut ticket = receiver.mail.get();
+        if ticket == 0 {
+            self.singles.push(message);
+            receiver.mail.set(self.singles.len() as u32);
+            return true;
         }
+        if ticket & BUNDLE == 0 {
+            ticket = self.bundle(ticket);
+            receiver.mail.set(ticket);
+        }
+        self.bundles[(ticket & !BUNDLE) as usize].push(message);
         false
     }
 
-    fn bundle(&mut self, messages: [Message; 2]) -> u32 {
+    /// Moves a single message to a bundle.
+    #[inline(never)]
+    fn bundle(&mut self, ticket: u32) -> u32 {
         if self.bundles_in_use == self.bundles.len() {
             self.bundles.push(Vec::new());
         }
         let bundle = &mut self.bundles[self.bundles_in_use];
         bundle.clear();
-        bundle.extend(messages);
+        bundle.push(self.singles[ticket as usize - 1]);
         self.bundles_in_use += 1;
         BUNDLE | (self.bundles_in_use as u32 - 1)
     }
 
     /// The messages of a receiver whose `mail` is `ticket`, by port and then in the order sent.
-    #[inline]
+    #[inline(always)]
     pub fn collect(&mut self, ticket: u32) -> &mut [Message] {
         if ticket & BUNDLE == 0 {
             return std::slice::from_mut(&mut self.singles[ticket as usize - 1]);
         }
-        let bundle = &mut self.bundles[(ticket & !BUNDLE) as usize];
+        self.sorted_bundle((ticket & !BUNDLE) as usize)
+    }
+
+    #[inline(never)]
+    fn sorted_bundle(&mut self, position: usize) -> &mut [Message] {
+        let bundle = &mut self.bundles[position];
         if !bundle.is_sorted_by_key(Message::port) {
             bundle.sort_by_key(Message::port);
         }

@@ -64,22 +64,31 @@ impl Kernel {
     pub fn deliver(&mut self) -> Outcome<()> {
         let mut next = self.context.outbox.first();
         while let Some(sent) = next {
-            let route = self.resolved(sent.route)?;
-            match route.receiver {
-                Some(receiver) => {
-                    let message = message(sent, route.port.into(), route.index);
-                    post(&mut self.mail, &mut self.active, receiver, message);
+            match sent.route.direct() {
+                Some((receiver, selector, index)) => {
+                    post(
+                        &mut self.mail,
+                        &mut self.active,
+                        receiver,
+                        message(sent, selector, index),
+                    );
                 }
-                None if route.leads_nowhere => {}
-                None => self.fan_out(route, sent)?,
+                None if sent.route.get().leads_nowhere => {}
+                None => self.fan_out(sent)?,
             }
             next = self.context.outbox.after(sent);
         }
         Ok(())
     }
 
-    #[inline]
-    fn fan_out(&mut self, route: Route, sent: Sent) -> Outcome<()> {
+    #[inline(never)]
+    fn fan_out(&mut self, sent: Sent) -> Outcome<()> {
+        self.resolve(sent.route)?;
+        if let Some((receiver, selector, index)) = sent.route.direct() {
+            post(&mut self.mail, &mut self.active, receiver, message(sent, selector, index));
+            return Ok(());
+        }
+        let route = sent.route.get();
         let fanout = &self.routes.fanouts[route.fanout as usize - 1];
         // Messages that multiply at every step would fill the memory in no time at all.
         self.mail.fanned_out += fanout.hops.len();
@@ -89,7 +98,7 @@ impl Kernel {
             return Err(self.blame(sender, fault.at(self.model(sender).header.span)));
         }
         if !fanout.is_plain {
-            return self.fan_out_with_care(route, sent);
+            return self.fan_out_with_care(sent);
         }
         for hop in &fanout.hops {
             if let Some(receiver) = hop.receiver {
@@ -105,7 +114,8 @@ impl Kernel {
     }
 
     #[inline(never)]
-    fn fan_out_with_care(&mut self, route: Route, sent: Sent) -> Outcome<()> {
+    fn fan_out_with_care(&mut self, sent: Sent) -> Outcome<()> {
+        let route = sent.route.get();
         let fanout = route.fanout as usize - 1;
         if self.run.trace.is_some() {
             self.trace_message(source_of(route), sent, self.routes.fanouts[fanout].hops.to_vec())?;
@@ -163,7 +173,8 @@ impl Kernel {
     }
 
     pub fn receivers(&mut self, route: RouteRef) -> Outcome<u32> {
-        let route = self.resolved(route)?;
+        self.resolve(route)?;
+        let route = route.get();
         let fanout = (route.fanout as usize).checked_sub(1);
         Ok(fanout.map_or(route.receivers.into(), |at| self.routes.fanouts[at].receivers))
     }
@@ -172,14 +183,18 @@ impl Kernel {
         self.model(end.node)[end.port].ty.substitute(&self.parts.model(end.node).type_arguments)
     }
 
-    #[inline(always)]
-    fn resolved(&mut self, place: RouteRef) -> Outcome<Route> {
-        let route = place.get();
-        if route.receiver.is_some() || route.fanout != 0 { Ok(route) } else { self.resolve(place) }
+    /// Works out where a route leads, unless that is known.
+    #[inline]
+    fn resolve(&mut self, route: RouteRef) -> Outcome<()> {
+        if route.direct().is_some() || route.get().fanout != 0 {
+            Ok(())
+        } else {
+            self.work_out(route)
+        }
     }
 
     #[inline(never)]
-    fn resolve(&mut self, place: RouteRef) -> Outcome<Route> {
+    fn work_out(&mut self, place: RouteRef) -> Outcome<()> {
         let (mut route, source) = (place.get(), source_of(place.get()));
         let mut fanout = self.flatten(source).map_err(|fault| self.blame(source.node, fault))?;
         route.receivers = fanout.receivers.try_into().unwrap_or(Route::ASK);
@@ -203,7 +218,7 @@ impl Kernel {
             }
         }
         place.set(route);
-        Ok(route)
+        Ok(())
     }
 
     /// Follows the couplings from `source`, and notes who listens at each port on the way.

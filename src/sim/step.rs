@@ -75,12 +75,10 @@ impl Kernel {
         self.progress.transitions += 1;
         self.reschedule(instance);
         let Some(sent) = self.context.outbox.first() else { return Ok(()) };
-        let route = sent.route.get();
-        let Some(receiver) = route.receiver.filter(|_| self.context.outbox.after(sent).is_none())
-        else {
+        let direct = sent.route.direct().filter(|_| self.context.outbox.after(sent).is_none());
+        let Some((receiver, selector, index)) = direct else {
             return self.deliver_and_transition();
         };
-        let (selector, index) = (route.port.into(), route.index);
         let message = [Message { payload: sent.payload, selector, index, copy: 0 }];
         let scheduled = receiver.next.get();
         self.call_receive(receiver.class().entries.external, receiver, &message)?;

@@ -354,6 +354,15 @@ impl RouteRef {
         unsafe { self.0.read() }
     }
 
+    /// The only receiver, with its selector and index. It reads just those: a copy of the whole route
+    /// would go by way of the stack, and stall the processor.
+    #[inline(always)]
+    pub fn direct(self) -> Option<(InstanceRef, u32, u32)> {
+        // SAFETY: as in `get`.
+        let route = unsafe { self.0.as_ref() };
+        Some((route.receiver?, route.port.into(), route.index))
+    }
+
     pub fn set(self, route: Route) {
         // SAFETY: as in `get`.
         unsafe { self.0.write(route) }
