@@ -12,6 +12,9 @@ use crate::diagnostic::Diagnostic;
 use crate::interpret::show;
 use crate::ir::{Domain, Expr, Header, Program, Type, Value};
 
+/// Only the bytes of a name beyond this length count towards the limit on names.
+const USUAL_NAME: usize = 256;
+
 /// A decision that is present.
 pub(super) struct Asked<'a> {
     pub part: Part,
@@ -130,15 +133,14 @@ impl<'a> Tree<'a> {
             return Ok(self.plan(part).slot(slot).name);
         }
         let name = self.full_name(part, slot);
-        self.spend(8 + name.len() as u64 / 16)?;
-        self.used.name_bytes += name.len() as u64;
-        if self.used.name_bytes <= self.family.limits.memory / 8 {
+        self.spend(8 + name.len() as u64 / 64)?;
+        self.used.name_bytes += name.len().saturating_sub(USUAL_NAME) as u64;
+        if self.used.name_bytes <= self.family.limits.memory / 64 {
             return Ok(name);
         }
         let message = format!(
-            "there are too many decisions: this one lies {} entities deep, after {} others",
-            self.batch(part).depth,
-            self.asked.len()
+            "entities with decisions lie {} deep inside each other, and their names grow too long",
+            self.batch(part).depth
         );
         let advice = "look for an entity that contains itself without end, or raise the limit with --max-memory";
         Err(too_large(self.plan(part).slot(slot).span, message, advice))

@@ -43,5 +43,3 @@ pub use pruned::*;
 pub use reading::*;
 pub use roots::{default_root, named_root};
 pub use walk::{Broken, Point};
-
-pub use crate::ir::with_stack;

@@ -122,14 +122,15 @@ impl Sampler<'_> {
         Ok(Attempt { point, distance, asked })
     }
 
-    /// Changes one decision at a time, and keeps each change that does no harm.
+    /// Changes one decision at a time, and keeps each change that does no harm. It goes on a little
+    /// once the design is valid, or else every design would lie right on a condition's bound.
     fn mend(
         &mut self,
         mut best: Attempt,
         rng: &mut (impl Rng + ?Sized),
     ) -> Result<Attempt, Failure> {
         let mut idle = 0;
-        while !best.point.valid && idle < PATIENCE * best.asked.len() {
+        while idle < best.asked.len() * if best.point.valid { 1 } else { PATIENCE } {
             let mut hints: Pins = best.point.design.iter().collect();
             let decision = &best.asked[rng.random_range(0..best.asked.len())];
             if let Some(hint) = hints.get_mut(&decision.name) {

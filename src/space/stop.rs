@@ -7,6 +7,9 @@ use crate::source::Span;
 /// The most decisions that a message lists for one design.
 const MOST_SHOWN: usize = 16;
 
+/// The length in bytes at which a list in a message stops.
+const LONGEST_LIST: usize = 400;
+
 /// A position in a tree's list of the decisions that it has met.
 pub(super) type AskedId = u32;
 
@@ -62,7 +65,14 @@ pub(super) fn too_large(span: Span, message: String, advice: &str) -> Stop {
 
 /// `items` with `separator` between them; of many, only the first.
 pub(super) fn abridged(items: &[impl AsRef<str>], separator: &str) -> String {
-    let mut shown: Vec<_> = items.iter().take(MOST_SHOWN).map(AsRef::as_ref).collect();
+    let mut length = 0;
+    let has_room = |item: &&str| {
+        let before = length;
+        length += item.len();
+        before < LONGEST_LIST
+    };
+    let mut shown: Vec<_> =
+        items.iter().take(MOST_SHOWN).map(AsRef::as_ref).take_while(has_room).collect();
     let more = format!("and {} more", items.len() - shown.len());
     if items.len() > shown.len() {
         shown.push(&more);

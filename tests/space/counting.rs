@@ -128,10 +128,10 @@ fn conditions_on_totals_are_counted_by_their_sums() {
 fn a_search_finds_the_few_valid_designs_of_a_family_too_large_to_count() {
     let source = format!(
         "{CELL} entity E {{ c[20]: Cell; param n: int in 1..=1_000_000_000; require sum(one.kind.cost for one in c) <= 21; require n <= 5; }}
-        experiment e for E {{ measure spent = total(cost); minimize spent + n; }}"
+        experiment e for E {{ measure spent = total(cost); minimize spent + n; search random(batch = 3); }}"
     );
     assert!(counts(&source, "--max-work 1000").ends_with(" / null"));
-    let found = json(&source, "optimize --search random --budget 3 --max-work 900000");
+    let found = json(&source, "optimize --budget 3 --max-work 900000");
     for entry in found["history"].as_array().unwrap() {
         assert!(entry["objectives"][0].as_f64().unwrap() <= 26.0, "{entry}");
     }

@@ -80,6 +80,9 @@ fn what_is_too_large_is_refused_with_its_flag() {
     assert_has(&refused(long, ""), &["--max-work"]);
     let endless = "entity E(n: int = 1) { if n > 0 { a: E(n + 1); b: E(n + 1); } }";
     assert_has(&error(endless, "run"), &["--max-depth"]);
+    let deciding =
+        "entity E(n: int = 1) { spec s { more: E(n) when n > 0; end: none when n == 0; } }";
+    assert_has(&error(deciding, "run"), &["contains itself without end"]);
 }
 
 #[test]

@@ -47,8 +47,8 @@ pub fn in_constants(program: &Program, limits: Limits, fuel: u64) -> Vec<Diagnos
 }
 
 /// Works out every member under every combination of the decisions that it reads.
-pub fn in_family(space: &Space) -> Vec<Diagnostic> {
-    let brief = Brief { most_values: MOST_VALUES, ..space.brief(Scope::Everything) };
+pub fn in_family(space: &Space, fuel: u64) -> Vec<Diagnostic> {
+    let brief = Brief { fuel, most_values: MOST_VALUES, ..space.brief(Scope::Everything) };
     let survey = Survey::new(space.family(), brief);
     let Some(root) = survey.root.filter(|&root| survey.diagram.tally(root).faulty) else {
         return Vec::new();

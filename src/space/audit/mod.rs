@@ -67,6 +67,13 @@ pub fn audit(program: &Arc<Program>, limits: Limits) -> Vec<Diagnostic> {
     found
 }
 
+impl Space {
+    /// Fails if a short look finds a valid design that cannot be pruned.
+    pub fn check_pruning(&self) -> Result<(), Diagnostic> {
+        faults::in_family(self, BASE_FUEL).into_iter().next().map_or(Ok(()), Err)
+    }
+}
+
 fn roots<'a>(program: &'a Program, usage: &mut Usage) -> Vec<Root<'a>> {
     let experiments = program.experiments.iter().map(|one| (&one.root, &one.pins, &one.start[..]));
     let tests = program.tests.iter().map(|one| (&one.root, &one.pins, &[][..]));
@@ -113,7 +120,7 @@ impl Audit<'_> {
             return Err(Some(space.none_is_valid()));
         }
         self.usage.add(root.model.model.id, &census);
-        self.found.extend(faults::in_family(&space));
+        self.found.extend(faults::in_family(&space, self.fuel));
         self.found.extend(faults::in_examples(&space, &census, &mut |design, pruned| {
             self.ports.check(design, pruned);
         }));
