@@ -6,7 +6,7 @@ use clap::builder::PossibleValuesParser;
 use clap::value_parser;
 
 use super::progress::{self, Work};
-use super::simulation::{Flags, Job};
+use super::simulation::{Flags, Job, real_file};
 use super::stored::Provenance;
 use super::{Done, Exit, json, output, ranking, spreadsheet, stored};
 use crate::diagnostic::Diagnostic;
@@ -31,7 +31,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=1_000_000))]
     batch: Option<u64>,
     /// Store each result in this file, and resume from what it holds
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = real_file())]
     study: Option<PathBuf>,
     /// Write every evaluated design to this file
     #[arg(long, value_name = "FILE")]

@@ -36,6 +36,9 @@ pub fn run(args: Args) -> Done {
     let plan = &job.plan;
     let design = job.project.or_report(plan.space.only_design())?;
     let bare = plan.measures.is_empty() && plan.objectives.is_empty();
+    if bare && flags.is_on_cluster() {
+        return Err(Exit::usage("only measures come back from `--cluster`, and there is none"));
+    }
     let (evaluation, recorded) = evaluate(&job, &design, args.statistics || bare)?;
     let failure = evaluation.failure.as_ref().map(|failure| failure.to_diagnostic());
     if let Some(failure) = failure.as_ref().filter(|_| evaluation.measures.is_empty()) {

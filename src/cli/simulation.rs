@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::value_parser;
 use serde::{Deserialize, Serialize};
 
@@ -41,7 +41,7 @@ pub struct Flags {
     #[arg(long, value_parser = engine(), conflicts_with = "simulator")]
     engine: Option<Engine>,
     /// Write every event to a file: JSON Lines if it ends in .jsonl, else CSV
-    #[arg(long, value_name = "FILE", conflicts_with = "simulator")]
+    #[arg(long, value_name = "FILE", value_parser = real_file(), conflicts_with = "simulator")]
     pub trace: Option<PathBuf>,
     /// Write a page with the results, to be read in a browser
     #[arg(long, value_name = "FILE.html")]
@@ -220,6 +220,12 @@ fn time(text: &str) -> Result<f64, &'static str> {
 
 fn timeout(text: &str) -> Result<f64, &'static str> {
     time(text).ok().filter(|time| *time > 0.0).ok_or("write a time above 0, such as 30s or 2h")
+}
+
+/// For a flag that cannot take `-` for standard output.
+pub fn real_file() -> impl TypedValueParser<Value = PathBuf> {
+    let named = |path: PathBuf| if path == Path::new("-") { Err("name a file") } else { Ok(path) };
+    PathBufValueParser::new().try_map(named)
 }
 
 pub fn engine() -> impl TypedValueParser<Value = Engine> {

@@ -4,6 +4,7 @@ use super::{Evaluation, Plan, Recorded};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{ExprKind, Name, Query, Reading};
 use crate::sim;
+use crate::source::Span;
 
 /// `recorded` holds the watched replications of the design, if there are any.
 pub fn doubts(plan: &Plan, evaluation: &Evaluation, recorded: Vec<Recorded>) -> Vec<Diagnostic> {
@@ -19,7 +20,8 @@ pub fn doubts(plan: &Plan, evaluation: &Evaluation, recorded: Vec<Recorded>) -> 
         Diagnostic::warning("W0802", measure.header.span, message)
             .help("a tally that recorded nothing has no mean; the run may be too short")
     });
-    partial.chain(short_warmup(plan, recorded)).collect()
+    let warmup = long_warmup(plan, &recorded).or_else(|| short_warmup(plan, recorded));
+    partial.chain(warmup).collect()
 }
 
 /// Whether the results are read as those of a long run: it is cut off at some time or has a
@@ -44,6 +46,19 @@ fn averaged(plan: &Plan) -> Vec<Name> {
     names
 }
 
+fn long_warmup(plan: &Plan, recorded: &[Recorded]) -> Option<Diagnostic> {
+    let warmup = plan.settings.warmup;
+    let end = recorded.iter().map(|run| run.end_time).find(|end| *end < warmup)?;
+    let message = format!("a run ended at time {end}, before the warm-up of {warmup} was over");
+    let warning = Diagnostic::warning("W0803", written_warmup(plan), message);
+    Some(warning.help("its statistics are empty; shorten the warm-up"))
+}
+
+fn written_warmup(plan: &Plan) -> Option<Span> {
+    let written = plan.experiment.as_ref()?.warmup.as_ref()?;
+    plan.overrides.warmup.is_none().then_some(written.span)
+}
+
 fn short_warmup(plan: &Plan, recorded: Vec<Recorded>) -> Option<Diagnostic> {
     let warmup = plan.settings.warmup;
     let ran_out =
@@ -62,9 +77,7 @@ fn short_warmup(plan: &Plan, recorded: Vec<Recorded>) -> Option<Diagnostic> {
         "the warm-up of {warmup} looks too short: `{}{dot}{}` has not settled before about time {suggested}",
         advice.path, advice.name
     );
-    let written = plan.experiment.as_ref().and_then(|experiment| experiment.warmup.as_ref());
-    let span = written.filter(|_| plan.overrides.warmup.is_none()).map(|expr| expr.span);
-    Some(Diagnostic::warning("W0801", span, message).help(format!(
+    Some(Diagnostic::warning("W0801", written_warmup(plan), message).help(format!(
         "MSER-5 suggests `--warmup {suggested}`; this does not apply if the start is part of what you study"
     )))
 }

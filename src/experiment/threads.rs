@@ -64,7 +64,9 @@ pub fn all_cores() -> usize {
 
 impl<'a, R: Replicator> Threads<'a, R> {
     pub fn new(plan: &'a Plan, replicator: R, jobs: usize) -> Result<Self, Diagnostic> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.max(1)).stack_size(STACK_BYTES);
+        // Many large stacks would not fit under a cap on address space, as batch systems set.
+        let stack = (4 * STACK_BYTES / jobs.max(1)).clamp(STACK_BYTES / 4, STACK_BYTES);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.max(1)).stack_size(stack);
         let pool = pool.build().map_err(|error| {
             Diagnostic::error("E0805", None, format!("cannot start {jobs} threads: {error}"))
                 .help("ask for fewer with `--jobs`")

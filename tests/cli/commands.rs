@@ -33,6 +33,7 @@ fn flags_that_make_no_sense_are_wrong_usage() {
         "--until soon",
         "--until 1h --warmup 60min",
         "--set a",
+        "--study -",
         "--search luck",
         "--simulator ''",
         "--simulator cat --engine native",
