@@ -1,6 +1,7 @@
 //! Reading a member of a part.
 
 use super::Checker;
+use super::arguments::Given;
 use super::build::{query, typed};
 use super::context::Stage;
 use super::effects::Effect;
@@ -186,7 +187,7 @@ impl Checker<'_> {
             arg.name.map_or(*at == position, |name| name.text == self[decl].name.text)
         };
         if let Some((_, given)) = (0..).zip(&source.args).find(gives_it) {
-            self.depend(super::arguments::Given::from(given).span(), at);
+            self.depend(Given::from(given).span(), at);
         }
     }
 

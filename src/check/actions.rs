@@ -6,6 +6,7 @@ use super::context::Binder;
 use super::effects::Effect;
 use super::parts::Table;
 use super::ports::{PortInfo, PortPath, PortRef, index_span};
+use super::types::is_unknown;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Action, Direction, Expr, HandledPort, Handler, Local, Selector, Type};
 use crate::source::Span;
@@ -102,10 +103,8 @@ impl Checker<'_> {
     /// A port that carries the same type in every design.
     pub fn uniform_port(&mut self, port: &PortRef) -> Option<PortInfo> {
         let first = port.infos.first()?;
-        if let Some(other) = port
-            .infos
-            .iter()
-            .find(|info| info.ty != first.ty && !super::types::is_unknown(&info.ty))
+        if let Some(other) =
+            port.infos.iter().find(|info| info.ty != first.ty && !is_unknown(&info.ty))
         {
             let [a, b] = [first, other].map(|info| format!("a port for `{}`", self.show(&info.ty)));
             return self.disagreement(port.written, (first.decl, &a), (other.decl, &b));
@@ -189,10 +188,13 @@ impl Checker<'_> {
                 }
                 let copy =
                     self.position(child.name, path.group.is_some(), child.index.as_ref(), "part")?;
-                (
-                    HandledPort::Child { child: child.name.text, copy, port: path.port.name },
-                    self.uniform_port(&path.port)?,
-                )
+                let types: Vec<_> =
+                    path.port.infos.iter().map(|info| (info.decl, info.ty.clone())).collect();
+                let info = PortInfo {
+                    ty: self.common_type(path.port.written, &types)?,
+                    ..path.port.infos[0].clone()
+                };
+                (HandledPort::Child { child: child.name.text, copy, port: path.port.name }, info)
             }
         };
         Some((port, self.position(path.port.written, info.is_array, path.index, "port")?, info))

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::build::{broken, counted, listed};
 use super::coerce::join;
+use super::items::Item;
 use super::types::{inner_types, is_open, is_unknown, mentions};
 use super::{Checker, SymbolKind};
 use crate::diagnostic::Diagnostic;
@@ -241,7 +242,7 @@ impl Checker<'_> {
     fn is_generic_function(&self, source: &ast::Expr) -> bool {
         let ast::ExprKind::Name(name) = source.kind else { return false };
         let item = self.peek_item(name).map(|entry| entry.item);
-        matches!(item, Some(super::items::Item::Function(id)) if !self.program[id].type_parameters.is_empty())
+        matches!(item, Some(Item::Function(id)) if !self.program[id].type_parameters.is_empty())
     }
 
     fn argument(&mut self, arg: Given, hint: Option<&Type>, separate: bool) -> Expr {
@@ -298,8 +299,12 @@ impl Checker<'_> {
         let mistakes = self.cx.mistakes;
         let mut taken: Vec<Option<Span>> = vec![None; signature.slots.len()];
         let mut placed = Vec::new();
+        let first_named = args.iter().position(|arg| arg.name.is_some()).unwrap_or(args.len());
         for (at, &arg) in args.iter().enumerate() {
             let position = match arg.name {
+                None if at > first_named && self.cx.mistakes == mistakes => {
+                    self.shorthand_slot(signature, arg)
+                }
                 Some(name) => self.named_slot(signature, name, &taken),
                 None if self.cx.mistakes > mistakes => None,
                 None => self.positional_slot(signature, args, at),
@@ -345,6 +350,21 @@ impl Checker<'_> {
         None
     }
 
+    /// After a named argument, `rate` is short for `rate = rate`.
+    fn shorthand_slot(&mut self, signature: &Signature, arg: Given) -> Option<usize> {
+        if let ast::ExprKind::Name(name) = arg.value.kind {
+            self.offer_arguments(name, signature);
+            if let Some(position) = signature.slots.iter().position(|slot| slot.name == name.text) {
+                return Some(position);
+            }
+        }
+        let message = "an argument without a name follows one with a name";
+        self.refuse(
+            Diagnostic::error("E0303", arg.span(), message)
+                .help("name this one too, or put it first"),
+        )
+    }
+
     fn positional_slot(
         &mut self,
         signature: &Signature,
@@ -354,25 +374,6 @@ impl Checker<'_> {
         let span = args[at].span();
         if let ast::ExprKind::Name(name) = args[at].value.kind {
             self.offer_arguments(name, signature);
-        }
-        if at > 0 && args[at - 1].name.is_some() {
-            let error = Diagnostic::error(
-                "E0303",
-                span,
-                "an argument without a name follows one with a name",
-            );
-            return self.refuse(match args[at].value.kind {
-                ast::ExprKind::Name(name)
-                    if signature.slots.iter().any(|slot| slot.name == name.text) =>
-                {
-                    error.help(format!("write `{0} = {0}`", name.text)).fix(
-                        "Name the argument",
-                        span.before(),
-                        format!("{} = ", name.text),
-                    )
-                }
-                _ => error.help("name this one too, or put it first"),
-            });
         }
         if at < signature.slots.len() {
             return Some(at);

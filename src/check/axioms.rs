@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Checker;
 use super::graph::Graph;
+use super::items::Item;
 use super::members::DeclKind;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Copies, Member, ModelId, RecordId, Type};
@@ -134,7 +135,7 @@ impl Checker<'_> {
                     .aspect
                     .is_some_and(|aspect| self.program[site.model][aspect].guard.is_some());
             if let Some(source) = source.filter(|_| !is_guarded)
-                && let Some(super::items::Item::Model(inner)) =
+                && let Some(Item::Model(inner)) =
                     self.peek_item(source.name).map(|entry| entry.item)
             {
                 contains.add(site.model, inner, source.name.span);
@@ -160,7 +161,7 @@ impl Checker<'_> {
             let children =
                 self.decls_of(id).filter(|&decl| !matches!(self[decl].kind, DeclKind::Dynamic(_)));
             for source in children.filter_map(|decl| self[decl].kind.model_ref()) {
-                if let Some(super::items::Item::Model(inner)) =
+                if let Some(Item::Model(inner)) =
                     self.peek_item(source.name).map(|entry| entry.item)
                 {
                     users.add(inner, id, ());

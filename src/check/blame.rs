@@ -144,7 +144,7 @@ impl Checker<'_> {
             let &(first, used, declared) = same[0];
             let odds =
                 (familiarity(&prose, used.text, same.len()), familiarity(&prose, declared.text, 1));
-            let is_cause = odds.0 > odds.1 || odds.0 == odds.1 && same.len() > 1;
+            let is_cause = if same.len() > 1 { odds.0[0] >= odds.1[0] } else { odds.0 > odds.1 };
             if !is_cause || same.iter().any(|(error, ..)| explained.contains(error)) {
                 continue;
             }

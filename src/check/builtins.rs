@@ -7,7 +7,8 @@ use super::coerce::convert;
 use super::effects::Effect;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
-    Action, Builtin, Clause, DistKind, Each, Expr, ExprKind, Iterable, Reducer, Type, TypeParameter,
+    Action, Builtin, Clause, DistKind, Each, Expr, ExprKind, Iterable, Reducer, Type,
+    TypeParameter, Value,
 };
 use crate::source::Span;
 use crate::syntax::ast;
@@ -282,5 +283,5 @@ impl Checker<'_> {
 }
 
 pub fn zero(span: Span) -> Expr {
-    literal(crate::ir::Value::Int(0), Type::Int, span)
+    literal(Value::Int(0), Type::Int, span)
 }

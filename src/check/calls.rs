@@ -1,7 +1,7 @@
 //! Calls of the user's functions, record literals, and models with their arguments.
 
 use super::Checker;
-use super::arguments::{Applied, Bindings, Given, Signature, given};
+use super::arguments::{Applied, Bindings, Given, Signature, Slot, given};
 use super::build::{broken, typed};
 use super::context::Context;
 use super::items::{Entry, Item};
@@ -307,12 +307,7 @@ impl Checker<'_> {
         ModelUse { model, arguments, span: name.span }
     }
 
-    fn require_fitting_default(
-        &mut self,
-        model: &ModelType,
-        name: ast::Name,
-        slot: &super::arguments::Slot,
-    ) {
+    fn require_fitting_default(&mut self, model: &ModelType, name: ast::Name, slot: &Slot) {
         let Some((declared, &needs_all)) =
             slot.span.and_then(|span| Some((span, self.narrow_defaults.get(&span)?)))
         else {

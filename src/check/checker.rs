@@ -11,7 +11,7 @@ use super::graph::Graph;
 use super::infer::Inferences;
 use super::items::{FileScope, Item};
 use super::load::Loaded;
-use super::members::{Decl, ModelScope};
+use super::members::{Decl, DeclId, ModelScope};
 use super::signatures::DefaultValue;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ModelId, Name, Program, Type};
@@ -34,7 +34,7 @@ pub struct Checker<'a> {
     pub item_at: FxHashMap<Span, &'a ast::Item>,
     pub models: Vec<ModelScope<'a>>,
     pub decls: Vec<Decl<'a>>,
-    pub decl_at: FxHashMap<Span, super::members::DeclId>,
+    pub decl_at: FxHashMap<Span, DeclId>,
 
     /// Aliases and defaults of type parameters, by the span of the type; `None` while open.
     pub resolved: FxHashMap<Span, Option<Type>>,

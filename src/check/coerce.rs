@@ -6,7 +6,7 @@ use super::Checker;
 use super::build::{broken, list_of, option_of, typed};
 use super::types::{is_number, is_open, is_unknown};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Builtin, Expr, ExprKind, Type, Value};
+use crate::ir::{Arm, Builtin, Expr, ExprKind, Type, Value};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -64,8 +64,7 @@ pub fn convert(expr: Expr, to: &Type) -> Expr {
             ExprKind::If { condition, then: boxed(then), otherwise: otherwise.map(boxed) }
         }
         (ExprKind::Match(subject, arms), _) => {
-            let arms =
-                arms.into_iter().map(|arm| crate::ir::Arm { body: convert(arm.body, to), ..arm });
+            let arms = arms.into_iter().map(|arm| Arm { body: convert(arm.body, to), ..arm });
             ExprKind::Match(subject, arms.collect())
         }
         (kind, _) => ExprKind::Widen(Box::new(typed(kind, ty, span))),

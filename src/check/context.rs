@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::facts::Facts;
 use super::parts::Shape;
 use super::{Checker, SymbolKind};
-use crate::ir::{Local, MethodId, ModelType, Name, Type, VarId, with_stack};
+use crate::ir::{ChildPath, Local, MethodId, ModelType, Name, Type, VarId, with_stack};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -117,6 +117,8 @@ pub struct Context<'a> {
     /// The measures of the experiment, each with its position.
     pub measures: Option<Rc<FxHashMap<Name, (u32, Span)>>>,
     pub reads_run: bool,
+    /// The copy that each variable of a loop over copies stands for.
+    pub copies: FxHashMap<Span, ChildPath>,
 }
 
 impl<'a> Context<'a> {

@@ -3,7 +3,7 @@
 use super::Checker;
 use super::build::{broken, builtin, list_of, typed};
 use super::coerce::fits;
-use super::context::Binder;
+use super::context::{Binder, Stage};
 use super::paths::Meaning;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Builtin, Comparison, Each, Expr, ExprKind, Iterable, Type};
@@ -81,7 +81,7 @@ impl Checker<'_> {
     }
 
     fn is_in_function(&self) -> bool {
-        matches!(self.cx.stage, super::context::Stage::Function | super::context::Stage::Method(_))
+        matches!(self.cx.stage, Stage::Function | Stage::Method(_))
     }
 
     /// One branch of an `if` or a `match`.

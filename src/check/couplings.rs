@@ -1,13 +1,22 @@
 //! Couplings: their ends, directions and types.
 
+use rustc_hash::FxHashSet;
+
 use super::Checker;
+use super::build::{query, typed};
+use super::builtins::zero;
+use super::context::Binder;
 use super::members::DeclKind;
-use super::parts::Table;
+use super::parts::{Table, handle_type};
+use super::paths::{Group, Meaning};
 use super::ports::{PortInfo, PortPath};
 use super::types::is_unknown;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{ChildPath, Coupling, Direction, Endpoint, Selector, Type};
-use crate::syntax::ast;
+use crate::ir::{
+    ChildPath, Coupling, Direction, Each, Endpoint, ExprKind, Iterable, Member, Name, Query,
+    Selector, Type,
+};
+use crate::syntax::ast::{self, MemberKind};
 
 /// A port at which messages cannot start (or, without `is_source`, end).
 fn wrong_way<'i>(path: &'i PortPath, is_source: bool) -> Option<&'i PortInfo> {
@@ -53,14 +62,11 @@ impl Checker<'_> {
             (None, None) => return Some(()),
             (Some(_), Some((target, _))) => {
                 let (a, b) = (self.sources.slice(from.span), self.sources.slice(target.span));
-                let error = Diagnostic::error(
-                    "E0502",
-                    from.span.to(target.span),
-                    "this coupling is written backwards",
-                )
-                .label(from.span, "this receives messages")
-                .label(target.span, "this gives messages")
-                .help(format!("write `{b} -> {a}`"));
+                let error =
+                    Diagnostic::error("E0502", from.span, "this coupling is written backwards")
+                        .label(from.span, "this receives messages")
+                        .label(target.span, "this gives messages")
+                        .help(format!("write `{b} -> {a}`"));
                 let turned = format!("{b} -> {a}");
                 return self.refuse(if to.len() == 1 {
                     error.fix("Turn it round", from.span.to(target.span), turned)
@@ -136,8 +142,8 @@ impl Checker<'_> {
             )
             .label(from.span, format!("{sent}{way}"))
             .label(to.span, format!("{taken}{way}"))
-            .label(a.span, "one port is declared here")
-            .label(b.span, "the other here");
+            .label(a.span, format!("the port of `{x}`"))
+            .label(b.span, format!("the port of `{y}`"));
             let generic = [from, to].into_iter().find_map(|path| self.generic_owner(path));
             self.report(match generic {
                 Some(model) => error
@@ -150,7 +156,7 @@ impl Checker<'_> {
         Some(())
     }
 
-    fn generic_owner(&self, path: &PortPath) -> Option<crate::ir::Name> {
+    fn generic_owner(&self, path: &PortPath) -> Option<Name> {
         let mut models = path.port.owner.models().filter(|_| path.child.is_some());
         models
             .find(|model| !model.type_arguments.is_empty())
@@ -158,9 +164,12 @@ impl Checker<'_> {
     }
 
     fn endpoint(&mut self, path: &PortPath) -> Option<Endpoint> {
-        self.require_named_child(path)?;
         let child = match path.child {
-            Some(child) => Some(self.child_path(child, path.group.as_ref())?),
+            Some(child) if let Some(copy) = self.looped_copy(child.name) => Some(copy),
+            Some(child) => {
+                self.require_named_child(path)?;
+                Some(self.child_path(child, path.group.as_ref())?)
+            }
             None => None,
         };
         Some(Endpoint {
@@ -171,11 +180,49 @@ impl Checker<'_> {
         })
     }
 
-    pub fn child_path(
+    /// A coupling names a copy by its number, so `for m in machine { m.done -> exit; }` becomes a
+    /// loop over the numbers that starts by binding `m`. `None` for any other loop.
+    pub fn each_copy(
         &mut self,
-        child: &ast::Segment,
-        group: Option<&super::paths::Group>,
-    ) -> Option<ChildPath> {
+        name: ast::Name,
+        over: &ast::Expr,
+        body: &[ast::Member],
+    ) -> Option<(Box<Each>, Member)> {
+        let ast::ExprKind::Name(list) = over.kind else { return None };
+        let is_copies = |&decl: &_| {
+            matches!(self[decl].kind, DeclKind::Child(ast::Child { copies: Some(_), .. }))
+        };
+        if !self.own_decls(list.text).iter().any(is_copies) || !couples(body, name.text) {
+            return None;
+        }
+        let Meaning::Group(group) = self.name(list, None) else { return None };
+        let local = self.fresh_local(format!("{}_index", name.text).as_str().into());
+        let index = typed(ExprKind::Local(local), Type::Int, name.span);
+        let numbers = Iterable::Range {
+            start: zero(over.span),
+            end: self.group_count(&group, over.span),
+            inclusive: false,
+        };
+        let value = query(
+            Query::Copy(list.text),
+            vec![group.owner.expr, index.clone()],
+            handle_type(&group.shape),
+            over.span,
+        );
+        self.cx.copies.insert(
+            name.span,
+            ChildPath { name: list.text, copy: Selector::At(index), span: name.span },
+        );
+        let handle = self.bind(name, value.ty.clone(), Binder::Other, Some(group.shape));
+        Some((Box::new(Each { local, over: numbers }), Member::Bind { local: handle, value }))
+    }
+
+    fn looped_copy(&self, name: ast::Name) -> Option<ChildPath> {
+        let path = self.cx.copies.get(&self.cx.locals.get(name.text)?.span)?;
+        Some(ChildPath { span: name.span, ..path.clone() })
+    }
+
+    pub fn child_path(&mut self, child: &ast::Segment, group: Option<&Group>) -> Option<ChildPath> {
         let found = group.into_iter().flat_map(|group| &group.found);
         let is_dynamic =
             found.into_iter().any(|each| matches!(self[each.decl].kind, DeclKind::Dynamic(_)));
@@ -198,8 +245,22 @@ impl Checker<'_> {
     }
 }
 
+/// Whether a coupling among `members` starts or ends at `name`.
+fn couples(members: &[ast::Member], name: Name) -> bool {
+    members.iter().any(|member| match &member.kind {
+        MemberKind::Coupling(coupling) => coupling
+            .to
+            .iter()
+            .chain([&coupling.from])
+            .any(|path| path.segments[0].name.text == name),
+        MemberKind::If { then, otherwise, .. } => couples(then, name) || couples(otherwise, name),
+        MemberKind::For { members, .. } => couples(members, name),
+        _ => false,
+    })
+}
+
 /// One port for each combination of types, so that large `spec`s are not compared pair by pair.
 fn distinct(infos: &[PortInfo]) -> Vec<&PortInfo> {
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     infos.iter().filter(|info| seen.insert((&info.ty, &info.back, info.takes_any))).collect()
 }

@@ -7,6 +7,8 @@ use super::members::DeclKind;
 use super::parts::{Part, Table, handle_type, is_this};
 use super::paths::Meaning;
 use super::ports::PortPath;
+use super::suggest::Wanted;
+use super::types::is_unknown;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
     Action, Expr, ExprKind, ModelKind, ModelType, ModelUse, Port, PortPattern, Query, Selector,
@@ -39,7 +41,7 @@ impl Checker<'_> {
     fn dynamic_list(&mut self, list: ast::Name, span: Span) -> Option<ModelType> {
         self.restructure(span)?;
         if self.own_decls(list.text).is_empty() {
-            self.unknown_name(list, super::suggest::Wanted::Child);
+            self.unknown_name(list, Wanted::Child);
             return None;
         }
         let this = self.this(list.span)?;
@@ -158,15 +160,15 @@ impl Checker<'_> {
         for (one, other) in [(old, new), (new, old)] {
             let offered: Vec<_> =
                 self.program[other.id].ports.iter().map(|port| form(port, other)).collect();
-            let is_unsure = self.scope(other.id).incomplete
-                || offered.iter().any(|form| super::types::is_unknown(&form.3));
+            let is_unsure =
+                self.scope(other.id).incomplete || offered.iter().any(|form| is_unknown(&form.3));
             let mut ports = self.program[one.id]
                 .ports
                 .iter()
                 .filter(|port| port.aspect.is_none() && !is_unsure);
-            if let Some(port) = ports.find(|port| {
-                !offered.contains(&form(port, one)) && !super::types::is_unknown(&port.ty)
-            }) {
+            if let Some(port) =
+                ports.find(|port| !offered.contains(&form(port, one)) && !is_unknown(&port.ty))
+            {
                 let [one, other] = [one, other].map(|model| self.program[model.id].header.name);
                 let message =
                     format!("`{other}` has no port like `{}` of `{one}`", port.header.name);

@@ -8,8 +8,7 @@ use super::items::{Entry, Item};
 use super::suggest::Wanted;
 use super::types::wrong_kind;
 use crate::diagnostic::Diagnostic;
-use crate::ir::with_stack;
-use crate::ir::{Clause, EnumId, Expr, ExprKind, Reducer, Type, Value};
+use crate::ir::{Clause, EnumId, Expr, ExprKind, Reducer, Type, Value, with_stack};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind as Source};
 

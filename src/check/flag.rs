@@ -1,7 +1,7 @@
 //! Constants that are given on the command line.
 
 use super::Checker;
-use super::build::literal;
+use super::build::{listed, literal};
 use super::items::{Entry, FileScope, Item, Via};
 use super::load::Loaded;
 use crate::diagnostic::Diagnostic;
@@ -37,8 +37,7 @@ pub fn constant(program: &Program, text: &str, ty: &Type) -> Result<Expr, Diagno
     match (errors.find(|error| error.is_error()).cloned(), ty) {
         (None, _) => Ok(value),
         (Some(error), Type::Enum(id)) => {
-            let variants =
-                super::build::listed(program[*id].variants.iter().map(|variant| variant.name));
+            let variants = listed(program[*id].variants.iter().map(|variant| variant.name));
             Err(placeless(error.help(format!("`{}` has {variants}", program[*id].header.name))))
         }
         (Some(error), _) => Err(placeless(error)),

@@ -5,6 +5,7 @@ use super::arguments::Signature;
 use super::items::{Entry, Item, Via, generics_of};
 use super::members::{DeclId, DeclKind};
 use super::parts::{Part, Table};
+use super::visible::built_in_functions;
 use crate::ir::{EnumId, Header, Name, Type};
 use crate::source::Span;
 use crate::syntax::ast;
@@ -148,7 +149,7 @@ impl Checker<'_> {
 
     pub(super) fn note_built_in(&mut self, name: ast::Name) {
         self.note_signature(name.span, |_| {
-            let mut all = super::visible::built_in_functions().into_iter();
+            let mut all = built_in_functions().into_iter();
             all.find(|symbol| symbol.name == name.text)
                 .map(|symbol| symbol.detail)
                 .unwrap_or_default()

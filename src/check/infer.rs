@@ -8,14 +8,18 @@ use rustc_hash::FxHashMap;
 
 use super::Checker;
 use super::context::{Context, Stage};
+use super::items::Item;
 use super::members::{DeclId, DeclKind};
 use super::types::{is_open, is_unknown};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{ConstId, Expr, ModelId, ModelType, Type};
+use crate::ir::{ConstId, Expr, ExprKind, ModelId, ModelType, Type};
 use crate::source::Span;
 use crate::syntax::ast;
 
 const MAX_ROUNDS: usize = 4;
+
+/// Bounds the work that tangled cycles can cause: the most types that are inferred again.
+const MAX_REPEATS: usize = 100_000;
 
 enum State {
     /// Being inferred, and whether the guess has been handed out.
@@ -29,6 +33,7 @@ enum State {
 pub struct Inferences {
     states: FxHashMap<Span, State>,
     finished: Vec<Span>,
+    repeats: usize,
     /// Declarations that were left without a type, although their value showed no mistake.
     untold: Vec<ast::Name>,
 }
@@ -44,15 +49,20 @@ impl<'a> Checker<'a> {
             Some(State::Stale(ty)) if !is_unknown(ty) => ty.clone(),
             _ => guess,
         };
-        for _ in 0..MAX_ROUNDS {
+        for round in 0..MAX_ROUNDS {
             let mark = self.inferences.finished.len();
             self.inferences.states.insert(key, State::Open(guess.clone(), false));
             let ty = compute(self);
-            let Inferences { states, finished, .. } = &mut self.inferences;
+            let Inferences { states, finished, repeats, .. } = &mut self.inferences;
             let misled = matches!(&states[&key], State::Open(_, true)) && ty != guess;
             guess = ty;
-            if !misled {
+            *repeats += if misled { 1 + finished.len() - mark } else { 0 };
+            if !misled || *repeats > MAX_REPEATS {
                 break;
+            }
+            if round == 0 && guess == Type::Unknown {
+                // It is no number: let the branches that do not recur decide.
+                guess = Type::Never;
             }
             for other in finished.drain(mark..) {
                 if let Some(State::Done(ty)) = states.remove(&other) {
@@ -123,7 +133,7 @@ impl<'a> Checker<'a> {
     }
 
     fn guess_model(&self, source: &ast::ModelRef) -> Option<ModelType> {
-        let super::items::Item::Model(id) = self.peek_item(source.name)?.item else { return None };
+        let Item::Model(id) = self.peek_item(source.name)?.item else { return None };
         Some(ModelType { id, type_arguments: self.default_type_arguments(id).into() })
     }
 
@@ -201,5 +211,5 @@ impl<'a> Checker<'a> {
 
 /// An expression that never gives a value, as one of type `ty`.
 fn as_block(never: Expr, ty: Type) -> Expr {
-    Expr { span: never.span, kind: crate::ir::ExprKind::Block(vec![never]), ty }
+    Expr { span: never.span, kind: ExprKind::Block(vec![never]), ty }
 }

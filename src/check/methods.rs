@@ -2,7 +2,7 @@
 
 use super::arguments::Signature;
 use super::build::{broken, builtin, list_of, option_of, typed};
-use super::builtins::zero;
+use super::builtins::{FUNCTIONS, zero};
 use super::effects::Effect;
 use super::paths::Meaning;
 use super::types::{is_open, is_unknown};
@@ -241,8 +241,7 @@ impl Checker<'_> {
         let synonym = SYNONYMS
             .iter()
             .find(|(other, own)| name.text == *other && method_of(ty, own).is_some());
-        let is_function =
-            is_call && super::builtins::FUNCTIONS.iter().any(|(word, _)| name.text == *word);
+        let is_function = is_call && FUNCTIONS.iter().any(|(word, _)| name.text == *word);
         let error = match (synonym, ty) {
             (Some((_, own)), _) => {
                 let mended = if is_call { (*own).to_owned() } else { format!("{own}()") };

@@ -6,11 +6,11 @@ use super::build::{broken, literal, option_of, query, typed};
 use super::context::Stage;
 use super::effects::Effect;
 use super::items::{Entry, Item};
-use super::members::DeclKind;
-use super::parts::Table;
+use super::members::{Decl, DeclKind};
+use super::parts::{Part, Table};
 use super::paths::Meaning;
 use super::suggest::Wanted;
-use super::types::wrong_kind;
+use super::types::{is_unknown, wrong_kind};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ExprKind, FunctionId, Query, Type, Value};
 use crate::syntax::ast;
@@ -50,9 +50,7 @@ impl Checker<'_> {
         self.refer(name.span, variable.span);
         let expr = typed(ExprKind::Local(variable.local), variable.ty, name.span);
         Some(match variable.shape {
-            Some(shape) => {
-                Meaning::Part(super::parts::Part::new(expr, shape, self.name_spelling(name)))
-            }
+            Some(shape) => Meaning::Part(Part::new(expr, shape, self.name_spelling(name))),
             None => Meaning::Value(expr),
         })
     }
@@ -67,7 +65,7 @@ impl Checker<'_> {
         let model = self.cx.this.as_ref()?.id;
         let decls = self.own_decls(name.text);
         let is_visible = |&decl: &_| {
-            let decl: &super::members::Decl = &self[decl];
+            let decl: &Decl = &self[decl];
             let is_in_reach = match (self.cx.stage, decl.kind) {
                 (Stage::Default(current), DeclKind::Argument(position)) => position < current,
                 (Stage::Default(_), _) | (_, DeclKind::Method(..)) => false,
@@ -142,7 +140,7 @@ impl Checker<'_> {
         let mut bindings = Bindings::new(count);
         hint.inspect(|hint| bindings.learn(&ty, hint, true));
         let Some(arguments) = bindings.complete() else {
-            if hint.is_some_and(super::types::is_unknown) {
+            if hint.is_some_and(is_unknown) {
                 return broken(name.span);
             }
             let message = format!("cannot tell the type arguments of `{}` here", name.text);

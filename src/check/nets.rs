@@ -1,5 +1,7 @@
 //! Petri nets.
 
+use rustc_hash::FxHashMap;
+
 use super::Checker;
 use super::arguments::{Bindings, Signature, given};
 use super::build::header;
@@ -7,8 +9,8 @@ use super::context::Stage;
 use super::members::DeclKind;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
-    Direction, ModelId, ModelKind, Net, NetArc, Pairing, Place, Port, Stat, StatKind, Timing,
-    Transition, Type,
+    Direction, ExprKind, ModelId, ModelKind, Net, NetArc, Pairing, Place, Port, Stat, StatKind,
+    Timing, Transition, Type, Value,
 };
 use crate::syntax::ast::{self, MemberKind};
 
@@ -75,7 +77,7 @@ impl Checker<'_> {
     }
 
     fn arcs(&mut self, net: ModelId, sources: &[ast::Arc]) -> Vec<NetArc> {
-        let mut seen = rustc_hash::FxHashMap::default();
+        let mut seen = FxHashMap::default();
         let arc = |source: &ast::Arc| {
             let weight = source.weight.as_ref().map(|weight| self.expect(weight, &Type::Int));
             let place = self.place(net, source.place)?;
@@ -130,7 +132,7 @@ impl Checker<'_> {
     fn timing(&mut self, source: &ast::Transition) -> Timing {
         let servers = source.servers.as_ref().map(|servers| {
             let number = self.expect(servers, &Type::Real);
-            if matches!(number.kind, crate::ir::ExprKind::Literal(crate::ir::Value::Real(n)) if n < 1.0 || n.fract() > 0.0) {
+            if matches!(number.kind, ExprKind::Literal(Value::Real(n)) if n < 1.0 || n.fract() > 0.0) {
                 self.report(Diagnostic::error("E0602", servers.span, "`servers` is a whole number from 1 up, or `inf`"));
             }
             number

@@ -5,12 +5,14 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::Checker;
 use super::build::{listed, query};
 use super::facts::OWN_ASPECT;
 use super::members::{DeclId, DeclKind, Decls};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ExprKind, ModelType, Name, Query, Type};
+use crate::ir::{Aspect, Expr, ExprKind, ModelType, Name, Query, Type};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -160,10 +162,12 @@ impl Checker<'_> {
     /// The declarations that `name` leads to in `part`; `None` after reporting that some design
     /// has none. Only a coupling to a part that is certainly absent finds nothing without an error.
     pub fn find(&mut self, part: &Part, name: ast::Name, table: Table) -> Option<Vec<Found>> {
-        let (mut found, mut gap) = (Vec::new(), None);
+        let (mut found, mut gap, mut complete) = (Vec::new(), None, Decls::new());
         for possibility in part.shape.iter() {
-            let missing = self.search(part, possibility, name.text, table, &mut found);
-            gap = gap.or(missing);
+            match self.search(part, possibility, name.text, table, &mut found) {
+                None => complete.extend(possibility.holder.as_ref().map(|holder| holder.decl)),
+                missing => gap = gap.or(missing),
+            }
         }
         for each in &found {
             self.refer(name.span, self[each.decl].name.span);
@@ -171,7 +175,14 @@ impl Checker<'_> {
         if found.iter().any(|each| matches!(self[each.decl].kind, DeclKind::Broken)) {
             return None;
         }
-        let Some(gap) = gap else { return Some(found) };
+        let Some(mut gap) = gap else { return Some(found) };
+        if let ([only], false) = (&complete[..], part.specs.is_empty()) {
+            gap.test = Some(format!(
+                "{} is {}",
+                self.sources.slice(part.expr.span),
+                self[*only].name.text
+            ));
+        }
         if part.models().any(|model| self.scope(model.id).incomplete) {
             self.unknown_in_silence(name, |this| this.member_symbols(part, table));
         } else if self.may_have(part, name.text, table) {
@@ -225,13 +236,13 @@ impl Checker<'_> {
                 && (!part.is_this() || !site.in_if || site.facts.agree_with(&self.cx.facts))
         });
         found.extend(decls.iter().map(|&decl| Found { decl, owner: model.clone() }));
-        let homes: Option<rustc_hash::FxHashSet<_>> =
+        let homes: Option<FxHashSet<_>> =
             decls.iter().map(|&decl| Some(self[decl].site.aspect?.0)).collect();
         let homes = homes?;
         if settled.is_some() && !homes.is_empty() {
             return None;
         }
-        let lacks = |(position, aspect): &(u32, &crate::ir::Aspect)| {
+        let lacks = |(position, aspect): &(u32, &Aspect)| {
             !homes.contains(position) && is_possible(aspect.header.name)
         };
         let Some((_, lacking)) =

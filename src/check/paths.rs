@@ -3,7 +3,8 @@
 use super::Checker;
 use super::build::{broken, builtin, list_of, query, typed};
 use super::effects::Effect;
-use super::members::Decls;
+use super::index::built_in_symbols;
+use super::members::{DeclId, DeclKind, Decls};
 use super::parts::{Found, Part, Shape, Table, handle_type};
 use super::ports::PortRef;
 use super::statistics::Statistic;
@@ -199,7 +200,7 @@ impl Checker<'_> {
                     "write `{path}.count`, `{path}[0].{member}` or `sum(p.{member} for p in {path})`"
                 );
                 let error = Diagnostic::error("E0204", name.span, message).help(help);
-                self.unknown(error, name, |_| super::index::built_in_symbols(&[("count", "int")]));
+                self.unknown(error, name, |_| built_in_symbols(&[("count", "int")]));
                 Meaning::broken(span)
             }
             Meaning::Statistic(statistic) => Meaning::Value(self.reading(statistic, name, span)),
@@ -283,9 +284,9 @@ impl Checker<'_> {
         query(Query::Is { spec, alternative: alternative.text }, vec![owner], Type::Bool, span)
     }
 
-    pub fn alternatives_of(&self, specs: &[super::members::DeclId]) -> Decls {
+    pub fn alternatives_of(&self, specs: &[DeclId]) -> Decls {
         let of_spec = |&spec: &_| match self[spec].kind {
-            super::members::DeclKind::Spec(alternatives) => alternatives,
+            DeclKind::Spec(alternatives) => alternatives,
             _ => &[],
         };
         specs

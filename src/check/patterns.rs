@@ -1,8 +1,11 @@
 //! `match`, `if let` and their patterns.
 
+use rustc_hash::FxHashSet;
+
 use super::Checker;
-use super::build::{broken, literal, typed};
+use super::build::{broken, listed, literal, typed};
 use super::context::Binder;
+use super::items::Item;
 use super::types::is_unknown;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Arm, Expr, ExprKind, Pattern, Type, Value};
@@ -154,9 +157,8 @@ impl Checker<'_> {
                 full,
             ));
         }
-        let is_constant = self
-            .peek_item(name)
-            .is_some_and(|entry| matches!(entry.item, super::items::Item::Const(_)));
+        let is_constant =
+            self.peek_item(name).is_some_and(|entry| matches!(entry.item, Item::Const(_)));
         let local = self.bind(name, ty.clone(), Binder::Other, None);
         if is_constant {
             return self.refuse(
@@ -191,7 +193,7 @@ impl Checker<'_> {
         }
         let message = match &missing[..] {
             [rest] if rest == "_" => "this `match` does not cover every value".to_owned(),
-            _ => format!("this `match` does not cover {}", super::build::listed(&missing)),
+            _ => format!("this `match` does not cover {}", listed(&missing)),
         };
         let error = Diagnostic::error("E0306", span.before().to(subject.span), message);
         self.report(error.help(format!("add an arm such as `{} => ...`", missing[0])));
@@ -199,7 +201,7 @@ impl Checker<'_> {
 
     /// Patterns for the values of `ty` that none of `patterns` matches.
     fn uncovered(&self, ty: &Type, mut patterns: Vec<&Pattern>) -> Vec<String> {
-        let (mut values, mut inner) = (rustc_hash::FxHashSet::default(), Vec::new());
+        let (mut values, mut inner) = (FxHashSet::default(), Vec::new());
         while let Some(pattern) = patterns.pop() {
             match pattern {
                 Pattern::Any | Pattern::Bind(_) => return Vec::new(),

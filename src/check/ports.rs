@@ -2,11 +2,13 @@
 
 use super::Checker;
 use super::build::{broken, list_of, query};
+use super::context::Stage;
 use super::effects::Effect;
 use super::index::built_in_symbols;
 use super::members::{DeclId, DeclKind};
 use super::parts::{Found, Part, Table, handle_type};
 use super::paths::{Group, Meaning};
+use super::suggest::Wanted;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Direction, Expr, ModelKind, Name, PortId, Query, Selector, Type};
 use crate::source::Span;
@@ -211,7 +213,7 @@ impl Checker<'_> {
         let is_known =
             self.cx.locals.get(name.text).is_some() || !self.own_decls(name.text).is_empty();
         if !is_known {
-            self.unknown_name(name, super::suggest::Wanted::Child);
+            self.unknown_name(name, Wanted::Child);
             return None;
         }
         match (self.name(name, None), &segment.index) {
@@ -273,7 +275,7 @@ impl Checker<'_> {
                     format!("`{}` stands for several {what}s, so it needs an index", name.text),
                 );
                 match self.cx.stage {
-                    super::context::Stage::Pruning => error
+                    Stage::Pruning => error
                         .help(format!(
                             "write `{0}[*]` for all of them, or `{0}[0]` for the first",
                             name.text

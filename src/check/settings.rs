@@ -9,7 +9,7 @@ use super::facts::Formula;
 use super::items::Item;
 use super::members::DeclKind;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{ModelUse, SearchChoice, Setting, SettingValue, Type, Value};
+use crate::ir::{Expr, ModelUse, SearchChoice, Setting, SettingValue, Type, Value};
 use crate::syntax::ast::{self, SettingKind};
 
 impl Checker<'_> {
@@ -118,7 +118,7 @@ impl Checker<'_> {
             Some(ty) => self.fixed(source, ty),
             None => self.within(Context::default(), |this| {
                 let value = this.expr(source, None);
-                crate::ir::Expr { ty: this.definite(value.ty, value.span, "this setting"), ..value }
+                Expr { ty: this.definite(value.ty, value.span, "this setting"), ..value }
             }),
         })
     }

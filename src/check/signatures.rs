@@ -2,13 +2,16 @@
 
 use super::Checker;
 use super::build::{broken, header};
+use super::coerce::fits;
 use super::context::{Binder, Context, Stage};
 use super::items::{Entry, Item, generics_of};
 use super::members::DeclKind;
+use super::totals::UNKNOWN_MODEL;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
     ConstId, Expr, ExprKind, Field, Function, ModelId, ModelType, Type, TypeParameter,
 };
+use crate::source::Span;
 use crate::syntax::ast::{self, ItemKind};
 
 /// The default of a record's field or a function's parameter, which each use writes out.
@@ -118,7 +121,7 @@ impl<'a> Checker<'a> {
                 }
                 kind => match kind.model_ref().map(|source| self.peek_item(source.name)) {
                     Some(Some(Entry { item: Item::Model(id), .. })) => uses.push(id),
-                    Some(_) => uses.push(super::totals::UNKNOWN_MODEL),
+                    Some(_) => uses.push(UNKNOWN_MODEL),
                     None => {}
                 },
             }
@@ -228,7 +231,7 @@ impl<'a> Checker<'a> {
         let (result, stated) = (&signature.result, source.result.as_ref().map(|ty| ty.span));
         self.cx.result = Some((result.clone(), stated));
         let body = self.block(&source.body, Some(result));
-        if body.ty == Type::Unit && !super::coerce::fits(&Type::Unit, result) {
+        if body.ty == Type::Unit && !fits(&Type::Unit, result) {
             return self.fail(self.missing_result(source, result));
         }
         self.coerce(body, result, stated)
@@ -236,10 +239,7 @@ impl<'a> Checker<'a> {
 
     fn missing_result(&self, source: &ast::Function, result: &Type) -> Diagnostic {
         let last = source.body.stmts.last();
-        let end = crate::source::Span {
-            start: source.body.span.end.saturating_sub(1),
-            ..source.body.span
-        };
+        let end = Span { start: source.body.span.end.saturating_sub(1), ..source.body.span };
         let message =
             format!("`{}` ends without giving its `{}`", source.name.text, self.show(result));
         let (span, help) = match last {

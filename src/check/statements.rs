@@ -5,6 +5,7 @@ use super::build::{action, broken, reason, typed};
 use super::context::Binder;
 use super::effects::Effect;
 use super::operators::arithmetic;
+use super::parts::is_this;
 use super::paths::Meaning;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Action, Arithmetic, Expr, ExprKind, Local, Query, Type};
@@ -194,7 +195,7 @@ impl Checker<'_> {
                 return true;
             }
             (ExprKind::Var(_), _) => "declare it with `var` instead of `let`",
-            (ExprKind::Query(Query::Member(_), owner), _) if !super::parts::is_this(&owner[0]) => {
+            (ExprKind::Query(Query::Member(_), owner), _) if !is_this(&owner[0]) => {
                 self.report(foreign_state(span));
                 return false;
             }

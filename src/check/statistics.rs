@@ -1,9 +1,10 @@
 //! Writing and reading statistics.
 
 use super::Checker;
-use super::build::{action, broken, query};
+use super::build::{action, broken, listed, query};
 use super::effects::Effect;
 use super::index::built_in_symbols;
+use super::statements::foreign_state;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Action, Expr, Query, Reading, StatId, StatKind, Type};
 use crate::source::Span;
@@ -58,7 +59,7 @@ impl Checker<'_> {
         let all = readings(statistic.kind);
         let message =
             format!("`{}` is a {}, not a number", statistic.name.text, kind_name(statistic.kind));
-        let words = super::build::listed(all.iter().map(|(word, _)| format!(".{word}")));
+        let words = listed(all.iter().map(|(word, _)| format!(".{word}")));
         self.fail(
             Diagnostic::error("E0205", span, message)
                 .help(format!("its readings are {words}"))
@@ -141,7 +142,7 @@ impl Checker<'_> {
             };
         let operands = self.fixed_arguments(name, &[parameter], args);
         let Some(id) = statistic.own else {
-            return self.fail(super::statements::foreign_state(span));
+            return self.fail(foreign_state(span));
         };
         self.demand(Effect::ChangesState, span);
         action(write(id), operands, Type::Unit, span)

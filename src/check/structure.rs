@@ -10,9 +10,10 @@ use super::placement::misplacement;
 use super::types::{is_number, is_unknown, mentions};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
-    Alternative, AspectId, Child, ChildPath, Condition, Copies, Definition, Domain, Expr, Header,
-    Member, ModelUse, Param, Selector, Spec, Type,
+    Alternative, AspectId, Child, ChildPath, Condition, Copies, Definition, Domain, Expr, ExprKind,
+    Header, Member, ModelUse, Param, Selector, Spec, Type, with_stack,
 };
+use crate::source::Span;
 use crate::syntax::ast::{self, MemberKind};
 
 impl Checker<'_> {
@@ -22,7 +23,7 @@ impl Checker<'_> {
         for source in sources {
             if misplacement(source, kind, site).is_none() {
                 self.behaviour(source, site, &mut blocks);
-                members.extend(crate::ir::with_stack(|| self.structure_member(source, site)));
+                members.extend(with_stack(|| self.structure_member(source, site)));
             }
         }
         let mut selects =
@@ -52,9 +53,13 @@ impl Checker<'_> {
                     });
                 Some(Member::If { condition, then, otherwise })
             }
-            MemberKind::For { name, over, members } => Some(self.scoped(|this| Member::For {
-                each: this.each(*name, over),
-                body: this.members(members, &Site { in_for: true, ..site.clone() }),
+            MemberKind::For { name, over, members } => Some(self.scoped(|this| {
+                let (each, first) = match this.each_copy(*name, over, members) {
+                    Some((each, binding)) => (each, Some(binding)),
+                    None => (this.each(*name, over), None),
+                };
+                let rest = this.members(members, &Site { in_for: true, ..site.clone() });
+                Member::For { each, body: first.into_iter().chain(rest).collect() }
             })),
             MemberKind::Let(binding) if site.in_for => {
                 let (local, value) = self.local_binding(binding, false);
@@ -83,7 +88,7 @@ impl Checker<'_> {
     }
 
     /// A condition or guard, on which `dependent` depends.
-    fn deciding(&mut self, test: &ast::Expr, dependent: crate::source::Span) -> Expr {
+    fn deciding(&mut self, test: &ast::Expr, dependent: Span) -> Expr {
         let outer = self.cx.dependent.replace(dependent);
         let condition = self.expect(test, &Type::Bool);
         self.cx.dependent = outer;
@@ -171,7 +176,7 @@ impl Checker<'_> {
     /// A handle made during pruning would mean nothing to the simulator.
     fn refuse_handle(&mut self, value: &Expr) {
         let is_handle = |expr: &Expr| {
-            matches!(expr.kind, crate::ir::ExprKind::Query(..))
+            matches!(expr.kind, ExprKind::Query(..))
                 && mentions(&expr.ty, &mut |ty| matches!(ty, Type::Part(_)))
         };
         if mentions(&value.ty, &mut |ty| matches!(ty, Type::Part(_)))
@@ -291,7 +296,7 @@ impl Checker<'_> {
         source: &ast::Expr,
         step: Option<&ast::Expr>,
         ty: &Type,
-        why: Option<crate::source::Span>,
+        why: Option<Span>,
     ) -> Domain {
         let ast::ExprKind::Range { start, end, inclusive } = &source.kind else {
             return Domain::List(Box::new(self.expect_because(source, &list_of(ty.clone()), why)));

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Checker;
 use super::build::header;
 use super::context::{Context, Stage};
 use super::graph::Graph;
 use super::parts::Table;
 use super::types::is_unknown;
+use super::{Checker, SymbolKind};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
     Direction, Experiment, Expr, ExprKind, Header, Measure, ModelUse, Objective, Query, Test,
@@ -204,7 +204,7 @@ impl Checker<'_> {
 
     fn measured(&mut self, name: ast::Name, source: Option<&ast::Expr>, doc: &ast::Doc) -> Measure {
         self.cx.dependent = Some(name.span);
-        self.define_typed(name, super::SymbolKind::Measure, &Type::Real);
+        self.define_typed(name, SymbolKind::Measure, &Type::Real);
         let value = source.map(|source| match self.expr(source, None) {
             value
                 if matches!(value.ty, Type::Int | Type::Real | Type::Bool)

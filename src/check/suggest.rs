@@ -2,12 +2,15 @@
 
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashSet;
+
 use super::build::{broken, listed};
+use super::context::Stage;
 use super::index::built_in_symbols;
 use super::load::STD;
 use super::{Checker, Symbol};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::ir::{Expr, Name, Origin, Type};
+use crate::ir::{EnumId, Expr, Name, Origin, Type};
 use crate::source::{FileId, Span};
 use crate::syntax::{self, ast, quote_name};
 
@@ -85,7 +88,7 @@ impl Checker<'_> {
             return Vec::new();
         }
         let mut symbols = list(self);
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         symbols.retain(|symbol| seen.insert(symbol.name));
         self.record_candidates(name.span, &symbols);
         symbols
@@ -213,8 +216,7 @@ impl Checker<'_> {
     ) -> Diagnostic {
         let text = name.text;
         if let Wanted::Value(hint) = wanted {
-            let enums =
-                (0..self.program.enums.len() as u32).map(|id| Type::Enum(crate::ir::EnumId(id)));
+            let enums = (0..self.program.enums.len() as u32).map(|id| Type::Enum(EnumId(id)));
             if let Some(full) =
                 hint.cloned().into_iter().chain(enums).find_map(|ty| self.as_variant(name, &ty))
             {
@@ -245,7 +247,7 @@ impl Checker<'_> {
             }
             (_, Wanted::Child) => error,
             (_, Wanted::Value(_))
-                if self.cx.stage == super::context::Stage::Constant
+                if self.cx.stage == Stage::Constant
                     && self.cx.this.is_none()
                     && self.cx.dependent.is_none() =>
             {

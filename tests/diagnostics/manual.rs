@@ -7,9 +7,6 @@ use rayon::prelude::*;
 
 use crate::support::{Ran, files_under, in_project, read, run_on};
 
-/// Its examples need commands other than `check`, so the tests of those commands run them.
-const RUN_TIME_PAGE: &str = "run.md";
-
 /// A fenced block.
 struct Example {
     /// The words after the fence: `ses`, `xml,wrong`, or `csv,file=orders.csv` for a file that
@@ -110,8 +107,7 @@ fn sections() -> Vec<Section> {
 #[test]
 fn right_examples_are_clean_and_wrong_ones_give_their_code() {
     let sections = sections();
-    let checked = sections.par_iter().filter(|section| !section.place.contains(RUN_TIME_PAGE));
-    let failures: Vec<_> = checked.flat_map(Section::failures).collect();
+    let failures: Vec<_> = sections.par_iter().flat_map(Section::failures).collect();
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 

@@ -9,11 +9,11 @@ use layout::{Cell, Layout, Row, plain};
 use number::{Marks, Number};
 
 use super::Checker;
-use super::build::{listed, literal, typed};
+use super::build::{broken, listed, literal, typed};
 use super::load::{beside, read_text};
-use super::types::is_unknown;
+use super::types::{inner_types, is_unknown};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::ir::{ConstId, Expr, ExprKind, Field, Type, Value};
+use crate::ir::{ConstId, Dist, Expr, ExprKind, Field, Type, Value};
 use crate::source::{FileId, Span};
 use crate::syntax::ast;
 
@@ -42,7 +42,7 @@ impl Checker<'_> {
             self.columns(&ty, type_span).and_then(|columns| self.read_table(columns, &ty, path));
         let constant = &mut self.program.consts[id.0 as usize];
         constant.table = Some(path.text.clone());
-        constant.value = value.unwrap_or_else(|| super::build::broken(path.span));
+        constant.value = value.unwrap_or_else(|| broken(path.span));
     }
 
     fn columns(&mut self, ty: &Type, at: Span) -> Option<Vec<Column>> {
@@ -322,7 +322,7 @@ impl Checker<'_> {
                         "declare the field as `real`".to_owned(),
                     )),
                     (Some(number), Type::Dist) => {
-                        Ok(Value::Dist(Arc::new(crate::ir::Dist::Constant(number.real()))))
+                        Ok(Value::Dist(Arc::new(Dist::Constant(number.real()))))
                     }
                     (Some(number), _) => Ok(Value::Real(number.real())),
                 }
@@ -357,7 +357,7 @@ fn assemble(rows: Vec<Vec<Option<Value>>>, columns: &[Column], ty: &Type, span: 
     if let Some(values) = rows.iter().map(row_value).collect::<Option<Vec<_>>>() {
         return literal(Value::list(values), ty.clone(), span);
     }
-    let row_type = super::types::inner_types(ty).next().unwrap_or(ty);
+    let row_type = inner_types(ty).next().unwrap_or(ty);
     let row_expr = |row: Vec<Option<Value>>| {
         let field = |(value, column): (Option<Value>, &Column)| {
             value
