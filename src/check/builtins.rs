@@ -43,8 +43,10 @@ pub const FUNCTIONS: [(&str, &str); 26] = [
     ("total", "total(name)"),
 ];
 
+pub type Parameters = Vec<(&'static str, Type)>;
+
 /// The parameters and result of a function that has only one form.
-fn plain(name: &str) -> Option<(Builtin, Vec<(&'static str, Type)>, Type)> {
+fn plain(name: &str) -> Option<(Builtin, Parameters, Type)> {
     let real = |name| (name, Type::Real);
     let reals = |name| (name, list_of(Type::Real));
     Some(match name {

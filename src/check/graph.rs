@@ -1,6 +1,7 @@
 //! Directed graphs. Nothing here recurses, so a chain may be of any length.
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 use std::hash::Hash;
 
 use indexmap::IndexMap;
@@ -40,8 +41,8 @@ impl<N: Copy + Eq + Hash, L: Copy> Graph<N, L> {
         for (seed, value) in seeds {
             let mut pending = vec![seed];
             while let Some(node) = pending.pop() {
-                if !reached.contains_key(&node) {
-                    reached.insert(node, value);
+                if let Entry::Vacant(entry) = reached.entry(node) {
+                    entry.insert(value);
                     let edges = self.nodes.get(&node).into_iter().flatten();
                     pending.extend(edges.map(|&(to, _)| self.node(to)));
                 }

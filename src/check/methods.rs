@@ -2,7 +2,7 @@
 
 use super::arguments::Signature;
 use super::build::{broken, builtin, list_of, option_of, typed};
-use super::builtins::{FUNCTIONS, zero};
+use super::builtins::{FUNCTIONS, Parameters, zero};
 use super::effects::Effect;
 use super::paths::Meaning;
 use super::types::{is_open, is_unknown};
@@ -20,7 +20,7 @@ enum Operation {
 
 struct Method {
     operation: Operation,
-    parameters: Vec<(&'static str, Type)>,
+    parameters: Parameters,
     result: Type,
 }
 
