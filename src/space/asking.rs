@@ -76,9 +76,6 @@ pub(super) fn choice_of(program: &Program, value: &Value, ty: &Type) -> Choice {
         (Value::Enum(variant), Type::Enum(id)) => {
             Choice::Word(program[*id].variants[*variant as usize].name)
         }
-        (Value::Dist(dist), _) if let crate::ir::Dist::Constant(value) = **dist => {
-            choice_of(program, &Value::Real(value), &Type::Real)
-        }
         _ => Choice::Word(show(program, value, ty).as_str().into()),
     }
 }

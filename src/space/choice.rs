@@ -15,7 +15,7 @@ pub enum Choice {
     Bool(bool),
     Int(i64),
     Real(f64),
-    /// An alternative, a variant or a text; any other value as a user would write it.
+    /// An alternative, a variant, a text, or `inf`.
     Word(Name),
 }
 

@@ -320,7 +320,7 @@ impl Space {
             let flag = format!("{}={}", decision.name, decision.domain.get(0));
             let plain =
                 flag.chars().all(|letter| letter.is_alphanumeric() || "._=-".contains(letter));
-            let flag = if plain { flag.into() } else { shell_words::quote(&flag).into_owned() };
+            let flag = if plain { flag } else { shell_words::quote(&flag).into_owned() };
             help += &format!("\n  --set {flag}    ({})", decision.domain);
         }
         Diagnostic::error("E0711", None, message).help(help)

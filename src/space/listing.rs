@@ -17,11 +17,13 @@ const MOST_SORTED: usize = 100_000;
 /// The most designs that are tried one by one to find a short list of valid ones.
 const MOST_TRIED: u64 = 2_000_000;
 
-type Visit<'a, T> = &'a mut dyn FnMut(T) -> ControlFlow<()>;
+type Visit<'a> = &'a mut dyn FnMut(Design) -> ControlFlow<()>;
+
+type Choices = [(EntryId, Choice)];
 
 impl Space {
     /// Fails where the designs cannot be listed, as with a continuous `param`.
-    pub fn for_each_valid(&self, visit: Visit<Design>) -> Result<(), Diagnostic> {
+    pub fn for_each_valid(&self, visit: Visit) -> Result<(), Diagnostic> {
         let (survey, root) = self.listable()?;
         if self.is_exact() && survey.diagram.tally(root).valid <= MOST_SORTED.into() {
             let _ = self.sorted(MOST_SORTED)?.into_iter().flatten().try_for_each(visit);
@@ -48,11 +50,11 @@ impl Space {
         Ok((designs.len() <= limit).then_some(designs))
     }
 
-    fn stream(&self, visit: Visit<Design>) -> Result<(), Diagnostic> {
+    fn stream(&self, visit: Visit) -> Result<(), Diagnostic> {
         let (survey, root) = self.listable()?;
         let trusted = self.is_exact() && !survey.diagram.tally(root).faulty;
         let mut fault = None;
-        let mut candidate = |choices: &[(EntryId, Choice)]| {
+        let mut candidate = |choices: &Choices| {
             let design = survey.catalog.design(choices);
             match trusted.then_some(true).map_or_else(|| self.is_valid(&design), Ok) {
                 Ok(true) => visit(design),
@@ -96,7 +98,7 @@ fn each(
     diagram: &Diagram,
     pending: &mut Vec<SetId>,
     chosen: &mut Vec<(EntryId, Choice)>,
-    visit: &mut dyn FnMut(&[(EntryId, Choice)]) -> ControlFlow<()>,
+    visit: &mut dyn FnMut(&Choices) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
     let Some(id) = pending.pop() else { return visit(chosen) };
     let rest = pending.len();

@@ -1,5 +1,7 @@
 //! Why pruning cannot give a value.
 
+use std::fmt::Display;
+
 use super::Design;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -64,18 +66,20 @@ pub(super) fn too_large(span: Span, message: String, advice: &str) -> Stop {
 }
 
 /// `items` with `separator` between them; of many, only the first.
-pub(super) fn abridged(items: &[impl AsRef<str>], separator: &str) -> String {
-    let mut length = 0;
-    let has_room = |item: &&str| {
-        let before = length;
+pub(super) fn abridged(
+    items: impl IntoIterator<Item: Display, IntoIter: ExactSizeIterator>,
+    separator: &str,
+) -> String {
+    let (mut items, mut shown, mut length) = (items.into_iter(), Vec::new(), 0);
+    while shown.len() < MOST_SHOWN
+        && length < LONGEST_LIST
+        && let Some(item) = items.next().map(|item| item.to_string())
+    {
         length += item.len();
-        before < LONGEST_LIST
-    };
-    let mut shown: Vec<_> =
-        items.iter().take(MOST_SHOWN).map(AsRef::as_ref).take_while(has_room).collect();
-    let more = format!("and {} more", items.len() - shown.len());
-    if items.len() > shown.len() {
-        shown.push(&more);
+        shown.push(item);
+    }
+    if items.len() > 0 {
+        shown.push(format!("and {} more", items.len()));
     }
     shown.join(separator)
 }
@@ -89,6 +93,5 @@ pub(super) fn in_design(mut diagnostic: Diagnostic, design: &Design) -> Diagnost
 }
 
 pub(super) fn described(design: &Design) -> String {
-    let pairs: Vec<_> = design.iter().map(|(name, choice)| format!("{name} = {choice}")).collect();
-    abridged(&pairs, ", ")
+    abridged(design.iter().map(|(name, choice)| format!("{name} = {choice}")), ", ")
 }

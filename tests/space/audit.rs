@@ -53,6 +53,18 @@ fn nothing_is_claimed_about_what_was_not_gone_through() {
 }
 
 #[test]
+fn an_open_output_matters_only_if_something_waits_for_it() {
+    let parts = "use std::flow::{Server, Sink, Source};
+        entity E { source: Source(1.0); last: Server(0.5); source.output -> last.input;";
+    assert_eq!(findings(&format!("{parts} }}")), [""; 0]);
+    let expected = [
+        "W0705 the output `last.output` goes nowhere, while `sink.input` waits for messages",
+        "W0704 nothing feeds the input `sink.input`",
+    ];
+    assert_eq!(findings(&format!("{parts} sink: Sink; }}")), expected);
+}
+
+#[test]
 fn an_alternative_is_judged_over_all_its_instances() {
     let cell =
         "extern P; entity Cell(n: int) { spec s { small: P when n < 5; large: P when n >= 5; } }";

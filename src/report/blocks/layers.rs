@@ -269,8 +269,9 @@ impl<'a> Layers<'a> {
         let mut end = self.layers[layer].len();
         for (start, mut wishes) in runs.into_iter().rev() {
             let shift = median(&mut wishes);
-            for at in start..std::mem::replace(&mut end, start) {
-                self.seats[self.layers[layer][at]].top = packed[at] + shift;
+            let run = start..std::mem::replace(&mut end, start);
+            for (&seat, top) in self.layers[layer][run.clone()].iter().zip(&packed[run]) {
+                self.seats[seat].top = top + shift;
             }
         }
     }

@@ -9,7 +9,7 @@ use super::mentions::{Owner, Written};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
     AspectId, BlockKind, Direction, ExprKind, Model, ModelId, ModelKind, Name, Origin, Pairing,
-    Port, Program, Query, is_present,
+    Port, Program, Query, Type, is_present,
 };
 use crate::source::Span;
 use crate::space::members::{behaviour, for_each_expr};
@@ -24,24 +24,45 @@ pub struct PortCheck<'a> {
     /// The declarations of children that have been looked at, with both aspects.
     judged: FxHashSet<(Span, Option<AspectId>, Option<AspectId>)>,
     reported: FxHashSet<(Span, Name)>,
+    /// Of the entity that is being looked at: its children's inputs that nothing feeds...
+    unfed: Vec<LooseEnd<'a>>,
+    /// ...and the first outputs of those that nobody hears.
+    unheard: Vec<LooseEnd<'a>>,
     pub warnings: Vec<Diagnostic>,
 }
 
+struct LooseEnd<'a> {
+    child: Name,
+    span: Span,
+    port: &'a Port,
+    ty: Type,
+}
+
+impl std::fmt::Display for LooseEnd<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}.{}", self.child, self.port.header.name)
+    }
+}
+
 /// A child in a design, as its entity sees it.
-struct Child<'a> {
-    design: &'a Design,
-    pruned: &'a Pruned,
+struct Child<'a, 'd> {
+    design: &'d Design,
+    pruned: &'d Pruned,
     node: NodeId,
     model: &'a Model,
     name: Name,
     span: Span,
     /// What its entity mentions.
-    outside: &'a Written,
+    outside: &'d Written,
     /// What it mentions itself.
     inside: Written,
 }
 
-impl<'a> Child<'a> {
+impl<'a> Child<'a, '_> {
+    fn end(&self, port: &'a Port) -> LooseEnd<'a> {
+        let ty = port.ty.substitute(&self.pruned.model(self.node).type_arguments);
+        LooseEnd { child: self.name, span: self.span, port, ty }
+    }
     fn ports(&self, direction: Direction) -> Vec<&'a Port> {
         let aspect = self.pruned.aspect(self.node);
         let wanted = |port: &&Port| {
@@ -79,8 +100,8 @@ impl<'a> PortCheck<'a> {
                 }
             });
         }
-        let (written, judged, reported) = Default::default();
-        Self { program, written, read, judged, reported, warnings: Vec::new() }
+        let (written, judged, reported, unfed, unheard) = Default::default();
+        Self { program, written, read, judged, reported, unfed, unheard, warnings: Vec::new() }
     }
 
     fn written(&mut self, pruned: &Pruned, node: NodeId) -> Written {
@@ -119,10 +140,11 @@ impl<'a> PortCheck<'a> {
                 }
                 self.copies(design, pruned, entity, group);
             }
+            self.missing_couplings(design);
         }
     }
 
-    fn child(&mut self, child: &Child) {
+    fn child(&mut self, child: &Child<'a, '_>) {
         self.inputs(child);
         self.outputs(child);
         if matches!(child.model.kind, ModelKind::Entity) && child.model.origin == Origin::Root {
@@ -130,7 +152,7 @@ impl<'a> PortCheck<'a> {
         }
     }
 
-    fn inputs(&mut self, child: &Child) {
+    fn inputs(&mut self, child: &Child<'a, '_>) {
         let (owner, inputs) = (Owner::Child(child.name), child.ports(Direction::In));
         let mut loose = child.outside.loose(owner, &inputs);
         loose.retain(|port| child.inside.here.has(Owner::Itself, port));
@@ -146,7 +168,7 @@ impl<'a> PortCheck<'a> {
             loose.truncate(usize::from(is_needed));
         }
         for port in loose {
-            let end = format!("{}.{}", child.name, port.header.name);
+            let end = child.end(port);
             let warning = Diagnostic::warning(
                 "W0704",
                 child.span,
@@ -154,21 +176,37 @@ impl<'a> PortCheck<'a> {
             )
             .help(format!("couple an output to it, as in `... -> {end};`"));
             self.report(child.design, port, warning);
+            self.unfed.push(end);
         }
     }
 
-    /// Only where the part has no other effect: nobody hears it, and nobody reads it.
-    fn outputs(&mut self, child: &Child) {
+    /// An output that goes nowhere, beside an input of its type that nothing feeds.
+    fn missing_couplings(&mut self, design: &Design) {
+        let unfed = std::mem::take(&mut self.unfed);
+        for from in std::mem::take(&mut self.unheard) {
+            if let Some(to) = unfed.iter().find(|to| to.ty == from.ty && to.child != from.child) {
+                let message =
+                    format!("the output `{from}` goes nowhere, while `{to}` waits for messages");
+                let warning = Diagnostic::warning("W0705", from.span, message)
+                    .help(format!("is `{from} -> {to};` missing?"));
+                self.report(design, from.port, warning);
+            }
+        }
+    }
+
+    /// An output may well be left open, if the part has another effect: a statistic or a measure.
+    fn outputs(&mut self, child: &Child<'a, '_>) {
         let (owner, outputs) = (Owner::Child(child.name), child.ports(Direction::Out));
         let is_read = self.read.contains(&child.name)
             || child.model.vars.iter().any(|var| self.read.contains(&var.header.name));
         let is_heard = outputs.iter().any(|port| child.outside.anywhere.has(owner, port));
         let is_atomic = matches!(child.model.kind, ModelKind::Atomic);
-        if !is_atomic || is_read || is_heard || !child.model.stats.is_empty() {
-            return;
-        }
-        if let Some(port) = outputs.iter().find(|port| child.inside.here.has(Owner::Itself, port)) {
-            let end = format!("{}.{}", child.name, port.header.name);
+        let sent = outputs.into_iter().find(|port| child.inside.here.has(Owner::Itself, port));
+        let Some(port) = sent.filter(|_| !is_heard) else { return };
+        let end = child.end(port);
+        if !is_atomic || is_read || !child.model.stats.is_empty() {
+            self.unheard.push(end);
+        } else {
             let message =
                 format!("the output `{end}` goes nowhere, so `{}` has no effect", child.name);
             let warning = Diagnostic::warning("W0705", child.span, message)
@@ -178,7 +216,7 @@ impl<'a> PortCheck<'a> {
     }
 
     /// The ports of an entity that are coupled outside it, but not inside.
-    fn boundary(&mut self, child: &Child) {
+    fn boundary(&mut self, child: &Child<'a, '_>) {
         let has_parts =
             child.pruned.composition(child.node).is_some_and(|all| !all.groups.is_empty());
         for direction in [Direction::In, Direction::Out] {
