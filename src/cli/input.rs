@@ -7,7 +7,7 @@ use clap::value_parser;
 
 use super::{Done, Exit, output};
 use crate::diagnostic::Diagnostic;
-use crate::experiment::Selection;
+use crate::experiment::{Selection, all_cores};
 use crate::ir::{Limits, Program};
 use crate::project::{self, Bundle, LoadOptions, Loaded};
 use crate::source::{Disk, FileId, Sources};
@@ -29,23 +29,28 @@ pub struct Reading {
     modelbase: Option<PathBuf>,
     /// Parts in one design
     #[arg(long, value_name = "N", help_heading = "Limits")]
-    #[arg(default_value_t = Limits::default().instances, value_parser = value_parser!(u64).range(1..=2_000_000_000))]
+    #[arg(default_value_t = Limits::default().instances)]
+    #[arg(value_parser = value_parser!(u64).range(1..=2_000_000_000))]
     max_instances: u64,
     /// Entities inside each other
     #[arg(long, value_name = "N", help_heading = "Limits")]
-    #[arg(default_value_t = Limits::default().depth, value_parser = value_parser!(u32).range(1..))]
+    #[arg(default_value_t = Limits::default().depth)]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
     max_depth: u32,
     /// Rounds of loops and calls of functions in one transition
     #[arg(long, value_name = "N", help_heading = "Limits")]
-    #[arg(default_value_t = Limits::default().work, value_parser = value_parser!(u64).range(1..=1 << 62))]
+    #[arg(default_value_t = Limits::default().work)]
+    #[arg(value_parser = value_parser!(u64).range(1..=1 << 62))]
     max_work: u64,
     /// Simulation steps in a row without time passing
     #[arg(long, value_name = "N", help_heading = "Limits")]
-    #[arg(default_value_t = Limits::default().instant_steps, value_parser = value_parser!(u64).range(1..=1 << 62))]
+    #[arg(default_value_t = Limits::default().instant_steps)]
+    #[arg(value_parser = value_parser!(u64).range(1..=1 << 62))]
     max_instant_steps: u64,
     /// Megabytes of lists, maps and messages in one run
     #[arg(long, value_name = "MB", help_heading = "Limits")]
-    #[arg(default_value_t = Limits::default().memory >> 20, value_parser = value_parser!(u64).range(1..=1 << 40))]
+    #[arg(default_value_t = Limits::default().memory >> 20)]
+    #[arg(value_parser = value_parser!(u64).range(1..=1 << 40))]
     max_memory: u64,
 }
 
@@ -123,7 +128,7 @@ impl Shared {
     }
 
     pub fn jobs(&self) -> usize {
-        self.jobs.map_or_else(crate::experiment::all_cores, usize::from)
+        self.jobs.map_or_else(all_cores, usize::from)
     }
 }
 

@@ -39,11 +39,13 @@ pub fn optimization(plan: &Plan, found: &Optimization) -> Value {
         figures["tied"] = json!(runner_up.tied);
         figures
     };
+    let history: Vec<_> = found.history.iter().map(|entry| evaluated(plan, entry)).collect();
+    let front: Vec<_> = found.front.iter().map(|&position| &history[position]).collect();
     json!({
         "best": found.best().map(leader),
         "evaluations": found.history.len(),
-        "front": found.front.iter().map(|&at| evaluated(plan, &found.history[at])).collect::<Value>(),
-        "history": found.history.iter().map(|evaluation| evaluated(plan, evaluation)).collect::<Value>(),
+        "front": front,
+        "history": history,
         "runners_up": found.leaders.iter().skip(1).map(runner_up).collect::<Value>(),
         "search": found.method,
         "phases": found.phases,

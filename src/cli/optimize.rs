@@ -17,9 +17,7 @@ use crate::search::{self, Optimization};
 
 /// Search a family for its best design
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  sesc optimize shop.ses --budget 100 --study shop.study --report shop.html"
-)]
+#[command(after_help = "Example:\n  sesc optimize shop.ses --study shop.study --report shop.html")]
 pub struct Args {
     /// The method of search [default: the experiment's, or auto]
     #[arg(long, value_name = "METHOD", value_parser = PossibleValuesParser::new(search::METHODS))]
@@ -66,6 +64,7 @@ fn find(job: &Job, study: Option<PathBuf>) -> Done<Optimization> {
     let plan = &job.plan;
     // A study must not be tied to an experiment that cannot be searched.
     job.project.or_report(plan.check_objective())?;
+    job.project.or_report(plan.space.check_pruning())?;
     if let Some(mistake) = search::validate(&plan.search).iter().find(|d| d.is_error()) {
         return Err(Exit::report(mistake, &plan.sources));
     }

@@ -4,11 +4,11 @@ use indexmap::IndexSet;
 
 use super::summary::{self, paragraphs};
 use super::table::{Table, printable};
-use crate::experiment::{Evaluation, Interval, Plan, Status};
+use crate::experiment::{Evaluation, Failure, Interval, Plan, Status};
 use crate::ir::Name;
 use crate::report::number::{counted, estimate, grouped};
 use crate::search::{Leader, Optimization, PhaseKind};
-use crate::space::Design;
+use crate::space::{Choice, Design};
 
 /// The most designs in one table, and the most failures that are spelt out.
 const ROWS: usize = 30;
@@ -126,7 +126,7 @@ fn compared(
     table
 }
 
-fn short(pairs: impl Iterator<Item = (Name, crate::space::Choice)>) -> String {
+fn short(pairs: impl Iterator<Item = (Name, Choice)>) -> String {
     let mut pairs: Vec<_> =
         pairs.map(|(name, value)| format!("{name} = {}", summary::choice(value))).collect();
     if pairs.len() > COLUMNS {
@@ -142,7 +142,8 @@ fn nothing_feasible(plan: &Plan, found: &Optimization) -> String {
     let verdict = match found.disqualified.is_empty() {
         true => "No feasible design was found.\n",
         false => {
-            "No feasible design was found: those that seemed so failed or broke a condition on fresh replications.\n"
+            "No feasible design was found: those that seemed so failed or broke \
+             a condition on fresh replications.\n"
         }
     };
     let Some(nearest) = infeasible.min_by(|a, b| shortfall(a).total_cmp(&shortfall(b))) else {
@@ -159,7 +160,7 @@ fn nothing_feasible(plan: &Plan, found: &Optimization) -> String {
 
 fn failures(found: &Optimization) -> String {
     let failed = found.history.iter().filter_map(|e| Some((&e.design, e.failure.as_ref()?)));
-    let entry = |(design, failure): (&Design, &crate::experiment::Failure)| {
+    let entry = |(design, failure): (&Design, &Failure)| {
         let reason = failure.reason.lines().map(|line| format!("    {}\n", printable(line)));
         format!("  {}\n{}", short(design.iter()), reason.collect::<String>())
     };

@@ -11,7 +11,7 @@ use super::summary::paragraphs;
 use super::table::{Table, printable};
 use super::{Done, output};
 use crate::report::number::{counted, grouped};
-use crate::space::{Counts, Space};
+use crate::space::{Counts, Design, Space};
 
 /// Show the decisions of a family, and count its designs
 #[derive(clap::Args)]
@@ -32,6 +32,7 @@ pub struct Args {
 pub fn run(args: Args) -> Done {
     let project = args.input.load()?;
     let space = args.shared.family(&project)?;
+    project.or_report(space.check_pruning())?;
     match (args.list, args.json) {
         (true, json) => list(&project, &space, json),
         (false, true) => output::stream(|out| json(&space, out)),
@@ -82,7 +83,7 @@ fn list(project: &Project, space: &Space, json: bool) -> Done {
     // Whether the designs can be listed is known before the header is written.
     project.or_report(space.for_each_valid(&mut |_| ControlFlow::Break(())))?;
     let mut listed = Ok(());
-    let mut each = |write: &mut dyn FnMut(crate::space::Design) -> io::Result<()>| {
+    let mut each = |write: &mut dyn FnMut(Design) -> io::Result<()>| {
         let mut written = Ok(());
         listed = space.for_each_valid(&mut |design| {
             written = write(design);

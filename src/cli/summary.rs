@@ -1,7 +1,7 @@
 //! One evaluated design in words and tables.
 
 use super::table::{Table, estimate_row, printable};
-use crate::experiment::{Evaluation, Goal, Interval, Plan};
+use crate::experiment::{Evaluation, Goal, Interval, Plan, Requirement};
 use crate::report::number::number;
 use crate::space::{Choice, Design};
 
@@ -51,7 +51,7 @@ pub fn figures(plan: &Plan, evaluation: &Evaluation, objectives: &[Interval]) ->
 
 pub fn broken_conditions(plan: &Plan, evaluation: &Evaluation) -> String {
     let broken = plan.conditions.iter().zip(&evaluation.slack).filter(|(_, slack)| **slack < 0.0);
-    let line = |(condition, _): (&crate::experiment::Requirement, _)| {
+    let line = |(condition, _): (&Requirement, _)| {
         let why = condition.message.map_or(String::new(), |why| format!(" ({why})"));
         printable(&format!("Infeasible: it breaks `require {}`{why}.", condition.text)) + "\n"
     };

@@ -67,7 +67,13 @@ fn line(project: &Project, test: &Test, failures: &[Diagnostic], json: bool) -> 
     if json {
         let messages: Vec<_> = failures.iter().map(|failure| &failure.message).collect();
         let (file, line, passed) = (place.path.to_string_lossy(), place.line, failures.is_empty());
-        let object = json!({ "test": name, "file": file, "line": line, "passed": passed, "failures": messages });
+        let object = json!({
+            "test": name,
+            "file": file,
+            "line": line,
+            "passed": passed,
+            "failures": messages,
+        });
         return format!("{object}\n");
     }
     let verdict = if failures.is_empty() { "ok    " } else { "FAILED" };

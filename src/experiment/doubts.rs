@@ -15,7 +15,10 @@ pub fn doubts(plan: &Plan, evaluation: &Evaluation, recorded: Vec<Recorded>) -> 
         let (name, missing) = (measure.header.name, replications - interval.n);
         let message = match interval.n {
             0 => format!("the measure `{name}` has no value"),
-            _ => format!("the mean of `{name}` leaves out {missing} of {replications} replications, in which it has no value"),
+            _ => format!(
+                "the mean of `{name}` leaves out {missing} of {replications} replications, \
+                 in which it has no value"
+            ),
         };
         Diagnostic::warning("W0802", measure.header.span, message)
             .help("a tally that recorded nothing has no mean; the run may be too short")
@@ -74,11 +77,13 @@ fn short_warmup(plan: &Plan, recorded: Vec<Recorded>) -> Option<Diagnostic> {
     let dot = if advice.path.is_empty() { "" } else { "." };
     let suggested = round_up(advice.warmup);
     let message = format!(
-        "the warm-up of {warmup} looks too short: `{}{dot}{}` has not settled before about time {suggested}",
+        "the warm-up of {warmup} looks too short: \
+         `{}{dot}{}` has not settled before about time {suggested}",
         advice.path, advice.name
     );
     Some(Diagnostic::warning("W0801", written_warmup(plan), message).help(format!(
-        "MSER-5 suggests `--warmup {suggested}`; this does not apply if the start is part of what you study"
+        "MSER-5 suggests `--warmup {suggested}`; \
+         this does not apply if the start is part of what you study"
     )))
 }
 

@@ -86,7 +86,7 @@ impl Ports<'_> {
         failures
     }
 
-    /// Takes from `spare` the output that was most likely meant, so that one mistake is one failure.
+    /// Takes from `spare` the output most likely meant, so that one mistake is one failure.
     fn missed(
         &self,
         expected: &Expectation,

@@ -8,7 +8,7 @@ use super::simulated::run_diagnostic;
 use crate::diagnostic::Diagnostic;
 use crate::interpret;
 use crate::ir::{
-    Builtin, Condition, ExprKind, Limits, Program, RootMessage, Test, TimedMessage, Value,
+    Builtin, Condition, Expr, ExprKind, Limits, Program, RootMessage, Test, TimedMessage, Value,
 };
 use crate::sim::{RunSettings, RunSummary, Simulation, Simulator};
 use crate::space::{NodeId, Pin, Space};
@@ -126,7 +126,7 @@ impl Tester<'_> {
             sides,
         ) = &condition.holds.kind
         {
-            let is_literal = |side: &crate::ir::Expr| match &side.kind {
+            let is_literal = |side: &Expr| match &side.kind {
                 ExprKind::Widen(inner) => matches!(inner.kind, ExprKind::Literal(_)),
                 kind => matches!(kind, ExprKind::Literal(_)),
             };

@@ -8,7 +8,9 @@ use crate::support::{Folder, NOISY, history, project_file};
 fn the_published_lab_has_its_published_winner() {
     let lab = project_file("tests/samples/published_lab.ses");
     let found = Folder::empty().json(&format!("optimize {lab} --search exhaustive"));
-    let best = json!({"operators": 2, "control": "follow_queue", "splicer.count": 2, "login.aspect": "automatic"});
+    let best = json!({
+        "operators": 2, "control": "follow_queue", "splicer.count": 2, "login.aspect": "automatic"
+    });
     assert_eq!((&found["best"]["design"], &found["evaluations"]), (&best, &json!(275)));
     assert!((found["best"]["objectives"][0].as_f64().unwrap() - 0.4859).abs() < 1e-4);
 }

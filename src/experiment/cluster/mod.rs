@@ -67,8 +67,9 @@ impl Cluster {
         // A file in the current folder must not stand in for one of Python's modules.
         command.env("PYTHONSAFEPATH", "1").env("PYTHONUTF8", "1");
         let bridge = Process::start(command, u64::MAX, GRACE).map_err(|cause| {
-            error(format!("`--cluster` needs Python, but `{}` cannot be started: {cause}", python.display()))
-                .help("install Python 3 and `pip install dask distributed`, or set SESC_PYTHON to a Python that has them")
+            let python = python.display();
+            error(format!("`--cluster` needs Python, but `{python}` cannot be started: {cause}"))
+                .help("install Python 3 with Dask, or set SESC_PYTHON to a Python that has it")
         })?;
         bridge.send(setup);
         Ok(Self { bridge: Some(bridge), slots: None, last_task: 0, timed: (0, 0.0) })

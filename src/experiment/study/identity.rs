@@ -44,7 +44,7 @@ impl Identity {
     /// Names the first difference from what the study at `path` has stored.
     pub(super) fn compare(
         &self,
-        stored: &Vec<(String, String)>,
+        stored: &[(String, String)],
         path: &Path,
     ) -> Result<(), Diagnostic> {
         for (name, now) in &self.parts {
@@ -53,7 +53,8 @@ impl Identity {
             if before != now {
                 let (before, now) = first_difference(before, now);
                 let message = format!(
-                    "{name} has changed since the study `{}` began: it had {before}, and now has {now}",
+                    "{name} has changed since the study `{}` began: \
+                     it had {before}, and now has {now}",
                     path.display()
                 );
                 return Err(Diagnostic::error("E0812", None, message).help(

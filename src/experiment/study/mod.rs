@@ -71,7 +71,7 @@ impl Study {
         let mut study = Self::connect(path, OpenFlags::SQLITE_OPEN_CREATE)?;
         study.width = identity.width;
         study.attempt(|| study.lock_or_begin(identity))?;
-        identity.compare(&study.about("identity")?, path)?;
+        identity.compare(&study.about::<Vec<_>>("identity")?, path)?;
         // With a write-ahead log a result is safe from a killed process without waiting for the
         // disk, and the file stays whole even if the power fails.
         study.execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")?;

@@ -1,7 +1,7 @@
 //! A simulator written in Rust, in place of the built-in one.
 
 use super::Design;
-use crate::experiment::{Blame, Failure, Plan, Replicator, Samples, Setback, Turn};
+use crate::experiment::{Blame, Failure, Plan, Replicator, Samples, Setback, Settings, Turn};
 use crate::space::{self, Pruned};
 
 /// Supplies the measures that an experiment declares as `measure name;`.
@@ -51,7 +51,7 @@ impl Replicator for Supplied<'_> {
         (design, pruned): &mut Self::Ready,
         turn: Turn,
     ) -> Result<Samples, Setback> {
-        let crate::experiment::Settings { seed, until, warmup, .. } = self.plan.settings;
+        let Settings { seed, until, warmup, .. } = self.plan.settings;
         let request = Request { design, seed, replication: turn.replication, until, warmup };
         let given =
             self.evaluator.evaluate(&request).map_err(|why| Failure::new(Blame::Refusal, why))?;

@@ -65,7 +65,7 @@ impl Options {
         self.with(|flags| flags.budget = Some(designs))
     }
 
-    /// How many replications run at once; by default, one on each core. Results do not depend on it.
+    /// How many replications run at once; by default, one on each core.
     pub fn jobs(self, threads: usize) -> Self {
         Self { jobs: Some(threads), ..self }
     }
