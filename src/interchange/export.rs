@@ -81,6 +81,10 @@ pub struct Family<'a> {
 impl Family<'_> {
     /// The whole family. `strict` limits SES/MB XML to the thesis's elements.
     pub fn convert(&self, format: Format, strict: bool) -> Result<Exported, Diagnostic> {
+        if self.sources.text(self.file).trim().is_empty() {
+            let message = format!("`{}` is empty", self.sources.path(self.file).display());
+            return Err(Diagnostic::error("E0903", None, message));
+        }
         let outline = || print::outline(self.program, Options::for_people(self.sources));
         Ok(match format {
             Format::Ses if self.stands_alone() => formatted(self.sources.text(self.file)).into(),

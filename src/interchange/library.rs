@@ -122,6 +122,22 @@ impl<'a> Library<'a> {
         })
     }
 
+    /// A function, constant or type that the arguments of `model` name, and the library lacks.
+    fn unknown_name<'m>(&self, model: &'m ModelUse) -> Option<&'m str> {
+        let unknown = |argument: &'m Argument| {
+            let value = argument.value.trim();
+            let end =
+                value.find(|c: char| !unicode_ident::is_xid_continue(c)).unwrap_or(value.len());
+            let (word, rest) = value.split_at(end);
+            let is_item = word.starts_with(char::is_alphabetic)
+                && !rest.starts_with('(')
+                && !["true", "false", "inf", "none"].contains(&word);
+            (argument.name.is_some() && is_item && !self.items.contains_key(&word.into()))
+                .then_some(word)
+        };
+        model.arguments.iter().find_map(unknown)
+    }
+
     /// The class that `model` names, for a leaf with these ports. A file may have a name of `std`
     /// by chance, so there a leaf that does not fit gets only a warning, and no class.
     pub fn take(
@@ -132,8 +148,13 @@ impl<'a> Library<'a> {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Option<ModelUse>, Diagnostic> {
         let name = &model.name;
+        if self.class(name)?.is_none() {
+            return Ok(None);
+        }
+        let unknown = self.unknown_name(model);
         let Some((id, class)) = self.class(name)? else { return Ok(None) };
-        match (mismatch(class, ports, &model.arguments), class.origin) {
+        let unknown = unknown.map(|word| format!("is given `{word}`, which is not declared"));
+        match (mismatch(class, ports, &model.arguments).or(unknown), class.origin) {
             (None, _) => {}
             (Some(cause), Origin::Std(_)) => {
                 let message = format!(

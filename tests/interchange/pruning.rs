@@ -80,6 +80,17 @@ fn a_total_of_what_was_pruned_away_is_zero() {
 }
 
 #[test]
+fn a_type_may_name_a_model_with_decisions() {
+    let folder = Folder::new();
+    folder.write(
+        "a.ses",
+        "entity Slot { param size: int in 1..=2; }
+         entity Top { slot: Slot; var kept: option<handle<Slot>> = none; init { kept = some(slot); } }",
+    );
+    assert_has(&folder.ok("prune a.ses --set size=2"), &["option<handle<Slot>>", "attr size = 2;"]);
+}
+
+#[test]
 fn open_decisions_and_invalid_designs_are_refused() {
     let (folder, file) = (Folder::new(), at("tests/samples/tree.ses"));
     assert_has(&folder.sesc(&format!("prune {file}")).err, &["c.aspect", "--set"]);

@@ -100,6 +100,7 @@ fn the_output_is_never_the_input_and_its_format_is_never_guessed() {
     folder.write("a.ses", "entity   A {}");
     assert_eq!(folder.sesc("convert a.ses -o ./a.ses").status, 1);
     assert_eq!(folder.read("a.ses"), "entity   A {}");
+    assert_has(&folder.write("empty.xml", "").sesc("convert empty.xml").err, &["is empty"]);
     for flags in ["-o a.txt", "--strict --to json", "--set n=1"] {
         assert_eq!(folder.sesc(&format!("convert a.ses {flags}")).status, 2, "{flags}");
     }

@@ -26,6 +26,7 @@ pub(super) struct Specialiser<'a> {
     /// The family's models, then the new ones.
     models: Vec<Model>,
     known: FxHashMap<(ModelId, Vec<Value>), ModelId>,
+    replaced: FxHashSet<ModelId>,
     nothing: Option<ModelId>,
 }
 
@@ -116,6 +117,7 @@ impl<'a> Specialiser<'a> {
             groups: pruned.nodes().flat_map(groups).collect(),
             models: family.models.clone(),
             known: FxHashMap::default(),
+            replaced: FxHashSet::default(),
             nothing: None,
         }
     }
@@ -202,9 +204,19 @@ impl<'a> Specialiser<'a> {
             model.arguments.push(Field { header, ty: Type::Int, default });
         }
         let key = (original, built_in);
-        let id = self.known.get(&key).copied().unwrap_or_else(|| self.add(model));
+        let id = self.known.get(&key).copied().unwrap_or_else(|| self.add_variant(original, model));
         self.known.insert(key, id);
         (id, needs_position)
+    }
+
+    /// The first takes the place of the original, so that types such as `handle<Cell>` mean it.
+    fn add_variant(&mut self, original: ModelId, model: Model) -> ModelId {
+        let id = self.add(model);
+        if self.style == Style::Guarded || !self.replaced.insert(original) {
+            return id;
+        }
+        self.models.swap_remove(original.0 as usize);
+        original
     }
 
     fn add(&mut self, mut model: Model) -> ModelId {

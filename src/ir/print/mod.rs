@@ -65,8 +65,8 @@ pub fn outline_from(program: &Program, options: Options, wanted: &[Symbol]) -> O
 /// An expression that stands in `model`, or outside any.
 pub fn expr(program: &Program, model: Option<&Model>, expr: &Expr) -> String {
     let mut printer = Printer::for_pieces(program, model);
-    let before = program.experiments.iter().filter(|it| it.header.span.start <= expr.span.start);
-    printer.measures = before.last().map_or(&[], |experiment| &experiment.measures);
+    let around = program.experiments.iter().rfind(|it| it.header.span.start <= expr.span.start);
+    printer.measures = around.map_or(&[], |experiment| &experiment.measures);
     printer.expr(expr)
 }
 

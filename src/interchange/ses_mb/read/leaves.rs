@@ -7,6 +7,7 @@ use super::vocabulary::kind;
 use super::{Read, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::extension;
+use crate::interchange::port_types::split_index;
 use crate::interchange::ses_mb::formula;
 use crate::interchange::ses_mb::names::{self, NONE};
 use crate::interchange::shelf::Shelf;
@@ -136,9 +137,12 @@ impl<'a> Reader<'a, '_> {
         let mut members = self.ports(key(node))?;
         merge_ports(&mut members, interface.unwrap_or_default());
         let mut model = extension::model_use(node, class.clone());
-        // The name of a node alone is not taken for one of `std`.
-        let may_be_in_library = defined.is_none()
-            && (self.library.has_modelbase() || self.index.entries.contains_key(key(node)));
+        // The name of a node alone is not taken for one of `std`. Nor is an alternative with a port
+        // such as `job[0]`, which must stay the same port as that of the other alternatives.
+        let is_unrolled = |port: &Port| interface.is_some() && split_index(&port.name).is_some();
+        let may_be_std = self.index.entries.contains_key(key(node))
+            && !members.iter().filter_map(Member::port).any(is_unrolled);
+        let may_be_in_library = defined.is_none() && (self.library.has_modelbase() || may_be_std);
         if defined.is_none() && self.imported.contains(&*class) {
             if let Some(port) = self.ports(key(node))?.first().and_then(Member::port) {
                 let message = format!(

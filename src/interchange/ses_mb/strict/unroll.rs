@@ -6,6 +6,7 @@ use super::Unroller;
 use super::couplings::{Lengths, Shape, Wiring};
 use super::scope::{Given, Known, Scope};
 use crate::diagnostic::Diagnostic;
+use crate::interchange::library::default_types;
 use crate::interchange::ses_mb::formula;
 use crate::ir::print::outline::{self as out, Member as Line};
 use crate::ir::print::{Printer, Text};
@@ -52,7 +53,18 @@ impl<'a> Unroller<'a> {
             return Err(too_large(&model.header));
         }
         self.list_losses(model);
-        let name = text(self.keys.next(&model.header.name));
+        // With other types than its defaults it is not the class that its name alone would find.
+        let is_class = matches!(model.kind, ModelKind::Entity)
+            || default_types(model).is_some_and(|it| *it == *ty.type_arguments);
+        let types = ty
+            .type_arguments
+            .iter()
+            .map(|it| print::ty(self.program, None, it))
+            .filter(|_| !is_class);
+        let name = match types.collect::<Vec<_>>().join(", ").as_str() {
+            "" => text(self.keys.next(&model.header.name)),
+            types => text(self.keys.next(&format!("{}<{types}>", model.header.name))),
+        };
         let mut scope = Scope::new(self.program, self.limits, ty.id, None, &given);
         self.open.push(model.header.name);
         let mut members =

@@ -1,7 +1,5 @@
 //! The tree, and the entry of each node in the model base.
 
-use indexmap::IndexMap;
-
 use super::properties::Pending;
 use super::{Exporter, is_property};
 use crate::interchange::extension;
@@ -305,20 +303,15 @@ impl<'a> Exporter<'a> {
         key
     }
 
-    /// The ports that all alternatives share, if they have no others. The thesis knows no other
-    /// case, so strictly every alternative gets the ports of all.
+    /// The ports that all alternatives share, if they have no others.
     fn interface(&self, spec: &Spec) -> Option<Vec<Member>> {
         let uses = spec.alternatives.iter().filter_map(|alternative| alternative.model.as_ref());
         let models: Vec<_> = uses.map(|it| self.models.get(&*it.name)).collect::<Option<_>>()?;
-        if self.strict {
-            let ports = models.iter().flat_map(|model| ports_of(&model.members));
-            let by_name: IndexMap<_, _> =
-                ports.map(|it| (it.port().map(|port| &port.name), it)).collect();
-            return Some(by_name.into_values().cloned().collect());
-        }
         let first = &models.first()?.members;
-        let agrees =
-            |it: &&Model| it.kind != ModelKind::Entity && ports_of(&it.members).eq(ports_of(first));
+        let agrees = |it: &&Model| {
+            (self.strict || it.kind != ModelKind::Entity)
+                && ports_of(&it.members).eq(ports_of(first))
+        };
         models.iter().all(|model| agrees(model)).then(|| ports_of(first).cloned().collect())
     }
 }
