@@ -48,6 +48,10 @@ fn work_bound([_, login, _, operators]: Design) -> f64 {
     200.0 * (sorting + 0.9) / f64::from(operators)
 }
 
+fn splicing_bound([_, _, splicers, _]: Design) -> f64 {
+    200.0 * 0.9 / f64::from(splicers)
+}
+
 /// Equal values share the mean of their ranks.
 fn ranks(values: &[f64]) -> Vec<f64> {
     let below = |limit: f64| values.iter().filter(|value| **value < limit).count();
@@ -98,9 +102,8 @@ fn the_best_lab_has_two_splicers_two_operators_and_a_sorting_machine() {
 #[test]
 fn no_design_beats_its_work_bound() {
     assert_eq!(SIMULATED.len(), 276);
-    for (design @ [_, _, splicers, _], time) in SIMULATED.iter() {
-        let splicing = 200.0 * 0.9 / f64::from(*splicers);
-        assert!(*time >= work_bound(*design).max(splicing), "{design:?} takes {time}");
+    for (&design, &time) in SIMULATED.iter() {
+        assert!(time >= work_bound(design).max(splicing_bound(design)), "{design:?} takes {time}");
     }
 }
 
@@ -110,4 +113,11 @@ fn six_published_rows_beat_theirs_by_more_than_one_percent() {
     impossible.retain(|(design, time)| *time < 0.99 * work_bound(*design));
     assert_eq!(impossible.len(), 6);
     assert!(impossible.iter().all(|([strategy, ..], _)| *strategy == FOLLOW_QUEUE));
+}
+
+#[test]
+fn twelve_published_rows_are_faster_than_their_splicers() {
+    let mut impossible = published();
+    impossible.retain(|(design, time)| *time < 0.99 * splicing_bound(*design));
+    assert_eq!(impossible.len(), 12);
 }
