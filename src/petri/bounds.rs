@@ -5,7 +5,10 @@
 //! so a net that breaks an assumption gets wider bounds and never wrong ones. The laws are those
 //! of Campos, Chiola and Silva (1991), with the enabling laws of operational analysis.
 
+use std::cell::RefCell;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::deadlock::Deadlock;
 use super::flow::{self, Service};
@@ -23,6 +26,8 @@ pub struct Bounds {
     pub program: LinearProgram,
     pub throughputs: Vec<Linear>,
     pub markings: Vec<Linear>,
+    /// The most of a variable, or with `false` of its negative.
+    extremes: RefCell<FxHashMap<(usize, bool), f64>>,
 }
 
 impl Bounds {
@@ -35,6 +40,7 @@ impl Bounds {
             program: LinearProgram::default(),
             throughputs: Vec::new(),
             markings: Vec::new(),
+            extremes: RefCell::default(),
             net,
             structure,
         };
@@ -46,11 +52,19 @@ impl Bounds {
     }
 
     pub fn upper(&self, unknown: &Linear) -> f64 {
-        rounded(self.program.most(unknown))
+        rounded(self.most(unknown))
     }
 
     pub fn lower(&self, unknown: &Linear) -> f64 {
-        rounded(-self.program.most(&unknown.times(-1.0)))
+        rounded(-self.most(&unknown.times(-1.0)))
+    }
+
+    /// With visit ratios, all throughputs are multiples of one variable, and share two programs.
+    fn most(&self, form: &Linear) -> f64 {
+        let Some((variable, factor)) = form.as_multiple() else { return self.program.most(form) };
+        let mut known = self.extremes.borrow_mut();
+        let unit = || self.program.most(&form.times(1.0 / factor.abs()));
+        factor.abs() * *known.entry((variable, factor > 0.0)).or_insert_with(unit)
     }
 
     fn state_laws(&mut self) {

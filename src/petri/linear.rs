@@ -49,6 +49,11 @@ impl Linear {
         terms.fold(self.constant, cancelling_sum)
     }
 
+    /// The variable and its factor, for a form that has nothing else.
+    pub fn as_multiple(&self) -> Option<(usize, f64)> {
+        self.terms.first().copied().filter(|_| self.terms.len() == 1 && self.constant == 0.0)
+    }
+
     fn largest(&self) -> f64 {
         self.terms.iter().map(|(_, coefficient)| coefficient.abs()).fold(0.0, f64::max)
     }

@@ -63,7 +63,7 @@ pub fn lower(ses: &Ses) -> Imported {
     let mut lowering = Lowering {
         ses,
         tree,
-        names: Names::new(tree, &wiring, externs.values(), &variables.scope, &mut file.warnings),
+        names: Names::new(tree, &wiring, &externs, &variables.scope, &mut file.warnings),
         variables,
         wiring: &wiring,
         attributes: attributes::distribute(tree),

@@ -1,5 +1,6 @@
 //! Names in source. The tools keep variables, nodes and ports apart, and we do not.
 
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::wiring::{Port, Ports, Wiring, needs_relay};
@@ -65,11 +66,11 @@ impl<'a> Names<'a> {
     pub fn new(
         tree: &Tree,
         wiring: &Wiring<'a>,
-        externs: impl Iterator<Item = &'a Ports<'a>> + Clone,
+        externs: &IndexMap<String, Ports<'a>>,
         variables: &Scope,
         warnings: &mut Vec<Diagnostic>,
     ) -> Self {
-        let models: Vec<&Ports> = externs.map(|ports| &*ports).chain(&wiring.ports).collect();
+        let models: Vec<&Ports> = externs.values().chain(&wiring.ports).collect();
         let mut names = Self {
             members: vec![String::new(); tree.ids().len()],
             scopes: FxHashMap::default(),
