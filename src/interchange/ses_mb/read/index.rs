@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::vocabulary::kind;
+use super::vocabulary::{inside, kind};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::interchange::extension;
 use crate::interchange::xml::Element;
@@ -30,11 +30,6 @@ pub struct Index<'a> {
 
 pub fn key(element: Element<'_>) -> &str {
     element.attribute("esname").unwrap_or_default()
-}
-
-/// The elements inside `parent` that belong to the format.
-pub fn inside(parent: Element<'_>) -> impl Iterator<Item = Element<'_>> {
-    parent.children().filter(move |child| extension::holds(*child) || !kind(*child).is_empty())
 }
 
 pub fn sections<'a>(root: Element<'a>, name: &str) -> impl Iterator<Item = Element<'a>> {

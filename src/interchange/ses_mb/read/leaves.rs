@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::index::{inside, is_entity, is_top, key};
-use super::vocabulary::kind;
+use super::index::{is_entity, is_top, key};
+use super::vocabulary::{inside, kind};
 use super::{Read, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::extension;
@@ -72,6 +72,9 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn is_leaf(&self, node: Element) -> bool {
+        if kind(node) == "atomic" {
+            return true;
+        }
         let names_entity =
             extension::get(node, "model").or_else(|| extension::get(node, "same-as")).is_some();
         let is_top_entity = kind(node) == "composite" && is_top(node);

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::conditions::presence;
-use super::index::{duplicate, inside, key};
-use super::vocabulary::kind;
+use super::index::{duplicate, key};
+use super::vocabulary::{inside, kind};
 use super::{Read, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::extension::{self, flag, get};

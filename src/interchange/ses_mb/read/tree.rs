@@ -1,8 +1,8 @@
 //! Entities, aspects, specialisations and multi-aspects.
 
-use super::index::{duplicate, inside, is_top, key};
+use super::index::{duplicate, is_top, key};
 use super::leaves::{merge_ports, name};
-use super::vocabulary::kind;
+use super::vocabulary::{inside, kind};
 use super::{Read, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::extension::{self, flag, get};

@@ -1,5 +1,7 @@
 //! The elements and attributes of the format, and where each may stand.
 
+use rustc_hash::FxHashMap;
+
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::interchange::extension;
 use crate::interchange::xml::Element;
@@ -79,32 +81,36 @@ pub fn kind(element: Element) -> &'static str {
     known().find(|known| *known == name).or_else(loosely).unwrap_or_default()
 }
 
-/// Refuses what would otherwise be passed over. Other tools' namespaces are left alone.
+/// Refuses what would otherwise be passed over.
 pub fn check(root: Element, diagnostics: &mut Vec<Diagnostic>) {
+    let words = |list: &'static str| list.split_whitespace().collect::<Vec<_>>();
+    let rules =
+        ELEMENTS.map(|(name, children, attributes)| (name, (words(children), words(attributes))));
+    let (rules, extra) = (FxHashMap::from_iter(rules), words(EXTENSION_ATTRIBUTES));
     let mut pending = vec![(root, "ses_mb")];
     while let Some((element, name)) = pending.pop() {
-        let Some((_, children, attributes)) = ELEMENTS.iter().find(|(known, ..)| *known == name)
-        else {
-            continue;
-        };
-        check_attributes(element, attributes, diagnostics);
-        for child in element
-            .children()
-            .filter(|it| it.namespace() == root.namespace() || extension::holds(*it))
-        {
+        let (children, attributes) = &rules[name];
+        check_attributes(element, attributes, &extra, diagnostics);
+        for child in inside(element) {
             match kind(child) {
-                kind if children.split(' ').any(|it| it == kind && !it.is_empty()) => {
-                    pending.push((child, kind))
-                }
+                kind if children.contains(&kind) => pending.push((child, kind)),
                 _ => diagnostics.push(misplaced(child, name, children)),
             }
         }
     }
 }
 
-fn misplaced(child: Element, parent: &str, allowed: &str) -> Diagnostic {
-    let allowed: Vec<_> = allowed.split_whitespace().collect();
-    let help = match nearest(child.name(), &allowed) {
+/// The elements inside `parent`, without those of other tools' namespaces.
+pub fn inside(parent: Element<'_>) -> impl Iterator<Item = Element<'_>> {
+    let own = move || parent.node.document().root_element().tag_name().namespace();
+    parent.children().filter(move |child| match child.namespace() {
+        None | Some(extension::NAMESPACE) => true,
+        other => other == own(),
+    })
+}
+
+fn misplaced(child: Element, parent: &str, allowed: &[&str]) -> Diagnostic {
+    let help = match nearest(child.name(), allowed) {
         Some(nearest) => format!("did you mean `<{nearest}>`?"),
         None if allowed.is_empty() => format!("`<{parent}>` holds no elements"),
         None => {
@@ -123,21 +129,25 @@ fn misplaced(child: Element, parent: &str, allowed: &str) -> Diagnostic {
     Diagnostic::error("E0904", child.span(), message).help(help)
 }
 
-fn check_attributes(element: Element, allowed: &str, diagnostics: &mut Vec<Diagnostic>) {
+fn check_attributes(
+    element: Element,
+    allowed: &[&str],
+    extra: &[&str],
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     for attribute in element.node.attributes() {
         let allowed = match attribute.namespace() {
             None => allowed,
-            Some(extension::NAMESPACE) => EXTENSION_ATTRIBUTES,
+            Some(extension::NAMESPACE) => extra,
             Some(_) => continue,
         };
         let name = attribute.name();
-        if !allowed.split(' ').any(|it| it == name) {
+        if !allowed.contains(&name) {
             let span = Span::new(element.file, attribute.range_qname());
             let message =
                 format!("`<{}>` has no attribute `{name}`, so it is not read", element.name());
             let mut warning = Diagnostic::warning("W0901", span, message);
-            warning.help =
-                nearest(name, allowed.split(' ')).map(|it| format!("did you mean `{it}`?"));
+            warning.help = nearest(name, allowed).map(|it| format!("did you mean `{it}`?"));
             diagnostics.push(warning);
         }
     }
