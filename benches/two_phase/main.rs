@@ -15,13 +15,14 @@ const CELL: &str = include_str!("../../examples/cell.ses");
 const JUDGING: [&str; 3] = ["--seed=1000", "--until=100h", "--replications=5"];
 
 /// A name and the lines that it adds to the experiment. The first is what the others are set against.
-const METHODS: [(&str, &str); 6] = [
+const METHODS: [(&str, &str); 7] = [
     ("plain annealing, scale 100", "search annealing(estimates = 0);"),
     ("two phases, scale 20", "search annealing(estimates = 300, anneal_scale = 20);"),
     ("two phases, scale 10", "search annealing(estimates = 300, anneal_scale = 10);"),
     ("two phases, scale 5", "search annealing(estimates = 300, anneal_scale = 5);"),
     ("two phases, scale 1", "search annealing(estimates = 300, anneal_scale = 1);"),
     ("`auto`, budget 25", "search auto(estimates = 300); budget 25;"),
+    ("`auto`, budget 49", "search auto(estimates = 300); budget 49;"),
 ];
 
 fn sesc(command: &str, file: &Path, flags: &[&str]) -> Value {
