@@ -16,6 +16,10 @@ const TEMPERATURE_RATIO: f64 = 1e-5;
 /// A run has frozen after this many times `anneal_scale` steps.
 const STEPS_PER_SCALE: f64 = 10.0;
 
+/// Of more decisions than this, a step moves only about so many: among many changes at once, one
+/// is nearly always for the worse.
+const MOVED_AT_ONCE: usize = 5;
+
 /// With several objectives, the walk moves to another place on the front this often.
 const STEPS_PER_PLACE: u64 = 20;
 
@@ -67,12 +71,14 @@ impl Annealing {
 
     /// Another valid design, which may have been evaluated already.
     fn step(&mut self, from: &Design, explorer: &mut Explorer) -> Found {
-        let temperature = self.cooling(self.steps, explorer.open.within(from).count());
+        let dimensions = explorer.open.within(from).count();
+        let temperature = self.cooling(self.steps, dimensions);
         let genes: Genes = from.iter().collect();
         self.steps += 1;
         for _ in 0..PATIENCE {
             let moved = explorer.vary(&genes, |decision, choice, rng| {
-                displace(&decision.domain, choice, temperature, rng)
+                let moves = rng.random_range(0..dimensions.max(1)) < MOVED_AT_ONCE;
+                if moves { displace(&decision.domain, choice, temperature, rng) } else { choice }
             })?;
             if let Some(design) = moved.filter(|design| design != from) {
                 explorer.claim(&design);

@@ -49,7 +49,7 @@ pub fn optimize(plan: &Plan, assessor: &mut Assessor) -> Result<Optimization, Di
         stop.and_then(|()| unless_interrupted(assessor, trials))
     });
 
-    let mut found = Optimization { method, budget, history: evaluations, ..Default::default() };
+    let mut found = Optimization { method, history: evaluations, ..Default::default() };
     found.interrupted = was_interrupted(stop)?;
     found.phases.extend(estimator.as_ref().map(|estimator| Phase {
         kind: PhaseKind::Estimate,
@@ -68,8 +68,8 @@ pub fn conclude(
 ) -> Result<Optimization, Diagnostic> {
     let strategy = Strategy::of(plan)?;
     let valid = count_valid(plan)?;
-    let budget = strategy.budget(plan, valid)?.max(history.len() as u64);
-    let found = Optimization { method: strategy.name, budget, history, ..Default::default() };
+
+    let found = Optimization { method: strategy.name, history, ..Default::default() };
     finish(plan, assessor, strategy.confirmation, valid, found)
 }
 

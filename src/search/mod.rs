@@ -23,5 +23,5 @@ mod strategy;
 mod swarm;
 
 pub use driver::{conclude, optimize};
-pub use outcome::{Leader, Optimization, Phase, PhaseKind};
+pub use outcome::{Leader, Optimization, PhaseKind};
 pub use strategy::{METHODS, validate};

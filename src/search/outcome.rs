@@ -8,8 +8,7 @@ use crate::experiment::{Evaluation, Interval, Status};
 pub struct Optimization {
     /// The name of the method.
     pub method: &'static str,
-    /// The budget that was given, or the one that was picked.
-    pub budget: u64,
+
     /// Each evaluated design once, in order, with the search's own figures.
     pub history: Vec<Evaluation>,
     /// For several objectives, the positions in `history` of the feasible designs that no other

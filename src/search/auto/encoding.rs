@@ -100,7 +100,7 @@ impl<'a> Encoding<'a> {
         let mut families = IndexMap::<_, Vec<&Decision>, FxBuildHasher>::default();
         open.iter().for_each(|open| families.entry(open.family).or_default().push(open.decision));
         // With more decisions each must matter less, or no two designs would seem related.
-        let relevance = 4.0 / dimensions.max(2.0);
+        let relevance = 2.5 / dimensions.max(2.0);
         let mut encoding =
             Self { places: FxHashMap::default(), centre: Vec::new(), groups: Vec::new() };
         families.values().for_each(|twins| encoding.add_family(twins, relevance));

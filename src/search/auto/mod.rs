@@ -28,6 +28,10 @@ use crate::space::Design;
 /// one. The rest are spread over the history.
 const WINDOW: (usize, usize) = (160, 110);
 
+/// How firmly proposals are held near the best design, in turn. Far from all results the models are
+/// so unsure that, left alone, they spend most of the budget on the corners of the space.
+const FOCUS: [f64; 3] = [0.0, 4.0, 15.0];
+
 /// Where the budget covers the whole space, the models choose this many designs, so that an
 /// interrupted search has good ones. The rest go in the listed order.
 const GUIDED: usize = 40;
@@ -97,7 +101,7 @@ impl<'a> Auto<'a> {
                 .initial
                 .or(settings.given.batch.map(|b| b.max(initial)))
                 .unwrap_or(initial),
-            effort: (200 + 15 * decisions).min(600),
+            effort: (120 + 9 * decisions).min(360),
             listed: plan.space.list(FEW_DESIGNS),
             knowledge,
             points: Vec::new(),
@@ -127,9 +131,7 @@ impl<'a> Auto<'a> {
             return history.iter().collect();
         }
         let centre = self.knowledge.point(centre);
-        let distance = |point: &Vec<f64>| {
-            point.iter().zip(&centre).map(|(a, b)| (a - b) * (a - b)).sum::<f64>()
-        };
+        let distance = |point: &Vec<f64>| gp::squared_distance(point, &centre);
         let mut order: Vec<_> = self.points.iter().map(distance).zip(0..).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (near, far) = order.split_at(nearest);
@@ -176,10 +178,13 @@ impl Method for Auto<'_> {
         let mut surrogate = Surrogate::fit(&mut self.knowledge, &mut self.tunings, &trials, &best)?;
 
         let mut last = None::<Design>;
+        let mut turn = history.len();
         gather(batch, || {
             if let Some(last) = &last {
                 surrogate.assume(last)?;
             }
+            surrogate.focus(&centre.design, FOCUS[turn % FOCUS.len()]);
+            turn += 1;
             let climb = Climb::new(&mut surrogate, explorer);
             // Later climbs go on from where the first one got to.
             let effort = if last.is_some() { self.effort / 2 } else { self.effort };

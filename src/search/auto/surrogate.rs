@@ -2,7 +2,7 @@
 
 use std::mem::discriminant;
 
-use super::gp::{Belief, Points, Probe, Process, Tuning};
+use super::gp::{Belief, Points, Probe, Process, Tuning, squared_distance};
 use super::knowledge::{Knowledge, Reckoner, Subject};
 use super::prospect::{NODES, Prospect, log_chance_below};
 use crate::diagnostic::Diagnostic;
@@ -29,6 +29,8 @@ pub struct Surrogate<'k, 'a> {
     success: Option<Process>,
     /// What there is to improve on.
     front: Front,
+    /// A point near which the best design is expected, and how firmly.
+    focus: (Vec<f64>, f64),
 }
 
 struct Model {
@@ -94,8 +96,15 @@ impl<'k, 'a> Surrogate<'k, 'a> {
             Process::new(&points, &labels, &mut tunings.success)
         });
 
-        let mut surrogate =
-            Self { knowledge, subject, points, models, success, front: Front::default() };
+        let mut surrogate = Self {
+            knowledge,
+            subject,
+            points,
+            models,
+            success,
+            front: Front::default(),
+            focus: Default::default(),
+        };
         for trial in best {
             // With one objective, the luck in the best result is not something to improve on.
             let expected = if best.len() == 1 { surrogate.expected(&trial.design)? } else { None };
@@ -104,6 +113,11 @@ impl<'k, 'a> Surrogate<'k, 'a> {
             }
         }
         Ok(surrogate)
+    }
+
+    /// Makes designs worth less by `firmness` times their squared distance from `centre`.
+    pub fn focus(&mut self, centre: &Design, firmness: f64) {
+        self.focus = (self.knowledge.point(centre), firmness);
     }
 
     /// Goes on as if the design had been evaluated, and had turned out as expected.
@@ -119,13 +133,15 @@ impl<'k, 'a> Surrogate<'k, 'a> {
     /// The logarithm of the expected improvement, times the chances that the design runs and meets
     /// each condition. Until some design is feasible, of those chances alone.
     pub fn worth(&mut self, design: &Design) -> Result<f64, Diagnostic> {
-        let probe = self.points.probe(&self.knowledge.point(design));
+        let point = self.knowledge.point(design);
+        let probe = self.points.probe(&point);
         let guess = self.guess(&probe);
         let runs = self.success.as_ref().map(|success| success.predict(&self.points, &probe));
         let reckoner = self.knowledge.reckoner(self.subject, design)?;
         let Some(mut outlook) = Outlook::new(&guess, &reckoner) else { return Ok(f64::MIN) };
 
         let mut worth = runs.map_or(0.0, |runs| log_chance_below(runs.margin_over(0.0)));
+        worth -= self.focus.1 * squared_distance(&point, &self.focus.0);
         if !self.front.is_empty() {
             let gain =
                 outlook.prospect(|s| -self.front.total(&s.costs), |s| self.front.lead_of(&s.costs));

@@ -27,6 +27,10 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     paired_sum(a, b, |a, b| a * b)
 }
 
+pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    paired_sum(a, b, |a, b| (a - b) * (a - b))
+}
+
 /// The lower triangle `L` of a matrix `K = L Lᵀ`.
 #[derive(Clone, Default)]
 pub struct Cholesky {

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::cholesky::paired_sum;
+use super::cholesky::{paired_sum, squared_distance};
 
 /// Columns that share a relevance, such as one decision in all the copies of a part.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +31,7 @@ pub fn contrasts(groups: &[Group], a: &[f64], b: &[f64]) -> impl Iterator<Item =
         let (a, b) = (&a[group.columns.clone()], &b[group.columns.clone()]);
         let squared = |a: f64, b: f64| (a - b) * (a - b);
         Contrast {
-            squared_distance: paired_sum(a, b, squared),
+            squared_distance: squared_distance(a, b),
             broad: paired_sum(a, b, |a, b| 1.0 / (1.0 + 1.5 * squared(a, b))),
             narrow: paired_sum(a, b, |a, b| 1.0 / (1.0 + 25.0 * squared(a, b))),
         }
@@ -53,8 +53,8 @@ pub struct Prior {
 
 pub fn priors(groups: &[Group]) -> Vec<Prior> {
     let around = |median: f64, sd: f64| Prior { mean: libm::log(median), sd };
-    let shared = [around(1e-3, 3.0), around(0.5, 2.0), around(0.03, 2.0)];
-    shared.into_iter().chain(groups.iter().map(|group| around(group.relevance, 1.3))).collect()
+    let shared = [around(1e-3, 3.0), around(1.0, 2.0), around(0.05, 2.0)];
+    shared.into_iter().chain(groups.iter().map(|group| around(group.relevance, 1.7))).collect()
 }
 
 /// Variances are relative to that of the Matérn term.

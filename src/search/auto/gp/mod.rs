@@ -5,6 +5,7 @@ mod fit;
 mod kernel;
 mod warp;
 
+pub use cholesky::squared_distance;
 use cholesky::{Cholesky, dot};
 pub use fit::Tuning;
 pub use kernel::Group;
