@@ -190,7 +190,8 @@ def propose(
 def tpe(bench: Bench) -> Iterator[Step]:
     problem = bench.problem
     decisions = (bench.call("space", bench.file) or {})["decisions"]
-    direction = "maximize" if problem.maximize else "minimize"
+    directions = optuna.study.StudyDirection
+    direction = directions.MAXIMIZE if problem.maximize else directions.MINIMIZE
     sampler = optuna.samplers.TPESampler(seed=bench.seed)
     study = optuna.create_study(direction=direction, sampler=sampler)
     worst = -1e9 if problem.maximize else 1e9

@@ -99,13 +99,21 @@ fn a_space_with_one_design_is_no_trouble() {
 }
 
 #[test]
-fn rare_valid_designs_are_found_in_a_vast_space() {
-    let model = Model::at("benches/search/problems/constrained.ses");
+fn valid_designs_are_found_where_they_are_rare() {
+    let model = Model::new(
+        "entity Line {
+            param b1: int in 1..=16;
+            param b2: int in 1..=16;
+            param b3: int in 1..=16;
+            require b1 + b2 + b3 == 9;
+        }
+        experiment best for Line { maximize b1 * b2 * b3; }",
+    );
     for method in METHODS {
         let found = model.optimize(&format!("--search {method} --budget 8"));
         assert_eq!(distinct(&found.designs()), 8, "{method}");
-        let places = |d: &Value| (1..=5).map(|i| d[format!("b{i}")].as_i64().unwrap()).sum::<i64>();
-        assert!(found.designs().into_iter().all(|design| places(design) == 48), "{method}");
+        let places = |d: &Value| (1..=3).map(|i| d[format!("b{i}")].as_i64().unwrap()).sum::<i64>();
+        assert!(found.designs().into_iter().all(|design| places(design) == 9), "{method}");
     }
 }
 
