@@ -8,7 +8,7 @@ const BATCH: usize = 5;
 const FEWEST_BATCHES: usize = 20;
 /// The rule cuts something from almost any series. A warning also needs the start to lie this
 /// many standard errors from the rest...
-const STANDARD_ERRORS: f64 = 4.0;
+const STANDARD_ERRORS: f64 = 5.0;
 /// ...and to move the mean by this share.
 const BIAS: f64 = 0.01;
 

@@ -110,7 +110,8 @@ fn valid_designs_are_found_where_they_are_rare() {
         experiment best for Line { maximize b1 * b2 * b3; }",
     );
     for method in METHODS {
-        let found = model.optimize(&format!("--search {method} --budget 8"));
+        // Counting this family is out of reach, and the limit makes that known sooner.
+        let found = model.optimize(&format!("--search {method} --budget 8 --max-work 300000"));
         assert_eq!(distinct(&found.designs()), 8, "{method}");
         let places = |d: &Value| (1..=3).map(|i| d[format!("b{i}")].as_i64().unwrap()).sum::<i64>();
         assert!(found.designs().into_iter().all(|design| places(design) == 9), "{method}");

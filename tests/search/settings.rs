@@ -12,7 +12,7 @@ fn with(lines: &str) -> Model {
 #[test]
 fn check_finds_mistakes_in_the_search_line() {
     let cases = [
-        ("genetik", "E0201", "`genetic`"),
+        ("genetik", "E0850", "`genetic`"),
         ("genetic(populaton = 9)", "E0851", "did you mean `population`?"),
         ("swarm(population = 9)", "E0851", "`particles`"),
         ("genetic(selection = tornament)", "E0852", "did you mean `tournament`?"),
