@@ -172,6 +172,10 @@ def serve(client: Client, model: Model, address: str) -> None:
         try:
             tell("reply", {"task": task, "text": future.result()})
         except Exception as error:  # noqa: BLE001 - it may be anything a worker raised
+            if future.status != "error":
+                # The task ended well, but its result could not be fetched.
+                lose_scheduler(address)
+                return
             complain(
                 f"a task failed on the cluster: {error}",
                 f"see the workers' logs; {install_advice(model.version)}; {RESUME}",
