@@ -1,5 +1,6 @@
 #!/bin/sh
-# The searches over many seeds, and beside Optuna.
+# The searches over many seeds. The whole lab and the comparison with Optuna take many minutes, and
+# are run by hand as docs/search.md says.
 set -eu
 
 python3 -m pip install --quiet 'optuna>=5.1,<6'
@@ -7,5 +8,4 @@ ruff check benches/search
 ruff format --check benches/search
 mypy --strict benches/search/compare.py
 
-cargo test --release --test search -- --ignored --nocapture
-python3 benches/search/compare.py "${CARGO_TARGET_DIR:-target}/release/sesc" --seeds 3
+cargo test --release --test search -- --ignored --nocapture --skip whole_lab

@@ -169,7 +169,8 @@ fn copy_programs(folders: &[&str], to: &Path) -> Vec<PathBuf> {
     copies
 }
 
-fn assert_rates(folders: &[&str], of_each_kind: usize) {
+/// Gives the percentage of wrong files whose first error stands on the changed line.
+fn assert_rates(folders: &[&str], of_each_kind: usize) -> usize {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let folder = tempfile::tempdir().unwrap();
     let files = copy_programs(folders, folder.path());
@@ -202,6 +203,7 @@ fn assert_rates(folders: &[&str], of_each_kind: usize) {
     assert!(wrong.len() * 2 > made.len(), "most changes make a file wrong");
     assert!(shown * 100 >= wrong.len() * 95, "95% get a first error that points at the line");
     assert!(single * 100 >= wrong.len() * 90, "90% get exactly one error");
+    placed * 100 / wrong.len()
 }
 
 #[test]
@@ -212,5 +214,5 @@ fn one_mistake_gives_one_error_on_its_line() {
 #[test]
 #[ignore = "slow without optimisation"]
 fn one_mistake_gives_one_error_on_its_line_in_the_examples_too() {
-    assert_rates(&["tests/samples", "examples"], 40);
+    assert!(assert_rates(&["tests/samples", "examples"], 40) >= 95);
 }
