@@ -366,27 +366,16 @@ impl<'a> Checker<'a> {
 }
 
 fn bare_model(source: &ast::Model, header: Header, origin: Origin) -> ir::Model {
-    ir::Model {
-        header,
-        origin,
-        kind: match source.kind {
-            ModelKind::Atomic => ir::ModelKind::Atomic,
-            ModelKind::Extern => ir::ModelKind::Extern,
-            ModelKind::Entity => ir::ModelKind::Entity,
-            ModelKind::Net => {
-                ir::ModelKind::Net(ir::Net { places: Vec::new(), transitions: Vec::new() })
-            }
-        },
-        type_parameters: bare_parameters(&source.type_params),
-        arguments: Vec::new(),
-        ports: Vec::new(),
-        vars: Vec::new(),
-        stats: Vec::new(),
-        methods: Vec::new(),
-        blocks: Vec::new(),
-        members: Vec::new(),
-        aspects: Vec::new(),
-    }
+    let kind = match source.kind {
+        ModelKind::Atomic => ir::ModelKind::Atomic,
+        ModelKind::Extern => ir::ModelKind::Extern,
+        ModelKind::Entity => ir::ModelKind::Entity,
+        ModelKind::Net => {
+            ir::ModelKind::Net(ir::Net { places: Vec::new(), transitions: Vec::new() })
+        }
+    };
+    let type_parameters = bare_parameters(&source.type_params);
+    ir::Model { type_parameters, ..ir::Model::empty(header, origin, kind) }
 }
 
 /// Adds a port whose type is yet to be resolved, and its back port if it has one.

@@ -277,6 +277,24 @@ pub fn is_present(home: Option<AspectId>, chosen: Option<AspectId>) -> bool {
 }
 
 impl Model {
+    /// A model that declares nothing yet.
+    pub fn empty(header: Header, origin: Origin, kind: ModelKind) -> Self {
+        Self {
+            header,
+            origin,
+            kind,
+            type_parameters: Vec::new(),
+            arguments: Vec::new(),
+            ports: Vec::new(),
+            vars: Vec::new(),
+            stats: Vec::new(),
+            methods: Vec::new(),
+            blocks: Vec::new(),
+            members: Vec::new(),
+            aspects: Vec::new(),
+        }
+    }
+
     /// The port with this name in an instance whose aspect is `chosen`.
     pub fn port(&self, name: Name, chosen: Option<AspectId>) -> Option<PortId> {
         let found = |port: &Port| port.header.name == name && is_present(port.aspect, chosen);

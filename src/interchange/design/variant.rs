@@ -231,20 +231,8 @@ impl<'a> Specialiser<'a> {
     pub fn nothing(&mut self) -> ModelUse {
         let id = self.nothing.unwrap_or_else(|| {
             let doc = Some("Stands for `none`, to carry its attached variables.".into());
-            self.add(Model {
-                header: Header { name: "Nothing".into(), doc, span: Span::default() },
-                origin: Origin::Root,
-                kind: ModelKind::Atomic,
-                type_parameters: Vec::new(),
-                arguments: Vec::new(),
-                ports: Vec::new(),
-                vars: Vec::new(),
-                stats: Vec::new(),
-                methods: Vec::new(),
-                blocks: Vec::new(),
-                members: Vec::new(),
-                aspects: Vec::new(),
-            })
+            let header = Header { name: "Nothing".into(), doc, span: Span::default() };
+            self.add(Model::empty(header, Origin::Root, ModelKind::Atomic))
         });
         self.nothing = Some(id);
         let model = ModelType { id, type_arguments: [].into() };
