@@ -7,7 +7,11 @@ use crate::ir::print::{Rendered, Text, render};
 use crate::source::Span;
 
 pub const NAMESPACE: &str = "urn:sesc:extension";
+pub const PREFIX: &str = "sesc:";
 const VERSION: u64 = 1;
+
+/// The attributes that are `true` or `false`.
+const FLAGS: [&str; 6] = ["attached", "decided", "implied", "named", "own", "shared"];
 
 /// Declares the namespace on the root element, which was just opened.
 pub fn declare(xml: &mut Writer) {
@@ -23,18 +27,37 @@ pub fn is_declared(root: Element) -> Result<bool, Diagnostic> {
     }
 }
 
+/// The refusal of a file that uses the extension at `span`, and does not say which version.
+pub fn undeclared(span: Span) -> Diagnostic {
+    Diagnostic::error("E0909", span, "this file uses sesc's extension, but gives no version of it")
+        .help(format!("add `sesc:version=\"{VERSION}\"` to the root element"))
+}
+
+/// The error for a value that the attribute `name` cannot have.
+pub fn misvalued(name: &str, value: &str, span: Span) -> Option<Diagnostic> {
+    let expected = match (name, value) {
+        ("form", "source") => return None,
+        ("form", _) => "`source`",
+        (_, "true" | "false") => return None,
+        _ if FLAGS.contains(&name) => "`true` or `false`",
+        _ => return None,
+    };
+    Some(Diagnostic::error("E0904", span, format!("`sesc:{name}` is {expected}, not `{value}`")))
+}
+
 pub fn holds(element: Element) -> bool {
     element.namespace() == Some(NAMESPACE)
 }
 
 /// An attribute in the namespace; on one of the namespace's own elements, a plain one.
 pub fn get(element: Element, name: &str) -> Option<Text> {
-    let plain = || element.located(name).filter(|_| holds(element));
-    element.located((NAMESPACE, name)).or_else(plain).map(Text::from)
+    let found =
+        if holds(element) { element.located(name) } else { element.located((NAMESPACE, name)) };
+    found.map(Text::from)
 }
 
 pub fn flag(element: Element, name: &str) -> bool {
-    get(element, name).is_some_and(|value| &*value == "true")
+    element.attribute((NAMESPACE, name)) == Some("true")
 }
 
 pub fn doc(element: Element, name: &str) -> Option<String> {

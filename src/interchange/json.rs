@@ -42,10 +42,13 @@ pub fn write(outline: &Outline) -> String {
 pub fn read(text: &str, file: FileId) -> Result<Imported, Diagnostic> {
     check_depth(text, file)?;
     stacker::grow(STACK_BYTES, || {
-        let label = serde_json::from_str(text).map_err(|error| explain(&error, text, file))?;
-        check_label(&label, text, file)?;
-        let File::<Vec<Declaration>> { declarations, .. } =
-            read_json(text, file).map_err(|error| explain(&error, text, file))?;
+        let read = read_json::<File<Vec<Declaration>>>(text, file);
+        if !read.as_ref().is_ok_and(|read| read.format == FORMAT && read.version == VERSION) {
+            // Another format or version is the likeliest cause of any other mistake.
+            let label = serde_json::from_str(text).map_err(|error| explain(&error, text, file))?;
+            check_label(&label, text, file)?;
+        }
+        let File { declarations, .. } = read.map_err(|error| explain(&error, text, file))?;
         Ok(Imported::of(&Outline { declarations }, Vec::new()))
     })
 }

@@ -13,6 +13,7 @@ mod port_types;
 mod recognise;
 mod ses_mb;
 mod shelf;
+mod vocabulary;
 mod xml;
 
 pub use export::{Exported, Family, Format};

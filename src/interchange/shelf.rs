@@ -20,8 +20,10 @@ pub struct Shelf {
 }
 
 impl Shelf {
-    pub fn new(reserved: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { reserved: reserved.into_iter().map(Into::into).collect(), ..Self::default() }
+    pub fn new<'n>(used: impl Iterator<Item = &'n str>) -> Self {
+        let could_be_made_up =
+            |name: &&str| name.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with('_');
+        Self { reserved: used.filter(could_be_made_up).map(Into::into).collect(), ..Self::default() }
     }
 
     /// The name by which `model` is to be used.

@@ -95,3 +95,25 @@ fn a_mistake_in_behaviour_points_at_its_line_of_the_xml() {
     let line = 1 + xml.lines().position(|line| line.contains("qeue")).unwrap();
     assert_has(&folder.diagnostics(&xml)[0], &[&format!(" {line}: "), "qeue"]);
 }
+
+#[test]
+fn nothing_is_passed_over_in_silence() {
+    let folder = Folder::new();
+    folder.write("a.ses", "extern P;\nentity A { k[2..=2]: P; if true { attr a = 1 + 1; } }");
+    let xml = folder.ok("convert a.ses --to xml");
+    let design = folder.ok("prune a.ses --to devs-xml");
+    for (file, old, new, expected) in [
+        (&xml, "sesc:version=\"1\"", "", "E0909"),
+        (&xml, "sesc:decided=\"true\"", "sesc:decided=\"yes\"", "`true` or `false`, not `yes`"),
+        (&xml, "sesc:form=\"source\"", "sesc:form=\"python\"", "`source`, not `python`"),
+        (&xml, "<var ", "<var sesc:when=\"false\" ", "`<var>` has no attribute `sesc:when`"),
+        (&xml, "</sesc:if>", "<sesc:then/></sesc:if>", "only one `<sesc:then>`"),
+        (&xml, "<properties>", "<properties>3", "W0901"),
+        (&design, "sesc:version=\"1\"", "sesc:version=\"2\"", "E0909"),
+        (&design, "sesc:version=\"1\"", "", "E0909"),
+        (&design, "sesc:copy-of", "sesc:copyof", "has no attribute `sesc:copyof`"),
+        (&design, "<Models>", "<Models><sesc:note/>", "`<note>` cannot stand in `<Models>`"),
+    ] {
+        assert_has(&folder.diagnostics(&edited(file, old, new)).join("\n"), &[expected]);
+    }
+}

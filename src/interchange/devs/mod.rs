@@ -1,6 +1,7 @@
 //! DEVS model XML: one design as its atomic and coupled models (the thesis's section 5.3).
 
 mod read;
+mod vocabulary;
 mod write;
 
 pub use read::{is_model, read};

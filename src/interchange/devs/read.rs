@@ -6,6 +6,7 @@ use std::path::Path;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::vocabulary::VOCABULARY;
 use super::{ATOMIC, COUPLED, COUPLINGS};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::Imported;
@@ -50,14 +51,13 @@ pub fn is_model(element: Element) -> bool {
 }
 
 pub fn read(root: Element, library: Library) -> Read<Imported> {
-    extension::is_declared(root)?;
     let mut reader = Reader {
         library,
         shelf: Shelf::default(),
         files: FxHashMap::default(),
         diagnostics: Vec::new(),
     };
-    reader.part(root)?;
+    reader.file(root)?;
     let mut declarations = reader.library.complete(reader.shelf.finish(|_| {}));
     declarations.extend(extension::children(root, "classes").flat_map(extension::declarations));
     Ok(Imported::of(&Outline { declarations }, reader.diagnostics))
@@ -72,31 +72,18 @@ fn lacks(element: Element, what: &str) -> Diagnostic {
     Diagnostic::error("E0904", element.span(), format!("`<{}>` needs {what}", element.name()))
 }
 
-/// Refuses an element inside `parent` that would otherwise be passed over.
-fn only(parent: Element, allowed: &[&str]) -> Read<()> {
-    match parent.children().find(|it| !extension::holds(*it) && !allowed.contains(&it.name())) {
-        None => Ok(()),
-        Some(it) => {
-            let message = format!("`<{}>` cannot stand in `<{}>`", it.name(), parent.name());
-            Err(Diagnostic::error("E0904", it.span(), message)
-                .help(format!("it may hold {}", allowed.join(", "))))
-        }
-    }
-}
-
-fn listed<'a>(model: Element<'a>, list: &str, item: &str) -> Read<Vec<Element<'a>>> {
-    model.children_named(list).try_for_each(|list| only(list, &[item]))?;
+fn listed<'a>(model: Element<'a>, list: &str, item: &str) -> Vec<Element<'a>> {
     let items = model.children_named(list).flat_map(|list| list.children_named(item));
-    Ok(items.filter(|item| !flag(*item, "implied")).collect())
+    items.filter(|item| !flag(*item, "implied")).collect()
 }
 
-fn ports(model: Element) -> Read<(Vec<Member>, FxHashSet<String>)> {
+fn ports(model: Element) -> (Vec<Member>, FxHashSet<String>) {
     let (mut members, mut arrays) = (Vec::new(), FxHashSet::default());
     for (list, item) in [("inports", "inport"), ("outports", "outport")] {
         let same_array = |a: &Element, b: &Element| {
             get(*a, "part-of").is_some_and(|it| Some(it) == get(*b, "part-of"))
         };
-        for run in listed(model, list, item)?.chunk_by(same_array) {
+        for run in listed(model, list, item).chunk_by(same_array) {
             let array = get(run[0], "part-of");
             let mut port = extension::port(run[0], array.clone().unwrap_or_else(|| text(run[0])));
             port.length = array.as_ref().map(|it| it.with(run.len().to_string()));
@@ -104,7 +91,7 @@ fn ports(model: Element) -> Read<(Vec<Member>, FxHashSet<String>)> {
             members.push(if item == "inport" { Member::In(port) } else { Member::Out(port) });
         }
     }
-    Ok((members, arrays))
+    (members, arrays)
 }
 
 /// The part and the port of the source, then those of the target; no part for the model itself.
@@ -113,8 +100,7 @@ type Sides = [(Option<Text>, Text); 2];
 fn couplings(model: Element) -> Read<Vec<Sides>> {
     let mut all = Vec::new();
     for list in COUPLINGS {
-        for coupling in listed(model, list, "Coupling")? {
-            only(coupling, &["SrcModel", "outport", "DestModel", "inport"])?;
+        for coupling in listed(model, list, "Coupling") {
             let mut ports: Vec<_> =
                 coupling.children().filter(|it| it.name().ends_with("port")).collect();
             if list == "IC" {
@@ -162,8 +148,16 @@ impl Parts {
 }
 
 impl Reader<'_> {
+    fn file(&mut self, root: Element) -> Read<Part> {
+        VOCABULARY.check(root, root.name(), &mut self.diagnostics)?;
+        match self.diagnostics.iter().find(|it| it.is_error()) {
+            Some(error) => Err(error.clone()),
+            None => self.part(root),
+        }
+    }
+
     fn part(&mut self, element: Element) -> Read<Part> {
-        let (mut members, arrays) = ports(element)?;
+        let (mut members, arrays) = ports(element);
         if let Some(class) = get(element, "class") {
             return Ok(Part { model: extension::model_use(element, class), arrays });
         }
@@ -171,11 +165,8 @@ impl Reader<'_> {
             .map_or_else(|| element.required("modelName").map(Text::from), Ok)?;
         let mut kind = ModelKind::Extern;
         if element.name() == "coupled" {
-            only(element, &["Models", "inports", "outports", "EIC", "IC", "EOC"])?;
             kind = ModelKind::Entity;
             members.extend(with_stack(|| self.structure(element, &arrays))?);
-        } else {
-            only(element, &["inports", "outports"])?;
         }
         let model = Model {
             kind,
@@ -209,7 +200,7 @@ impl Reader<'_> {
         let same_child = |a: &Element, b: &Element| {
             get(*a, "copy-of").is_some_and(|it| Some(it) == get(*b, "copy-of"))
         };
-        for copies in listed(coupled, "Models", "Model")?.chunk_by(same_child) {
+        for copies in listed(coupled, "Models", "Model").chunk_by(same_child) {
             let (child, arrays) = self.child(copies, &used)?;
             let name = child.name.clone();
             if parts.children.insert(name.text.clone(), (child, arrays)).is_some() {
@@ -238,7 +229,6 @@ impl Reader<'_> {
         used: &FxHashMap<&str, IndexMap<&Text, bool>>,
     ) -> Read<(Child, FxHashSet<String>)> {
         let first = copies[0];
-        only(first, &["devs", "atomic", "coupled"])?;
         let name =
             text(first.child("devs").ok_or_else(|| lacks(first, "a `<devs>` with its name"))?);
         let part = match first.children().find(|it| is_model(*it)) {
@@ -308,7 +298,7 @@ impl Reader<'_> {
             return Err(refusal("is not the plain description of an atomic or a coupled model"));
         }
         self.files.insert(name.text.clone(), None);
-        let part = Some(self.part(root)?);
+        let part = Some(self.file(root)?);
         self.files.insert(name.text.clone(), part.clone());
         Ok(part)
     }

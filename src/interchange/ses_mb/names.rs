@@ -17,9 +17,12 @@ pub struct Keys {
 
 impl Keys {
     pub fn next(&mut self, name: &str) -> String {
-        let uses = self.uses.entry(name.to_owned()).or_default();
+        let Some(uses) = self.uses.get_mut(name) else {
+            self.uses.insert(name.to_owned(), 1);
+            return first_key(name);
+        };
         *uses += 1;
-        if *uses == 1 { first_key(name) } else { format!("{name}~{uses}") }
+        format!("{name}~{uses}")
     }
 }
 

@@ -1,6 +1,6 @@
 //! Parsing XML within limits, and elements that know their place.
 
-use roxmltree::{Document, Error, ExpandedName, Node, ParsingOptions, TextPos};
+use roxmltree::{Attribute, Document, Error, ExpandedName, Node, ParsingOptions, TextPos};
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Diagnostic;
@@ -30,10 +30,13 @@ pub fn parse(text: &str, file: FileId) -> Result<Document<'_>, Diagnostic> {
 /// Bounds the expansion from above, before the parser spends any memory on it.
 fn check_entities(text: &str, file: FileId) -> Result<(), Diagnostic> {
     const DECLARATION: &str = "<!ENTITY";
-    let Some(first) = text.find(DECLARATION) else { return Ok(()) };
+    // Searching for one rare character is many times faster than for a word that starts with `<`.
+    let marks = text.match_indices('!').filter_map(|(mark, _)| mark.checked_sub(1));
+    let mut starts = marks.filter(|at| text.as_bytes()[*at..].starts_with(DECLARATION.as_bytes()));
+    let Some(first) = starts.next() else { return Ok(()) };
     let refusal = || too_many_entities(Span::new(file, first..first + DECLARATION.len()));
     let (mut names, mut longest, mut nested) = (FxHashSet::default(), 0, false);
-    for (count, (start, _)) in text.match_indices(DECLARATION).enumerate() {
+    for (count, start) in std::iter::once(first).chain(starts).enumerate() {
         if count == MAX_ENTITIES {
             return Err(refusal());
         }
@@ -150,16 +153,17 @@ impl<'a> Element<'a> {
     }
 
     pub fn attribute<'n>(self, name: impl Into<ExpandedName<'n, 'n>>) -> Option<&'a str> {
-        self.located(name).map(|(value, _)| value)
+        self.find(name.into()).map(|found| found.value())
     }
 
     /// The value of an attribute, and its span.
     pub fn located<'n>(self, name: impl Into<ExpandedName<'n, 'n>>) -> Option<(&'a str, Span)> {
-        let name = name.into();
-        let mut all = self.node.attributes();
-        let found =
-            all.find(|it| it.name() == name.name() && it.namespace() == name.namespace())?;
+        let found = self.find(name.into())?;
         Some((found.value(), Span::new(self.file, found.range_value())))
+    }
+
+    fn find(self, name: ExpandedName) -> Option<Attribute<'a, 'a>> {
+        self.node.attributes().find(|it| it.name() == name.name() && it.namespace() == name.namespace())
     }
 
     /// Like [`Self::located`], for an attribute that must be there.

@@ -3,7 +3,7 @@
 use crate::diagnostic::Diagnostic;
 
 /// Indentation stops growing here, so that a deep tree does not give a quadratic file.
-const MAX_INDENT: usize = 40;
+const MAX_INDENT: &str = "                                                                                ";
 
 /// `writer.open("a").attribute("b", "c").close()` writes `<a b="c"/>`.
 #[derive(Debug)]
@@ -131,12 +131,15 @@ impl Writer {
 
     fn new_line(&mut self) {
         self.out.push('\n');
-        let depth = (self.depth + self.open.len()).min(MAX_INDENT);
-        self.out.extend(std::iter::repeat_n("  ", depth));
+        let width = 2 * (self.depth + self.open.len());
+        self.out.push_str(MAX_INDENT.get(..width).unwrap_or(MAX_INDENT));
     }
 
     /// A parser turns a bare tab or line break in an attribute into a space.
     fn escape(&mut self, text: &str, in_attribute: bool) {
+        if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !b"&<>\"".contains(&byte)) {
+            return self.out.push_str(text);
+        }
         for c in text.chars() {
             match c {
                 '&' => self.out.push_str("&amp;"),

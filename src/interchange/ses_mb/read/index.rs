@@ -1,8 +1,8 @@
 //! Finds, for each `esname`, its node, its entry in the model base and its properties.
 
-use std::collections::hash_map::Entry;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use indexmap::map::Entry;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::vocabulary::{inside, kind};
 use crate::diagnostic::{Diagnostic, nearest};
@@ -12,16 +12,20 @@ use crate::interchange::xml::Element;
 /// Looking for a misspelling takes a pass over all names, so only the first few strays get one.
 const MAX_SUGGESTIONS: usize = 10;
 
+/// The sections of a file list its nodes in much the same order, so a map that keeps the order of
+/// insertion reads memory in sequence.
+type ByKey<'a, T> = IndexMap<&'a str, T, FxBuildHasher>;
+
 #[derive(Default)]
 pub struct Index<'a> {
     /// The root of the tree, then the models that it does not show.
     pub tops: Vec<Element<'a>>,
     pub root: Option<&'a str>,
     /// A name may stand in several branches for the same subtree; this is where that is spelt out.
-    pub nodes: FxHashMap<&'a str, Element<'a>>,
-    pub entries: FxHashMap<&'a str, Element<'a>>,
+    pub nodes: ByKey<'a, Element<'a>>,
+    pub entries: ByKey<'a, Element<'a>>,
     pub classes: Vec<Element<'a>>,
-    properties: FxHashMap<&'a str, Vec<Element<'a>>>,
+    properties: ByKey<'a, Vec<Element<'a>>>,
     pub vars: Vec<Element<'a>>,
     pub var_names: FxHashSet<&'a str>,
     pub constraints: Vec<Element<'a>>,
@@ -47,7 +51,7 @@ pub fn is_top(node: Element) -> bool {
     node.node.parent().is_some_and(|parent| matches!(parent.tag_name().name(), "ses" | "others"))
 }
 
-pub fn is_entity(element: Element) -> bool {
+fn is_entity(element: Element) -> bool {
     matches!(kind(element), "composite" | "atomic" | "specializationentity")
 }
 
@@ -71,8 +75,10 @@ impl<'a> Index<'a> {
         let mut pending = vec![index.tops.clone()];
         while let Some(siblings) = pending.pop() {
             index.add_nodes(&siblings)?;
-            pending.extend(siblings.iter().rev().map(|node| inside(*node).collect()));
+            let below = siblings.iter().rev().map(|node| Vec::from_iter(inside(*node)));
+            pending.extend(below.filter(|nodes| !nodes.is_empty()));
         }
+        index.entries.reserve(index.nodes.len());
         for entry in sections(root, "modelbase").flat_map(inside) {
             match kind(entry) {
                 "sesc:class" => index.classes.push(entry),
@@ -87,7 +93,7 @@ impl<'a> Index<'a> {
     }
 
     fn add_nodes(&mut self, siblings: &[Element<'a>]) -> Result<(), Diagnostic> {
-        let mut seen = FxHashMap::default();
+        let mut seen = FxHashMap::with_capacity_and_hasher(siblings.len(), FxBuildHasher);
         for &node in
             siblings.iter().filter(|it| !extension::holds(**it) || it.attribute("esname").is_some())
         {

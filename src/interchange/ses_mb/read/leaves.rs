@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::index::{is_entity, is_top, key};
+use super::index::{is_top, key};
 use super::vocabulary::{inside, kind};
 use super::{Read, Reader};
 use crate::diagnostic::Diagnostic;
@@ -19,12 +19,15 @@ use crate::syntax;
 
 /// The name that the `esname` of `node` stands for.
 pub fn name(node: Element) -> Text {
-    let (key, span) = node.located("esname").unwrap_or(("", node.span()));
+    let (key, span) = node.located("esname").unwrap_or_else(|| ("", node.span()));
     Text::at(names::name_of(key), span)
 }
 
 /// Adds those of `more` that `ports` lacks.
 pub fn merge_ports(ports: &mut Vec<Member>, more: &[Member]) {
+    if ports.is_empty() || more.is_empty() {
+        return ports.extend_from_slice(more);
+    }
     let identity = |member: &Member| {
         (matches!(member, Member::In(_)), member.port().map(|it| it.name.text.clone()))
     };
@@ -85,17 +88,16 @@ impl<'a> Reader<'a, '_> {
         self.index.entries.get(key(node))?.located(name).map(Text::from)
     }
 
-    fn class_name(&self, leaf: Element) -> Text {
-        self.entry_attribute(leaf, "classname").unwrap_or_else(|| name(leaf))
-    }
-
     /// A name that is made up for a model must be none that the file uses.
     pub(super) fn reserve_names(&mut self) {
-        let entities = self.index.nodes.values().copied().filter(|node| is_entity(*node));
-        let name =
-            |node| if self.is_leaf(node) { self.class_name(node) } else { self.entity_name(node) };
-        self.shelf =
-            Shelf::new(entities.map(|node| name(node).text).chain(self.classes.keys().cloned()));
+        let stated = |node: &Element<'a>| {
+            ["model", "same-as"].map(|name| node.attribute((extension::NAMESPACE, name)))
+        };
+        let names = (self.index.nodes.keys().map(|key| names::name_of(key)))
+            .chain(self.index.nodes.values().flat_map(stated).flatten())
+            .chain(self.index.entries.values().filter_map(|entry| entry.attribute("classname")))
+            .chain(self.classes.keys().map(String::as_str));
+        self.shelf = Shelf::new(names);
     }
 
     /// The ports in the entry of the node `key`, each with the aspect that it is declared after.
@@ -128,7 +130,7 @@ impl<'a> Reader<'a, '_> {
         interface: Option<&[Member]>,
         child: &mut Child,
     ) -> Read<()> {
-        let class = self.class_name(node);
+        let class = self.entry_attribute(node, "classname").unwrap_or_else(|| name(node));
         let (own, attached) = self.vars(key(node), "own")?;
         child.attrs = attached;
         let instance = self.entry_attribute(node, "modelname");
@@ -143,9 +145,11 @@ impl<'a> Reader<'a, '_> {
         // The name of a node alone is not taken for one of `std`. Nor is an alternative with a port
         // such as `job[0]`, which must stay the same port as that of the other alternatives.
         let is_unrolled = |port: &Port| interface.is_some() && split_index(&port.name).is_some();
-        let may_be_std = self.index.entries.contains_key(key(node))
-            && !members.iter().filter_map(Member::port).any(is_unrolled);
-        let may_be_in_library = defined.is_none() && (self.library.has_modelbase() || may_be_std);
+        let may_be_std = || {
+            self.index.entries.contains_key(key(node))
+                && !members.iter().filter_map(Member::port).any(is_unrolled)
+        };
+        let may_be_in_library = defined.is_none() && (self.library.has_modelbase() || may_be_std());
         if defined.is_none() && self.imported.contains(&*class) {
             if let Some(port) = self.ports(key(node))?.first().and_then(Member::port) {
                 let message = format!(

@@ -69,8 +69,7 @@ pub fn read(root: Element, library: Library) -> Imported {
 
 impl<'a> Reader<'a, '_> {
     fn file(&mut self, root: Element<'a>) -> Read<Outline> {
-        self.extended = extension::is_declared(root)?;
-        vocabulary::check(root, &mut self.diagnostics);
+        self.extended = vocabulary::VOCABULARY.check(root, "ses_mb", &mut self.diagnostics)?;
         if self.diagnostics.iter().any(Diagnostic::is_error) {
             return Ok(Outline::default());
         }

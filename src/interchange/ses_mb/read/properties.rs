@@ -51,12 +51,10 @@ fn components(members: &[Member]) -> FxHashMap<&str, (&Text, bool)> {
     all
 }
 
-/// `side` is `from` or `to`.
+/// The array holds the names of the attributes for this end.
 fn end(
     link: Element,
-    side: &str,
-    component: &str,
-    port: &str,
+    [component, port, copy, index]: [&str; 4],
     known: &FxHashMap<&str, (&Text, bool)>,
 ) -> Read<End> {
     let (name, span) = link.required(port)?;
@@ -64,8 +62,8 @@ fn end(
     let mut end = End {
         port: Text::at(forward.unwrap_or(name), span),
         back: forward.is_some(),
-        copy: get(link, &format!("{side}-copy")),
-        index: get(link, &format!("{side}-index")),
+        copy: get(link, copy),
+        index: get(link, index),
         child: None,
     };
     if !component.is_empty() {
@@ -87,8 +85,8 @@ fn couplings<'a>(
     for link in links {
         let [source, output, target, input] = names::coupling_attributes(kind(link));
         let known = known.get_or_insert_with(|| components(members));
-        let (from, to) =
-            (end(link, "from", source, output, known)?, end(link, "to", target, input, known)?);
+        let from = end(link, [source, output, "from-copy", "from-index"], known)?;
+        let to = end(link, [target, input, "to-copy", "to-index"], known)?;
         match couplings.last_mut().filter(|last| last.from == from) {
             Some(last) => last.to.push(to),
             None => couplings.push(Coupling { from, to: vec![to] }),

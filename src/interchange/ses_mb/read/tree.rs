@@ -28,7 +28,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The class that its aspects agree on, or else the node's own name.
-    pub(super) fn entity_name(&self, node: Element) -> Text {
+    fn entity_name(&self, node: Element) -> Text {
         let aspects = inside(node).filter(|it| kind(*it) == "aspect").chain([node]);
         let mut classes = aspects.filter_map(|aspect| self.entry_attribute(aspect, "classname"));
         let class = classes.next().filter(|first| classes.all(|other| other == *first));
@@ -206,9 +206,16 @@ impl<'a> Reader<'a, '_> {
         depth: usize,
     ) -> Read<()> {
         let required = |name: &str| element.required(name).map(Text::from);
-        let mut scope = |name| match extension::children(element, name).next() {
-            Some(scope) => self.scope(scope, depth + 1),
-            None => Ok(Vec::new()),
+        let mut scope = |name| {
+            let mut all = extension::children(element, name);
+            match (all.next(), all.next()) {
+                (_, Some(second)) => {
+                    let message = format!("`<{}>` holds only one `<sesc:{name}>`", kind(element));
+                    Err(Diagnostic::error("E0904", second.span(), message))
+                }
+                (Some(scope), None) => self.scope(scope, depth + 1),
+                (None, None) => Ok(Vec::new()),
+            }
         };
         let (doc, ty) = (extension::doc(element, "doc"), get(element, "type"));
         members.push(match kind(element) {

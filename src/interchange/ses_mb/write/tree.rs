@@ -42,8 +42,9 @@ impl<'a> Exporter<'a> {
         self.tree.close();
     }
 
-    /// Gives the key of the node. An alternative may leave its ports to its specialisation.
-    fn node(&mut self, child: &'a Child, alternative: Option<bool>, shared: bool) -> String {
+    /// Gives the key of the node. For an alternative, `alternative` says whether it lists its ports
+    /// or leaves them to its specialisation.
+    fn node(&mut self, child: &'a Child, alternative: Option<bool>) -> String {
         let key = self.keys.next(&child.name);
         let node = Node { key: &key, name: &child.name, is_root: false };
         let class = child.model.as_ref().map_or(NONE, |model| &model.name);
@@ -57,8 +58,8 @@ impl<'a> Exporter<'a> {
             (None, Some(_)) => ("composite", ""),
             (None, None) => ("atomic", "mb_atomic"),
         };
-        let (shared, doc) = (self.flag(shared), self.extra(names::without_notes(&child.doc)));
-        self.tree.open(element).attribute("esname", &key).optional("sesc:shared", shared);
+        let doc = self.extra(names::without_notes(&child.doc));
+        self.tree.open(element).attribute("esname", &key);
         self.tree.optional("sesc:when", child.when.as_ref()).optional("sesc:doc", doc);
         child.model.iter().for_each(|model| extension::write_arguments(&mut self.tree, model));
         child.attrs.iter().for_each(|attr| self.var(&key, attr, entity.map(|_| "sesc:attached")));
@@ -215,7 +216,7 @@ impl<'a> Exporter<'a> {
             Member::Child(child) => {
                 let key = match &child.copies {
                     Some(copies) => self.multi_aspect(child, copies, shared),
-                    None => self.node(child, None, false),
+                    None => self.node(child, None),
                 };
                 pending.children.insert(&child.name, key);
             }
@@ -285,7 +286,7 @@ impl<'a> Exporter<'a> {
         self.tree.open("multiAspect").attribute("esname", &key);
         self.tree.optional("sesc:values", values).optional("sesc:shared", shared);
         self.number_of_components(&key, copies);
-        let copied = self.node(child, None, false);
+        let copied = self.node(child, None);
         self.tree.close();
         copied
     }
@@ -298,7 +299,7 @@ impl<'a> Exporter<'a> {
         let (shared, doc) = (self.flag(shared), self.extra(spec.doc.as_ref()));
         self.tree.open("specialization").attribute("esname", &key);
         self.tree.optional("sesc:shared", shared).optional("sesc:doc", doc);
-        spec.alternatives.iter().for_each(|it| _ = self.node(it, Some(interface.is_none()), false));
+        spec.alternatives.iter().for_each(|it| _ = self.node(it, Some(interface.is_none())));
         self.tree.close();
         key
     }
