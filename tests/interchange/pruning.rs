@@ -98,3 +98,56 @@ fn open_decisions_and_invalid_designs_are_refused() {
         folder.sesc(&format!("prune {file} --set c.aspect=second --set k.count=4 --set kind=e1"));
     assert_eq!((invalid.status, &*invalid.out), (1, ""));
 }
+
+/// Prunes `source`, and checks that no decision is left and that the measure `m` is `expected`.
+#[track_caller]
+fn assert_pruned(source: &str, set: &str, expected: f64) {
+    let folder = Folder::new();
+    folder.write("a.ses", source).ok(&format!("prune a.ses {set} -o one.ses"));
+    let one = folder.read("one.ses");
+    assert_eq!(folder.json("space one.ses")["decisions"], serde_json::json!([]), "{one}");
+    assert_eq!(folder.json("run one.ses")["measures"]["m"]["mean"], expected, "{one}");
+}
+
+#[test]
+fn a_handle_may_hold_parts_that_chose_differently() {
+    let source = "atomic Part {}
+        entity Slot { param size: int in 1..=4; spec kind { fast: Part; slow: Part; } }
+        entity Top {
+            a: Slot; b[2]: Slot;
+            var kept: list<handle<Slot>> = []; var n: int = 0;
+            fn same() -> int { let h = a; h.size }
+            fn digit(h: handle<Slot>) -> int { if h.kind is fast { h.size } else { 5 + h.size } }
+            init { kept = [a, b[0], b[1]]; for h in kept { n = 10 * n + digit(h); } n *= same(); }
+        }
+        experiment e for Top { measure m = n; }";
+    let sizes = "--set a.size=1 --set b[0].size=2 --set b[1].size=3";
+    let kinds = |a, b| format!("{sizes} --set a.kind={a} --set b[0].kind={b} --set b[1].kind=fast");
+    assert_pruned(source, &kinds("fast", "slow"), 173.0);
+    assert_pruned(source, &kinds("fast", "fast"), 123.0);
+}
+
+#[test]
+fn a_handle_may_hold_any_level_of_a_recursion() {
+    let source = "entity Level(depth: int) {
+            param size: int in 1..=3;
+            if depth > 0 { inner: Level(depth - 1); }
+            attr weight = size * (depth + 1);
+        }
+        entity Top {
+            a: Level(1); b: Level(0);
+            var n: int = 0;
+            init { let all: list<handle<Level>> = [a, b]; for h in all { n = 10 * n + h.size; } }
+        }
+        experiment e for Top { measure m = 100 * n + total(weight); }";
+    assert_pruned(source, "--set a.size=1 --set a.inner.size=2 --set b.size=3", 1307.0);
+}
+
+#[test]
+fn behaviour_that_names_no_absent_part_keeps_no_decision() {
+    let source = "atomic Part {}
+        entity Cell { var n: int = 0; spec extra { with: Part; without: none; } init { n = if extra is with { 1 } else { 10 }; } }
+        entity Top { cell[2]: Cell; }
+        experiment e for Top { measure m = total(n); }";
+    assert_pruned(source, "--set cell[0].extra=with --set cell[1].extra=without", 11.0);
+}

@@ -165,7 +165,15 @@ impl Variant<'_, '_> {
                     .collect()
             }
             ExprKind::Widen(inner) | ExprKind::Index(inner, _) => self.parts_of(inner, present),
-            ExprKind::Local(local) => self.locals.get(&local.id).cloned().unwrap_or_default(),
+            ExprKind::Local(local) if let Some(parts) = self.locals.get(&local.id) => parts.clone(),
+            _ => self.parts_of_type(&code.ty),
+        }
+    }
+
+    fn parts_of_type(&self, ty: &Type) -> Vec<NodeId> {
+        match ty {
+            Type::Part(Some(model)) => self.all.peers.of(model.id).to_vec(),
+            Type::List(item) => self.parts_of_type(item),
             _ => Vec::new(),
         }
     }

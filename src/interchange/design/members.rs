@@ -2,11 +2,11 @@
 //!
 //! `present` is always the positions of those parts that have the member in question.
 
-use super::Style;
 use super::fold::{as_bool, choice_is, choice_name};
 use super::variant::{Variant, expr};
+use super::{Sharing, Style};
 use crate::ir::*;
-use crate::space::evaluate_at;
+use crate::space::{behaviour, evaluate_at};
 
 /// The home of what belonged to an aspect that is gone.
 const GONE: Option<AspectId> = Some(AspectId(u32::MAX));
@@ -30,6 +30,8 @@ impl Variant<'_, '_> {
         let methods = model.methods.iter_mut().map(|it| (&mut it.function.body, it.aspect));
         let blocks = model.blocks.iter_mut().map(|it| (&mut it.body, it.aspect));
         for (code, home) in lengths.chain(initials).chain(methods).chain(blocks) {
+            // Each body numbers its locals afresh.
+            self.locals.clear();
             self.fold(code, present(home));
         }
         model.blocks.retain(|block| match block.kind {
@@ -220,8 +222,13 @@ impl Variant<'_, '_> {
         model.arguments.iter_mut().flatten().for_each(|argument| self.fold(argument, present));
         let (mut children, mut starts) = (Vec::new(), Vec::new());
         for position in present {
-            starts.push(Value::Int(children.len() as i64));
-            children.extend(self.all.children(self.parts[*position], name));
+            let own = self.all.children(self.parts[*position], name);
+            let start = match (self.all.sharing, own.first()) {
+                (Sharing::ByModel, Some(first)) => self.all.peers.position(*first),
+                _ => children.len(),
+            };
+            starts.push(Value::Int(start as i64));
+            children.extend(own);
         }
         let (id, needs_position) = self.all.specialise(model.model.id, &children);
         self.built_in.push(Value::Int(id.0.into()));
@@ -232,7 +239,7 @@ impl Variant<'_, '_> {
             let add = Builtin::Arithmetic(Arithmetic::Add);
             model.arguments.push(Some(match start.kind {
                 _ if !copied => start,
-                ExprKind::Literal(_) => index,
+                ExprKind::Literal(Value::Int(0)) => index,
                 _ => expr(ExprKind::Builtin(add, vec![start, index]), Type::Int),
             }));
         }
@@ -256,9 +263,9 @@ impl Variant<'_, '_> {
         }
         match (&chosen[..], self.all.style) {
             ([only], Style::Plain | Style::GuardedCopies) => self.alternative(&spec.header, only),
-            // Code could name a child that some of the parts lack.
+            // Behaviour may name a child that is `none`, but not one that is not declared.
             (all, Style::Plain)
-                if self.original.blocks.is_empty() || all.iter().all(|it| it.model.is_some()) =>
+                if !behaviour_names(self.original, name) || all.iter().all(|it| it.model.is_some()) =>
             {
                 let branch =
                     |it: &Alternative| (it.header.name, self.alternative(&spec.header, it));
@@ -310,6 +317,15 @@ impl Variant<'_, '_> {
             .chain(sometimes)
             .collect()
     }
+}
+
+fn behaviour_names(model: &Model, name: Name) -> bool {
+    let handles = |block: &Block| match block.kind {
+        BlockKind::On(Handler { port: HandledPort::Child { child, .. }, .. }) => child == name,
+        _ => false,
+    };
+    let mut names = |code: &Expr| matches!(code.kind, ExprKind::Query(Query::Child(it), _) if it == name);
+    model.blocks.iter().any(handles) || behaviour(model, |_| true).any(|code| code.any(&mut names))
 }
 
 fn this_is(spec: Option<Name>, alternative: Name) -> Expr {

@@ -5,6 +5,7 @@
 
 mod fold;
 mod members;
+mod peers;
 mod variant;
 
 use std::sync::Arc;
@@ -31,6 +32,24 @@ enum Style {
     Guarded,
 }
 
+/// Which parts get the same model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Sharing {
+    /// Those of one declaration, and those whose models come out the same.
+    ByPlace,
+    /// All that have the same model in the family, as a `handle<Cell>` that holds any of them needs.
+    ByModel,
+}
+
+/// From the plainest result to the one that is closest to the family.
+const ATTEMPTS: [(Style, Sharing); 5] = [
+    (Style::Plain, Sharing::ByPlace),
+    (Style::Plain, Sharing::ByModel),
+    (Style::GuardedCopies, Sharing::ByPlace),
+    (Style::GuardedCopies, Sharing::ByModel),
+    (Style::Guarded, Sharing::ByModel),
+];
+
 /// A pruned model that has passed the checks.
 pub struct Standalone {
     pub outline: Outline,
@@ -49,18 +68,17 @@ pub fn standalone(
     experiment: Option<&Experiment>,
     options: Options,
 ) -> Result<Standalone, Diagnostic> {
-    let attempt = |style| {
-        let (draft, root) = Specialiser::new(space, pruned, style).program(experiment);
+    let mut cause = String::new();
+    for (style, sharing) in ATTEMPTS {
+        let (draft, root) = Specialiser::new(space, pruned, style, sharing).program(experiment);
         let outline = print::outline_from(&draft, options, &[Symbol::Model(root)]);
-        verified(outline, draft[root].header.name, *space.limits())
-    };
-    attempt(Style::Plain)
-        .or_else(|_| attempt(Style::GuardedCopies))
-        .or_else(|_| attempt(Style::Guarded))
-        .map_err(|cause| {
-            let message = format!("this design cannot be written as a model of its own: {cause}");
-            Diagnostic::error("E0921", None, message).help("run it from the family, with `--set`")
-        })
+        match verified(outline, draft[root].header.name, *space.limits()) {
+            Ok(standalone) => return Ok(standalone),
+            Err(message) => cause = message,
+        }
+    }
+    let message = format!("this design cannot be written as a model of its own: {cause}");
+    Err(Diagnostic::error("E0921", None, message).help("run it from the family, with `--set`"))
 }
 
 /// Checks and prunes `outline` as whoever reads it will; a failure gives its message.

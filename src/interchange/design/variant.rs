@@ -5,7 +5,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Style;
+use super::peers::Peers;
+use super::{Sharing, Style};
 use crate::ir::*;
 use crate::source::Span;
 use crate::space::{Group, GroupKind, NodeId, Pruned, Space, all_members, behaviour};
@@ -16,6 +17,8 @@ pub(super) struct Specialiser<'a> {
     pub pruned: &'a Pruned,
     pub family: &'a Program,
     pub style: Style,
+    pub sharing: Sharing,
+    pub peers: Peers,
     /// For each model of the family, whether there is a decision in it or below it.
     decides: Vec<bool>,
     /// The names of all attached variables of the family.
@@ -26,19 +29,20 @@ pub(super) struct Specialiser<'a> {
     /// The family's models, then the new ones.
     models: Vec<Model>,
     known: FxHashMap<(ModelId, Vec<Value>), ModelId>,
+    /// Whether each model that all its parts share needs their positions; `None` while that is open.
+    shared: FxHashMap<ModelId, Option<bool>>,
     replaced: FxHashSet<ModelId>,
     nothing: Option<ModelId>,
 }
 
-/// A new model, which stands for all the parts that one declaration of a child makes. Where they
-/// have chosen differently, it gets one more argument: a part's position among them.
+/// A new model, which stands for several parts. Where they have chosen differently, it gets one
+/// more argument: a part's position among them.
 pub(super) struct Variant<'s, 'a> {
     pub all: &'s mut Specialiser<'a>,
     pub original: &'a Model,
     pub parts: &'s [NodeId],
     /// All that has been built in. Variants of one model that agree in this are one variant.
     pub built_in: Vec<Value>,
-
     /// The parts that each local may stand for.
     pub locals: FxHashMap<u32, Vec<NodeId>>,
     needs_position: bool,
@@ -98,7 +102,7 @@ fn changes_structure(model: &Model) -> bool {
 }
 
 impl<'a> Specialiser<'a> {
-    pub fn new(space: &'a Space, pruned: &'a Pruned, style: Style) -> Self {
+    pub fn new(space: &'a Space, pruned: &'a Pruned, style: Style, sharing: Sharing) -> Self {
         let family = &**space.program();
         let groups = |node| {
             let groups = pruned.composition(node).into_iter().flat_map(|it| &it.groups);
@@ -109,6 +113,8 @@ impl<'a> Specialiser<'a> {
             pruned,
             family,
             style,
+            sharing,
+            peers: Peers::new(pruned),
             decides: find_decisions(family),
             attr_names: attr_names(family),
             is_static: !pruned
@@ -117,6 +123,7 @@ impl<'a> Specialiser<'a> {
             groups: pruned.nodes().flat_map(groups).collect(),
             models: family.models.clone(),
             known: FxHashMap::default(),
+            shared: FxHashMap::default(),
             replaced: FxHashSet::default(),
             nothing: None,
         }
@@ -195,24 +202,39 @@ impl<'a> Specialiser<'a> {
         if parts.is_empty() || !self.decides[original.0 as usize] {
             return (original, false);
         }
-        let mut variant = Variant::new(self, original, parts);
-        let mut model = with_stack(|| variant.model());
-        let Variant { built_in, needs_position, .. } = variant;
-        if needs_position {
-            let header = Header { name: position_name(&model), ..Header::default() };
-            let default = Some(literal(Value::Int(0), &Type::Int));
-            model.arguments.push(Field { header, ty: Type::Int, default });
+        if self.sharing == Sharing::ByModel {
+            return (original, self.share(original));
         }
+        let mut variant = Variant::new(self, original, parts);
+        let model = with_stack(|| variant.model());
+        let Variant { built_in, needs_position, .. } = variant;
+        let model = if needs_position { with_position(model) } else { model };
         let key = (original, built_in);
         let id = self.known.get(&key).copied().unwrap_or_else(|| self.add_variant(original, model));
         self.known.insert(key, id);
         (id, needs_position)
     }
 
+    /// Replaces `original` with one model for all its parts; gives whether it needs their positions.
+    fn share(&mut self, original: ModelId) -> bool {
+        if let Some(needs_position) = self.shared.get_mut(&original) {
+            // A use inside the model itself cannot wait for the answer.
+            return *needs_position.get_or_insert(true);
+        }
+        self.shared.insert(original, None);
+        let parts = self.peers.of(original).to_vec();
+        let mut variant = Variant::new(self, original, &parts);
+        let model = with_stack(|| variant.model());
+        let needs_position = variant.needs_position || self.shared[&original].is_some();
+        self.shared.insert(original, Some(needs_position));
+        self.add_variant(original, if needs_position { with_position(model) } else { model });
+        needs_position
+    }
+
     /// The first takes the place of the original, so that types such as `handle<Cell>` mean it.
     fn add_variant(&mut self, original: ModelId, model: Model) -> ModelId {
         let id = self.add(model);
-        if self.style == Style::Guarded || !self.replaced.insert(original) {
+        if !self.replaced.insert(original) {
             return id;
         }
         self.models.swap_remove(original.0 as usize);
@@ -262,10 +284,15 @@ impl<'a> Specialiser<'a> {
     }
 }
 
-fn position_name(model: &Model) -> Name {
-    let taken = print::member_names(model);
-    let names = std::iter::successors(Some("copy".to_owned()), |name| Some(format!("{name}_")));
-    names.map(|name| Name::from(&name)).find(|name| !taken.contains(name)).unwrap_or_default()
+fn with_position(mut model: Model) -> Model {
+    let (taken, mut name) = (print::member_names(&model), Name::from("copy"));
+    while taken.contains(&name) {
+        name = Name::from(&format!("{name}_"));
+    }
+    let default = Some(literal(Value::Int(0), &Type::Int));
+    let header = Header { name, ..Header::default() };
+    model.arguments.push(Field { header, ty: Type::Int, default });
+    model
 }
 
 impl<'s, 'a> Variant<'s, 'a> {
