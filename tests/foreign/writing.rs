@@ -59,3 +59,10 @@ fn couplings_that_vary_become_a_function() {
     assert!(xml.contains("\n\tfor _sink in range(part_count):\n\t\t_couplings.append("), "{xml}");
     assert!(xml.contains(r#"cplgfcn="couple_ShopMASP(part_count)""#), "{xml}");
 }
+
+#[test]
+fn loops_that_would_not_end_are_refused() {
+    let source = "entity A { for i in 0..90_000 { for j in 0..90_000 {} } }";
+    let refusal = crate::sesc("convert", source, &["--to", "sestopy-xml"]).stderr;
+    assert!(String::from_utf8(refusal).unwrap().contains("E0961"));
+}

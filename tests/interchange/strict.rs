@@ -41,3 +41,10 @@ fn conditions_on_numbers_of_copies_are_kept() {
     folder.ok("convert a.ses --strict -o a.xml");
     assert_eq!(folder.counts("a.xml"), (9, 6));
 }
+
+#[test]
+fn what_would_fill_the_memory_is_refused() {
+    let folder = Folder::new();
+    folder.write("a.ses", "extern P { in x[3_000_000]; }\nentity A { p: P; }");
+    assert_has(&folder.sesc("convert a.ses --strict").err, &["E0922", "ports, couplings"]);
+}

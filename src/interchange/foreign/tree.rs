@@ -198,15 +198,16 @@ impl Tree {
         mut read: impl FnMut(S) -> Result<(Node, Vec<S>), Diagnostic>,
     ) -> Result<Self, Diagnostic> {
         let mut nodes: Vec<Node> = Vec::new();
-        let mut pending = vec![(root, None, 0)];
+        let (mut pending, mut size) = (vec![(root, None, 0)], 0);
         while let Some((source, parent, depth)) = pending.pop() {
             let (node, children) = read(source)?;
             let id = nodes.len();
             check_alternation(&node, parent.map(|parent: NodeId| &nodes[parent]))?;
-            if depth > MAX_DEPTH || id > MAX_NODES {
+            size += 1 + node.attributes.len() + node.unknown.len();
+            if depth > MAX_DEPTH || size > MAX_NODES {
                 let message = format!("the tree is too large at `{}`", node.name);
                 return Err(not_a_tree(node.span, message).help(format!(
-                    "it may have {MAX_NODES} nodes on {MAX_DEPTH} levels; does a node contain itself?"
+                    "it may have {MAX_NODES} nodes and attributes on {MAX_DEPTH} levels; does a node contain itself?"
                 )));
             }
             if let Some(parent) = parent {

@@ -1,6 +1,6 @@
 //! SES variables and semantic conditions: the root's parameters, arguments and `require`s.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::Body;
 use super::names::Scope;
@@ -114,14 +114,14 @@ impl Domain {
             let (text, values) = (format!("{first}..={last}"), Values::Range(first, last));
             return (first <= last).then_some(Self { text, sort: Sort::Int, values });
         }
-        let mut values: Vec<Term> = Vec::new();
+        let (mut values, mut numbers, mut texts) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
         for item in term.as_items()? {
-            if as_real(&item).is_none() && !matches!(item, Term::Text(_)) {
-                return None;
-            }
-            if !values.iter().any(|value| is_same(value, &item)) {
-                values.push(item);
-            }
+            let is_new = match &item {
+                Term::Text(text) => texts.insert(text.clone()),
+                // The sum makes the two zeros one.
+                _ => numbers.insert((as_real(&item)? + 0.0).to_bits()),
+            };
+            values.extend(is_new.then_some(item));
         }
         let list =
             Translator::new(dialect, &Known::new()).term(&Term::List(values.clone())).ok()?;

@@ -10,6 +10,9 @@ use crate::ir::{Coupling, Endpoint, Expr, Iterable, Local, Member, Name, Query, 
 /// The most rounds of one loop, and the most copies or ports that one `[*]` is written out for.
 const MAX_ROUNDS: i64 = 100_000;
 
+/// The most couplings and rounds of loops in the whole tree.
+const MAX_WIRING: usize = 1_000_000;
+
 /// SESToPy's type for a port that carries signals.
 pub const PORT_TYPE: &str = "SPR";
 
@@ -38,6 +41,15 @@ pub struct Wire {
 pub type Wires = IndexSet<Wire>;
 
 impl<'p> Family<'p> {
+    /// Counts couplings or rounds before they are written out. Once it fails, it always does.
+    pub fn spend(&mut self, count: usize) -> Result<(), Reason> {
+        self.wiring = self.wiring.saturating_add(count);
+        if self.wiring > MAX_WIRING {
+            return Err(format!("it has more than {MAX_WIRING} couplings and rounds of loops"));
+        }
+        Ok(())
+    }
+
     /// Goes through members that are there on `condition`, in a part that is there on `present`.
     pub fn unroll(
         &mut self,
@@ -78,11 +90,13 @@ impl<'p> Family<'p> {
                 }
                 Member::For { each, body } => {
                     let (Iterable::List(over) | Iterable::Range { end: over, .. }) = &each.over;
-                    let done = self.rounds(part, &locals, &each.over).map(|rounds| {
+                    let done = self.rounds(part, &locals, &each.over).and_then(|rounds| {
                         for value in rounds {
+                            self.spend(1)?;
                             let locals = [&locals[..], &[(each.local, value)]].concat();
                             self.unroll(part, body, (present, condition), &locals, wires);
                         }
+                        Ok(())
                     });
                     (over.span, "this loop", done)
                 }
@@ -163,6 +177,7 @@ impl<'p> Family<'p> {
             {
                 return Err(differs());
             }
+            self.spend(if is_paired { sinks.len() } else { sources.len().saturating_mul(sinks.len()) })?;
             for (position, from) in sources.iter().enumerate() {
                 let sinks =
                     if is_paired { sinks.get(position..=position) } else { Some(&sinks[..]) };
@@ -208,6 +223,7 @@ impl<'p> Family<'p> {
                 .map(|it| format!("{name}_{it}"))
                 .collect(),
         };
+        numbers((copies.len() as i64).saturating_mul(ports.len() as i64))?;
         let end = |copy: &Option<Copy>, port: &String| End {
             node,
             copy: copy.clone(),

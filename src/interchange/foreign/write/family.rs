@@ -66,6 +66,8 @@ pub struct Family<'p> {
     pub values: FxHashMap<Key, Result<Python, Reason>>,
     /// For each choice, the condition on which each option is taken, where that can be told.
     pub choices: FxHashMap<Key, Rc<[Option<Python>]>>,
+    /// The couplings and rounds of loops so far.
+    pub wiring: usize,
     children: FxHashMap<Key, PartId>,
     declarations: FxHashMap<ModelId, Rc<Declarations<'p>>>,
 }
@@ -96,6 +98,7 @@ impl<'p> Family<'p> {
             keeps_arguments,
             values,
             choices,
+            wiring: 0,
             children,
             declarations,
         }

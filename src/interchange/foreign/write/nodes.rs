@@ -111,6 +111,8 @@ impl<'p> Nodes<'p> {
             let members = &model.aspects[aspect].members;
             self.family.unroll(part, members, (chosen.as_ref(), &always), &[], &mut wires);
         }
+        // Past the limit, the rest of the couplings would be missing.
+        self.family.spend(0)?;
         let children = self.children(part, aspect)?;
         match children.values().flatten().collect::<Vec<_>>()[..] {
             [] if node.name.is_none() => return Ok(()),

@@ -4,10 +4,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unroller;
 use super::scope::Scope;
-use super::unroll::{MAX_NODES, too_large};
+use super::unroll::too_large;
 use crate::diagnostic::Diagnostic;
 use crate::ir::print::outline::{self as out, Member as Line};
 use crate::ir::*;
+
+/// The most ports, couplings and rounds of loops, all together.
+const MAX_WIRING: usize = 2_000_000;
 
 /// The ports of a node: each array with its length, if that is known.
 pub type Lengths = FxHashMap<Name, Option<i64>>;
@@ -107,6 +110,16 @@ fn ports(
 }
 
 impl<'a> Unroller<'a> {
+    /// Counts ports, couplings or rounds before they are written out.
+    fn spend(&mut self, count: usize, header: &Header) -> Result<(), Diagnostic> {
+        self.wiring = self.wiring.saturating_add(count);
+        if self.wiring > MAX_WIRING {
+            let excess = format!("{MAX_WIRING} ports, couplings and rounds of loops");
+            return Err(too_large(header, &excess));
+        }
+        Ok(())
+    }
+
     pub(super) fn ports(&mut self, scope: &mut Scope) -> Result<(Vec<Line>, Lengths), Diagnostic> {
         let (mut lines, mut lengths) = (Vec::new(), Lengths::default());
         for port in self.program[scope.id].ports.iter().filter(|port| port.pairing != Pairing::Back)
@@ -116,10 +129,8 @@ impl<'a> Unroller<'a> {
             }
             let name = port.header.name;
             let length = port.length.as_ref().and_then(|length| scope.int(length));
+            self.spend(length.map_or(1, |it| it.try_into().unwrap_or(0)), &port.header)?;
             let names = match (length, &port.length) {
-                (Some(length), _) if length > MAX_NODES as i64 => {
-                    return Err(too_large(&port.header));
-                }
                 (Some(length), _) => {
                     self.lose_member("unrolls the port arrays", &name);
                     (0..length).map(|at| format!("{name}[{at}]")).collect()
@@ -153,7 +164,7 @@ impl<'a> Unroller<'a> {
         for member in members {
             match member {
                 Member::Coupling(Coupling { from, to }) => {
-                    to.iter().for_each(|to| self.couple(scope, [from, to], wiring, lines));
+                    to.iter().try_for_each(|to| self.couple(scope, [from, to], wiring, lines))?;
                 }
                 Member::Require(condition) => self.check_kept(scope, condition),
                 Member::If { condition, then, otherwise } => {
@@ -195,7 +206,7 @@ impl<'a> Unroller<'a> {
             Iterable::Range { start, end, inclusive } => {
                 scope.int(start).zip(scope.int(end)).map(|(start, end)| {
                     (start..end.saturating_add(i64::from(*inclusive)))
-                        .take(MAX_NODES + 1)
+                        .take(MAX_WIRING + 1)
                         .map(Value::Int)
                         .collect()
                 })
@@ -208,10 +219,7 @@ impl<'a> Unroller<'a> {
         };
         self.lose(what, &header.name);
         for value in values.into_iter().flatten() {
-            self.rounds += 1;
-            if self.rounds > MAX_NODES {
-                return Err(too_large(header));
-            }
+            self.spend(1, header)?;
             scope.locals.push((each.local, value));
             self.wire(scope, body.iter(), wiring, lines)?;
             scope.locals.pop();
@@ -225,15 +233,19 @@ impl<'a> Unroller<'a> {
         ends: [&Endpoint; 2],
         wiring: &Wiring,
         lines: &mut Vec<Line>,
-    ) {
+    ) -> Result<(), Diagnostic> {
         let [Some(from), Some(to)] = ends.map(|end| wiring.ends(scope, end)) else {
             let [from, to] = ends.map(|end| match &end.child {
                 Some(child) => format!("{}.{}", child.name, end.port),
                 None => end.port.to_string(),
             });
-            return self.lose("leaves out the couplings", &format!("{from} -> {to}"));
+            self.lose("leaves out the couplings", &format!("{from} -> {to}"));
+            return Ok(());
         };
-        if ends.into_iter().all(is_spread) && from.len() == to.len() {
+        let is_paired = ends.into_iter().all(is_spread) && from.len() == to.len();
+        let count = if is_paired { to.len() } else { from.len().saturating_mul(to.len()) };
+        self.spend(count, &self.program[scope.id].header)?;
+        if is_paired {
             lines.extend(from.into_iter().zip(to).map(|(from, to)| Line::coupling(from, to)));
         } else if !to.is_empty() {
             lines.extend(
@@ -241,5 +253,6 @@ impl<'a> Unroller<'a> {
                     .map(|from| Line::Coupling(Box::new(out::Coupling { from, to: to.clone() }))),
             );
         }
+        Ok(())
     }
 }

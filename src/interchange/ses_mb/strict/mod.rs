@@ -37,8 +37,8 @@ struct Unroller<'a> {
     counted: FxHashSet<Name>,
     /// The conditions that are written.
     kept: FxHashSet<Span>,
-    /// Of all loops together.
-    rounds: usize,
+    /// The ports, couplings and rounds of loops so far.
+    wiring: usize,
     /// For each kind of loss, what it befell.
     losses: BTreeMap<&'static str, IndexSet<String>>,
 }
@@ -55,7 +55,7 @@ pub fn write_strict(space: &Space) -> Result<(String, Vec<Diagnostic>), Diagnost
         totalled: FxHashSet::default(),
         counted: FxHashSet::default(),
         kept: FxHashSet::default(),
-        rounds: 0,
+        wiring: 0,
         losses: BTreeMap::new(),
     };
     let given =

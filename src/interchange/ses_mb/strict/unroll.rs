@@ -14,7 +14,7 @@ use crate::ir::*;
 use crate::syntax::quote_text;
 
 /// Sharing and copies can make a tree far larger than its source.
-pub const MAX_NODES: usize = 1_000_000;
+const MAX_NODES: usize = 1_000_000;
 
 /// Each entity takes up to three levels of XML, which must be readable again.
 const MAX_OPEN: usize = 1_000;
@@ -29,10 +29,9 @@ pub struct Node {
     vars: Vec<out::Definition>,
 }
 
-pub fn too_large(header: &Header) -> Diagnostic {
-    let message =
-        format!("strict XML would need more than {MAX_NODES} nodes or {MAX_OPEN} levels here");
-    Diagnostic::error("E0922", header.span, message)
+/// `excess` is a number of things.
+pub fn too_large(header: &Header, excess: &str) -> Diagnostic {
+    Diagnostic::error("E0922", header.span, format!("strict XML would need more than {excess} here"))
         .help("leave out `--strict`, or `--set` smaller arguments")
 }
 
@@ -50,7 +49,7 @@ impl<'a> Unroller<'a> {
     ) -> Unrolled<Node> {
         let model = &self.program[ty.id];
         if self.outline.declarations.len() >= MAX_NODES || self.open.len() >= MAX_OPEN {
-            return Err(too_large(&model.header));
+            return Err(too_large(&model.header, &format!("{MAX_NODES} nodes or {MAX_OPEN} levels")));
         }
         self.list_losses(model);
         // With other types than its defaults it is not the class that its name alone would find.
