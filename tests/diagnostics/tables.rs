@@ -35,6 +35,8 @@ fn layouts_do_not_matter() {
         "sep=;\nname;unit_weight;size;due\nMüller, J.;1 234,5;small;12000,0\nKim;1,125;big;n/a",
         "name\tunit_weight\tsize\tdue\nMüller, J.\t1,234.5\tsmall\t12,000\nKim\t1.125\tbig\n",
         "Orders, week 3\n\n Due , SIZE ,Unit weight,note,Name\n,,,,\n1.2e4,Small,1234.50,x,\"Müller, J.\"\n\n,BIG,+1.125,,Kim\n",
+        "```csv\nname,Unit (weight),size,due\n\"Müller, J.\",１２３４．５,small.,12000\nKim,1.125,ｂｉｇ,\n```\n",
+        "name,unit_weight,size,due\n,kg/m2,,-\n\"Müller, J.\",1234.5,small,12000\nKim,1.125,big,\nTotal,1235.63,,\n",
     ];
     for table in tables {
         assert_eq!(reads_as_expected(table.as_bytes()), Ok(true), "{table}");
@@ -76,4 +78,43 @@ fn what_could_be_misread_is_refused() {
         let error = reads_as_expected(table.as_bytes()).unwrap_err();
         assert!(error.contains(cause), "{table}: {error}");
     }
+}
+
+/// What `sesc convert` makes of `table` for these fields: the rows as source, and the messages.
+fn converted(fields: &str, table: &str) -> [String; 2] {
+    let folder = tempfile::tempdir().unwrap();
+    let program = format!("type R = {{ {fields} }};\ndata rows: list<R> = \"rows.csv\";");
+    fs::write(folder.path().join("rows.csv"), table).unwrap();
+    fs::write(folder.path().join("a.ses"), program).unwrap();
+    let mut sesc = assert_cmd::cargo::cargo_bin_cmd!("sesc");
+    let output = sesc.arg("convert").arg(folder.path().join("a.ses")).output().unwrap();
+    [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap())
+}
+
+#[test]
+fn numbers_as_offices_write_them() {
+    for (field, cell, value) in [
+        ("x: real", "(2.5)", "x: -2.5"),
+        ("x: real", "2,5-", "x: -2.5"),
+        ("x: int", "1.500", "x: 1500"),
+        ("x: int", "1,500", "x: 1500"),
+        ("x_kg: int", "5 kg", "x_kg: 5"),
+        ("x_pct: int", "5%", "x_pct: 5"),
+        ("x_eur: real", "€5,50", "x_eur: 5.5"),
+    ] {
+        let name = field.split(':').next().unwrap();
+        let [rows, messages] = converted(field, &format!("id;{name}\n1;{cell}\n"));
+        assert!(rows.contains(&format!("R {{ {value} }}")), "{cell}: {rows}{messages}");
+    }
+    for (field, cell) in [("x_kg: int", "5 g"), ("x_kg: int", "(-5)"), ("x_kg: bool", "-1")] {
+        assert!(converted(field, &format!("x_kg\n{cell}\n"))[1].contains("E0605"), "{cell}");
+    }
+}
+
+#[test]
+fn totals_are_no_data_even_where_their_name_is_not_read() {
+    let [rows, messages] = converted("n: int", "customer,n\nA,2\nB,3\nTotal,5\n");
+    assert!(rows.contains("[R { n: 2 }, R { n: 3 }]") && messages.contains("W0605"), "{rows}");
+    let [rows, messages] = converted("n: int", "customer,n\nA,2\nB,3\nTotal,9\n");
+    assert!(rows.contains("R { n: 9 }") && messages.is_empty(), "{rows}{messages}");
 }

@@ -31,16 +31,27 @@ pub struct Layout {
     pub rows: Vec<Row>,
 }
 
-/// `name` without what people vary: case, and spaces, hyphens or underscores between words.
+/// `name` without what people vary: case, the width of letters, brackets, and spaces, hyphens or
+/// underscores between words.
 pub fn plain(name: &str) -> String {
     name.chars()
-        .filter(|c| !is_padding(*c) && !"_-".contains(*c))
+        .map(narrow)
+        .filter(|c| !is_padding(*c) && !"_-()[]".contains(*c))
         .flat_map(char::to_lowercase)
         .collect()
 }
 
+/// East Asian keyboards type a second, wide copy of ASCII.
+pub fn narrow(c: char) -> char {
+    const WIDE_SPACE: u32 = 0xff00;
+    match c {
+        '\u{ff01}'..='\u{ff5e}' => char::from(b' ' + (u32::from(c) - WIDE_SPACE) as u8),
+        _ => c,
+    }
+}
+
 fn is_padding(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
+    c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 
 impl Cell {
@@ -63,6 +74,11 @@ impl Row {
         if exact.is_empty() { matching(&|text| plain(text) == wanted) } else { exact }
     }
 
+    /// Whether it is the line of back-quotes that Markdown puts round a table.
+    fn is_fence(&self) -> bool {
+        self.width() == 1 && self.cells[0].text.starts_with("```")
+    }
+
     fn width(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1)
     }
@@ -83,7 +99,7 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         let start = start + line.len() - line.trim_start_matches('\n').len();
         Some(row(&record, start, line.trim_matches('\n'), separator))
     };
-    std::iter::from_fn(read).filter(|row| row.width() > 0)
+    std::iter::from_fn(read).filter(|row| row.width() > 0 && !row.is_fence())
 }
 
 fn row(record: &csv::StringRecord, start: usize, line: &str, separator: u8) -> Row {
@@ -123,9 +139,9 @@ impl Layout {
         let ((.., width), position, separator) =
             readings.min_by_key(|&(merit, position, _)| (std::cmp::Reverse(merit), position))?;
         // With one column there is nothing to separate, so a comma belongs to its cell.
-        let has_commas = rows(text, separator).nth(position)?.cells.len() > 1;
-        let separator = if width == 1 && !has_commas { b'\t' } else { separator };
-        let mut rows = rows(text, separator).skip(position);
+        let header = rows(text, separator).nth(position)?;
+        let separator = if width == 1 && header.cells.len() == 1 { b'\t' } else { separator };
+        let mut rows = rows(text, separator).skip_while(|row| row.range.start < header.range.start);
         Some(Self { separator, header: rows.next()?, rows: rows.collect() })
     }
 

@@ -1,24 +1,23 @@
 //! `data` tables: CSV files as people and spreadsheets save them.
 
+mod cells;
 mod layout;
 mod number;
+mod remarks;
 
 use std::sync::Arc;
 
-use layout::{Cell, Layout, Row, plain};
-use number::{Marks, Number};
+use layout::{Layout, Row};
+use number::Marks;
 
 use super::Checker;
 use super::build::{broken, listed, literal, typed};
 use super::load::{beside, read_text};
 use super::types::{inner_types, is_unknown};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::ir::{ConstId, Dist, Expr, ExprKind, Field, Type, Value};
+use crate::ir::{ConstId, Expr, ExprKind, Field, Type, Value};
 use crate::source::{FileId, Span};
 use crate::syntax::ast;
-
-/// Reading stops after this many mistakes in one table.
-const MAX_ERRORS: usize = 5;
 
 /// A field of the rows, and where the table has it.
 struct Column {
@@ -29,6 +28,17 @@ struct Column {
     marks: Marks,
     /// For a missing column or an empty cell.
     fallback: Option<Expr>,
+}
+
+impl Column {
+    fn holds_numbers(&self) -> bool {
+        matches!(self.ty, Type::Int | Type::Real | Type::Dist)
+    }
+
+    /// The text of its cell in `row`; empty if there is none.
+    fn text<'r>(&self, row: &'r Row) -> &'r str {
+        self.position.and_then(|position| row.cells.get(position)).map_or("", |cell| &cell.text)
+    }
 }
 
 fn without_option(ty: &Type) -> &Type {
@@ -121,12 +131,15 @@ impl Checker<'_> {
             .collect();
         let layout = Layout::of(&text, &names);
         let file = self.sources.add(location, text);
-        let Some(layout) = layout else {
+        let Some(mut layout) = layout else {
             let error = Diagnostic::error("E0604", path.span, format!("`{}` is empty", path.text));
             return self.refuse(error.help("its first row must name the columns"));
         };
         self.place_columns(&mut columns, &layout.header, file, path)?;
         number::settle_marks(&mut columns, &layout);
+        for warning in remarks::take(&mut layout, &columns, file) {
+            self.report(warning);
+        }
         let rows = self.rows(&columns, &layout, file)?;
         Some(assemble(rows, &columns, ty, path.span))
     }
@@ -198,147 +211,6 @@ impl Checker<'_> {
         self.note_miss(used, ast::Name { text: first.name, span: first.span });
         None
     }
-
-    /// The values in each row; `None` stands for a column's fallback.
-    fn rows(
-        &mut self,
-        columns: &[Column],
-        layout: &Layout,
-        file: FileId,
-    ) -> Option<Vec<Vec<Option<Value>>>> {
-        let (mut rows, mut errors) = (Vec::new(), Vec::new());
-        let mut failed_columns = vec![false; columns.len()];
-        for row in &layout.rows {
-            if let Some(error) = layout.misshapen(row, file) {
-                errors.push((error, &Type::Never));
-                break;
-            }
-            let mut values = Vec::new();
-            for (column, failed) in columns.iter().zip(&mut failed_columns) {
-                match self.cell(column, row, file) {
-                    Ok(value) => values.push(value),
-                    // A column of the wrong type is one mistake, however long it is.
-                    Err(error) if !std::mem::replace(failed, true) => {
-                        errors.push((*error, &column.field.ty))
-                    }
-                    Err(_) => {}
-                }
-            }
-            rows.push(values);
-        }
-        let is_sound = errors.is_empty();
-        for (error, ty) in errors.into_iter().take(MAX_ERRORS) {
-            self.report(error);
-            self.note_conflict(ty, &Type::Never);
-        }
-        is_sound.then_some(rows)
-    }
-
-    fn cell(
-        &self,
-        column: &Column,
-        row: &Row,
-        file: FileId,
-    ) -> Result<Option<Value>, Box<Diagnostic>> {
-        let name = column.field.header.name;
-        let cell = column.position.and_then(|position| row.cells.get(position));
-        let is_optional = matches!(column.field.ty, Type::Option(_));
-        let is_blank = |cell: &&Cell| {
-            cell.text.is_empty()
-                || is_optional
-                    && column.ty != Type::Text
-                    && means_nothing(&cell.text)
-                    && self.cell_value(column, &cell.text).is_err()
-        };
-        let span = cell.map_or_else(|| row.span(file).after(), |cell| cell.span(file));
-        let outcome = match cell.filter(|cell| !is_blank(cell)) {
-            None if column.fallback.is_some() => return Ok(None),
-            None if column.ty == Type::Text && cell.is_some() => Ok(Value::Text("".into())),
-            None => Err((
-                format!("this row has no value for `{name}`"),
-                "fill it in, or give the field a default or an `option` type".to_owned(),
-            )),
-            Some(cell) => self.cell_value(column, &cell.text),
-        };
-        match outcome {
-            Ok(value) => {
-                Ok(Some(if is_optional { Value::Option(Some(Arc::new(value))) } else { value }))
-            }
-            Err((message, help)) => {
-                let label = format!("`{name}` is declared as `{}`", self.show(&column.field.ty));
-                Err(Box::new(
-                    Diagnostic::error("E0605", span, message)
-                        .label(column.field.header.span, label)
-                        .help(help),
-                ))
-            }
-        }
-    }
-
-    /// The value of a cell, or a message and a help.
-    fn cell_value(&self, column: &Column, text: &str) -> Result<Value, (String, String)> {
-        let refusal = |what: &str, help: String| {
-            (format!("`{text}` in the column `{}` is not {what}", column.field.header.name), help)
-        };
-        match &column.ty {
-            Type::Text => Ok(Value::Text(text.into())),
-            Type::Bool => match text.to_lowercase().as_str() {
-                "true" | "yes" | "1" | "wahr" | "ja" | "y" => Ok(Value::Bool(true)),
-                "false" | "no" | "0" | "falsch" | "nein" | "n" => Ok(Value::Bool(false)),
-                _ => Err(refusal("a `bool`", "write `true` or `false`".to_owned())),
-            },
-            Type::Enum(id) => {
-                let variants = &self.program[*id].variants;
-                let bare = text
-                    .strip_prefix(&format!("{}::", self.program[*id].header.name))
-                    .unwrap_or(text);
-                let alike: Vec<_> = (0..)
-                    .zip(variants)
-                    .filter(|(_, variant)| plain(&variant.name) == plain(bare))
-                    .collect();
-                let exact = alike
-                    .iter()
-                    .find(|(_, variant)| variant.name == bare)
-                    .or(alike.first().filter(|_| alike.len() == 1));
-                let help = || {
-                    format!(
-                        "the variants are {}",
-                        listed(variants.iter().map(|variant| variant.name))
-                    )
-                };
-                exact
-                    .map(|(position, _)| Value::Enum(*position))
-                    .ok_or_else(|| refusal(&format!("a `{}`", self.show(&column.ty)), help()))
-            }
-            Type::Int | Type::Real | Type::Dist => {
-                match (number::read(text, column.marks)?, &column.ty) {
-                    (None, _) => Err(refusal(
-                        "a number",
-                        "write it with digits only, such as `1234.5`".to_owned(),
-                    )),
-                    (Some(Number::Whole(value)), Type::Int) => Ok(Value::Int(value)),
-                    (Some(Number::Fraction(_)), Type::Int) => Err(refusal(
-                        "a whole number that fits an `int`",
-                        "declare the field as `real`".to_owned(),
-                    )),
-                    (Some(number), Type::Dist) => {
-                        Ok(Value::Dist(Arc::new(Dist::Constant(number.real()))))
-                    }
-                    (Some(number), _) => Ok(Value::Real(number.real())),
-                }
-            }
-            _ => Err(refusal(
-                &format!("a `{}`", self.show(&column.ty)),
-                "a cell cannot hold that; remove the column".to_owned(),
-            )),
-        }
-    }
-}
-
-fn means_nothing(text: &str) -> bool {
-    ["none", "na", "n/a", "#n/a", "null", "nan", "-"]
-        .iter()
-        .any(|word| text.eq_ignore_ascii_case(word))
 }
 
 /// One literal, unless a default has to be worked out.

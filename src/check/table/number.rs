@@ -1,11 +1,16 @@
 //! Numbers in cells, with a decimal point or a decimal comma and with or without grouped digits.
 //!
 //! `1.234` and `1,234` can each be read in two ways. The other numbers in the column decide, then
-//! those in the rest of the table; where nothing does, the cell is refused.
+//! those in the rest of the table, then the separator and the field's type; where nothing does, the
+//! cell is refused.
 
 use super::Column;
-use super::layout::Layout;
+use super::layout::{Layout, narrow};
 use crate::ir::Type;
+
+/// The signs that stand for a unit, with the word for it in the name of a field.
+const SIGNS: [(&str, &str); 6] =
+    [("%", "pct"), ("%", "percent"), ("€", "eur"), ("$", "usd"), ("£", "gbp"), ("¥", "jpy")];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Number {
@@ -30,8 +35,9 @@ pub struct Marks {
 }
 
 impl Marks {
-    fn of(text: &str) -> Self {
-        let (point, comma) = (parse(text, '.').is_some(), parse(text, ',').is_some());
+    /// The mark with which alone `text` is a number that `fits`.
+    fn of(text: &str, fits: fn(Number) -> bool) -> Self {
+        let [point, comma] = ['.', ','].map(|mark| parse(text, mark).is_some_and(fits));
         Self { point: point && !comma, comma: comma && !point }
     }
 
@@ -45,28 +51,51 @@ impl Marks {
 }
 
 pub(super) fn settle_marks(columns: &mut [Column], layout: &Layout) {
+    let shown = |column: &Column, fits| {
+        let cells = layout.rows.iter().map(|row| Marks::of(&bare(column.text(row), column), fits));
+        cells.fold(Marks::default(), Marks::and)
+    };
     let mut table = Marks::default();
-    for column in
-        columns.iter_mut().filter(|column| matches!(column.ty, Type::Int | Type::Real | Type::Dist))
-    {
-        let cells = layout.rows.iter().filter_map(|row| row.cells.get(column.position?));
-        column.marks = cells.fold(Marks::default(), |marks, cell| marks.and(Marks::of(&cell.text)));
+    for column in columns.iter_mut().filter(|column| column.holds_numbers()) {
+        column.marks = shown(column, |_| true);
         table = table.and(column.marks);
     }
-    for column in columns {
+    for column in columns.iter_mut().filter(|column| column.holds_numbers()) {
         // Whoever writes decimal commas separates with semicolons, so elsewhere a point is a point.
-        let has_commas = layout
-            .rows
-            .iter()
-            .filter_map(|row| row.cells.get(column.position?))
-            .any(|cell| cell.text.contains(','));
+        let has_commas = layout.rows.iter().any(|row| column.text(row).contains(','));
         let usual = Marks { point: layout.separator != b';' && !has_commas, comma: false };
         column.marks = column.marks.or(table).or(usual);
+        if column.marks == Marks::default() && column.ty == Type::Int {
+            column.marks = shown(column, |number| matches!(number, Number::Whole(_)));
+        }
     }
 }
 
-/// The number in `text`, if it is one; a message and a help if it could be two.
-pub fn read(text: &str, marks: Marks) -> Result<Option<Number>, (String, String)> {
+/// `text` in narrow characters, with any minus sign in front, and without a unit that the name of
+/// the field ends in: in `weight_kg`, `5 kg` is 5.
+fn bare(text: &str, column: &Column) -> String {
+    let text: String = text.chars().map(narrow).collect();
+    let negated = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let negated = negated.or_else(|| text.strip_suffix('-'));
+    let name = column.field.header.name;
+    let unit = name.rsplit_once('_').map(|(_, unit)| unit).filter(|it| it.starts_with(char::is_alphabetic));
+    let number = negated.unwrap_or(&text);
+    let number = unit.and_then(|unit| without_unit(number, unit)).unwrap_or(number).trim();
+    if negated.is_some() { format!("-{number}") } else { number.to_owned() }
+}
+
+fn without_unit<'t>(text: &'t str, unit: &str) -> Option<&'t str> {
+    let split = text.len().checked_sub(unit.len()).and_then(|at| text.split_at_checked(at));
+    let worded = split.filter(|(_, end)| end.eq_ignore_ascii_case(unit)).map(|(number, _)| number);
+    worded.or_else(|| {
+        let (sign, _) = SIGNS.iter().find(|(_, word)| word.eq_ignore_ascii_case(unit))?;
+        text.strip_suffix(sign).or_else(|| text.strip_prefix(sign))
+    })
+}
+
+/// The number in a cell of `column`, if it is one; a message and a help if it could be two.
+pub(super) fn read(text: &str, column: &Column) -> Result<Option<Number>, (String, String)> {
+    let (text, marks) = (&bare(text, column), column.marks);
     match (parse(text, '.'), parse(text, ',')) {
         (Some(a), Some(b)) if a != b && marks.point == marks.comma => {
             let (small, large) =
