@@ -99,11 +99,16 @@ fn explain(error: &serde_json::Error, text: &str, file: FileId) -> Diagnostic {
     if !error.is_data() {
         return Diagnostic::error("E0901", span, format!("this is not well-formed JSON: {cause}"));
     }
-    let cause = ["unknown field", "unknown variant"]
-        .iter()
-        .fold(cause.replace("missing field", "missing key"), |cause, jargon| {
-            cause.replace(jargon, "unknown key or word")
-        });
+    // The parser stands at the end of a key or a word that it does not know.
+    let (before, after) = text.split_at(start);
+    let opening = before.rfind('"').filter(|_| after.starts_with('"'));
+    let span = opening.map_or(span, |opening| Span::new(file, opening..start + 1));
+    let is_key = after.strip_prefix('"').is_some_and(|rest| rest.trim_start().starts_with(':'));
+    let cause = cause
+        .replace("missing field", "missing key")
+        .replace("duplicate field", "a second key")
+        .replace("unknown field", "unknown key")
+        .replace("unknown variant", if is_key { "unknown key" } else { "unknown word" });
     match cause.split_once(", expected ") {
         Some((found, expected)) => {
             Diagnostic::error("E0904", span, found).help(format!("expected {expected}"))

@@ -160,7 +160,8 @@ impl<'a> Library<'a> {
                 let message = format!(
                     "`{name}` of the standard library {cause}, so this leaf gets no behaviour"
                 );
-                warnings.push(Diagnostic::warning("W0903", name.origin, message));
+                let help = "make the node fit that model, or give it another class name";
+                warnings.push(Diagnostic::warning("W0903", name.origin, message).help(help));
                 return Ok(None);
             }
             (Some(cause), _) => {

@@ -23,7 +23,10 @@ impl Shelf {
     pub fn new<'n>(used: impl Iterator<Item = &'n str>) -> Self {
         let could_be_made_up =
             |name: &&str| name.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with('_');
-        Self { reserved: used.filter(could_be_made_up).map(Into::into).collect(), ..Self::default() }
+        Self {
+            reserved: used.filter(could_be_made_up).map(Into::into).collect(),
+            ..Self::default()
+        }
     }
 
     /// The name by which `model` is to be used.

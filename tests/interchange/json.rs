@@ -24,7 +24,7 @@ fn mistakes_name_their_line() {
     for (old, new, expected) in [
         (r#""version": 1"#, r#""version": 2, "more": []"#, "E0909 3: this file has version 2"),
         (r#""sesc-model""#, r#""other""#, "E0903 2: "),
-        (r#""copies""#, r#""copys""#, "E0904 9: unknown key or word `copys`"),
+        (r#""copies""#, r#""copys""#, "E0904 9: unknown key `copys`"),
         (r#""min": "2", "#, "", "E0904 9: missing key `min`"),
         (r#""copy": "*", "port": "job""#, r#""copy": "*", "port": "j\u006fbs""#, " 10: "),
         (r#""max": "4""#, r#""max": "\"four\"""#, " 9: "),

@@ -156,4 +156,3 @@ pub(super) fn means_nothing(text: &str) -> bool {
         .iter()
         .any(|word| text.eq_ignore_ascii_case(word))
 }
-

@@ -78,7 +78,10 @@ fn bare(text: &str, column: &Column) -> String {
     let negated = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let negated = negated.or_else(|| text.strip_suffix('-'));
     let name = column.field.header.name;
-    let unit = name.rsplit_once('_').map(|(_, unit)| unit).filter(|it| it.starts_with(char::is_alphabetic));
+    let unit = name
+        .rsplit_once('_')
+        .map(|(_, unit)| unit)
+        .filter(|it| it.starts_with(char::is_alphabetic));
     let number = negated.unwrap_or(&text);
     let number = unit.and_then(|unit| without_unit(number, unit)).unwrap_or(number).trim();
     if negated.is_some() { format!("-{number}") } else { number.to_owned() }

@@ -28,7 +28,8 @@ pub(super) fn take(layout: &mut Layout, columns: &[Column], file: FileId) -> Vec
     }
     if matches!(&layout.rows[..], [above @ .., last] if holds_totals(last, above, columns)) {
         let help = "remove the row, or give it another name if it is data";
-        warnings.extend(layout.rows.pop().map(|row| warning(row, "the totals of those above", help)));
+        warnings
+            .extend(layout.rows.pop().map(|row| warning(row, "the totals of those above", help)));
     }
     warnings
 }

@@ -265,7 +265,8 @@ impl Variant<'_, '_> {
             ([only], Style::Plain | Style::GuardedCopies) => self.alternative(&spec.header, only),
             // Behaviour may name a child that is `none`, but not one that is not declared.
             (all, Style::Plain)
-                if !behaviour_names(self.original, name) || all.iter().all(|it| it.model.is_some()) =>
+                if !behaviour_names(self.original, name)
+                    || all.iter().all(|it| it.model.is_some()) =>
             {
                 let branch =
                     |it: &Alternative| (it.header.name, self.alternative(&spec.header, it));
@@ -324,7 +325,8 @@ fn behaviour_names(model: &Model, name: Name) -> bool {
         BlockKind::On(Handler { port: HandledPort::Child { child, .. }, .. }) => child == name,
         _ => false,
     };
-    let mut names = |code: &Expr| matches!(code.kind, ExprKind::Query(Query::Child(it), _) if it == name);
+    let mut names =
+        |code: &Expr| matches!(code.kind, ExprKind::Query(Query::Child(it), _) if it == name);
     model.blocks.iter().any(handles) || behaviour(model, |_| true).any(|code| code.any(&mut names))
 }
 

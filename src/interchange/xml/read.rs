@@ -163,7 +163,9 @@ impl<'a> Element<'a> {
     }
 
     fn find(self, name: ExpandedName) -> Option<Attribute<'a, 'a>> {
-        self.node.attributes().find(|it| it.name() == name.name() && it.namespace() == name.namespace())
+        self.node
+            .attributes()
+            .find(|it| it.name() == name.name() && it.namespace() == name.namespace())
     }
 
     /// Like [`Self::located`], for an attribute that must be there.

@@ -3,7 +3,8 @@
 use crate::diagnostic::Diagnostic;
 
 /// Indentation stops growing here, so that a deep tree does not give a quadratic file.
-const MAX_INDENT: &str = "                                                                                ";
+const MAX_INDENT: &str =
+    "                                                                                ";
 
 /// `writer.open("a").attribute("b", "c").close()` writes `<a b="c"/>`.
 #[derive(Debug)]

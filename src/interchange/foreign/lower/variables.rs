@@ -114,7 +114,8 @@ impl Domain {
             let (text, values) = (format!("{first}..={last}"), Values::Range(first, last));
             return (first <= last).then_some(Self { text, sort: Sort::Int, values });
         }
-        let (mut values, mut numbers, mut texts) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
+        let (mut values, mut numbers, mut texts) =
+            (Vec::new(), FxHashSet::default(), FxHashSet::default());
         for item in term.as_items()? {
             let is_new = match &item {
                 Term::Text(text) => texts.insert(text.clone()),

@@ -177,7 +177,11 @@ impl<'p> Family<'p> {
             {
                 return Err(differs());
             }
-            self.spend(if is_paired { sinks.len() } else { sources.len().saturating_mul(sinks.len()) })?;
+            self.spend(if is_paired {
+                sinks.len()
+            } else {
+                sources.len().saturating_mul(sinks.len())
+            })?;
             for (position, from) in sources.iter().enumerate() {
                 let sinks =
                     if is_paired { sinks.get(position..=position) } else { Some(&sinks[..]) };

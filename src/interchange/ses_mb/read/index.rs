@@ -45,6 +45,7 @@ pub fn duplicate(what: &str, second: Element, first: Element) -> Diagnostic {
         |element: Element| element.located("esname").map_or(element.span(), |(_, span)| span);
     Diagnostic::error("E0905", place(second), format!("{what} `{}`", key(second)))
         .label(place(first), "the first one")
+        .help("rename or remove one of them")
 }
 
 pub fn is_top(node: Element) -> bool {

@@ -202,7 +202,10 @@ impl<'a> Reader<'a, '_> {
                     "`{}` has no `<varNumberOfComponent>`, so it gets one copy",
                     key(multi_aspect)
                 );
-                self.diagnostics.push(Diagnostic::warning("W0902", multi_aspect.span(), message));
+                let help =
+                    "give it one among the `<properties>`, with its `esname`, a `min` and a `max`";
+                self.diagnostics
+                    .push(Diagnostic::warning("W0902", multi_aspect.span(), message).help(help));
                 return Ok(Domain::Exactly("1".to_owned().into()));
             }
         };

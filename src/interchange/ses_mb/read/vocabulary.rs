@@ -45,11 +45,23 @@ const ELEMENTS: [Entry; 38] = [
     ("modelcouplings", "eic eoc ic", "esname"),
     ("eic", "", "inport component component_inport sesc:from-index sesc:to-copy sesc:to-index"),
     ("eoc", "", "component component_outport outport sesc:from-copy sesc:from-index sesc:to-index"),
-    ("ic", "", "component1 component1_outport component2 component2_inport \
-         sesc:from-copy sesc:from-index sesc:to-copy sesc:to-index"),
-    ("var", "", "esname name typ external_name value sesc:form sesc:type sesc:own sesc:attached sesc:doc"),
+    (
+        "ic",
+        "",
+        "component1 component1_outport component2 component2_inport \
+         sesc:from-copy sesc:from-index sesc:to-copy sesc:to-index",
+    ),
+    (
+        "var",
+        "",
+        "esname name typ external_name value sesc:form sesc:type sesc:own sesc:attached sesc:doc",
+    ),
     ("varNumberOfComponent", "", "esname min max sesc:decided"),
-    ("constraint", "", "esname name typ action condition var_name1 var_name2 destination sesc:form sesc:owner"),
+    (
+        "constraint",
+        "",
+        "esname name typ action condition var_name1 var_name2 destination sesc:form sesc:owner",
+    ),
     ("sesc:source", TEXT, ""),
     ("sesc:class", "sesc:argument sesc:source", "name kind type-parameters doc"),
     ("sesc:argument", "", "name type default doc"),

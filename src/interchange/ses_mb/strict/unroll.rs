@@ -31,8 +31,12 @@ pub struct Node {
 
 /// `excess` is a number of things.
 pub fn too_large(header: &Header, excess: &str) -> Diagnostic {
-    Diagnostic::error("E0922", header.span, format!("strict XML would need more than {excess} here"))
-        .help("leave out `--strict`, or `--set` smaller arguments")
+    Diagnostic::error(
+        "E0922",
+        header.span,
+        format!("strict XML would need more than {excess} here"),
+    )
+    .help("leave out `--strict`, or `--set` smaller arguments")
 }
 
 fn text(text: impl ToString) -> Text {
@@ -49,7 +53,10 @@ impl<'a> Unroller<'a> {
     ) -> Unrolled<Node> {
         let model = &self.program[ty.id];
         if self.outline.declarations.len() >= MAX_NODES || self.open.len() >= MAX_OPEN {
-            return Err(too_large(&model.header, &format!("{MAX_NODES} nodes or {MAX_OPEN} levels")));
+            return Err(too_large(
+                &model.header,
+                &format!("{MAX_NODES} nodes or {MAX_OPEN} levels"),
+            ));
         }
         self.list_losses(model);
         // With other types than its defaults it is not the class that its name alone would find.
