@@ -41,7 +41,11 @@ fn module(name: &str, source: &str) -> String {
                 assert!(!text.is_empty(), "{name} has no doc comment");
                 parts += &format!("\n### `{name}`\n\n{text}\n\n| Member | Meaning |\n|---|---|\n");
             }
-            Some((keyword, _)) if !line.starts_with(' ') && !text.is_empty() => {
+            Some((keyword @ ("const" | "type" | "enum" | "fn"), _)) if !line.starts_with(' ') => {
+                assert!(
+                    !text.is_empty(),
+                    "`use` exports every item, so `{code}` must be documented"
+                );
                 let code = code.split_once(" {").filter(|_| keyword == "fn").map_or(code, |c| c.0);
                 others += &format!("| `{code}` | {text} |\n");
             }
