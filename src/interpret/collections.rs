@@ -7,7 +7,7 @@ use super::faults;
 use crate::ir::{Map, Mutation, Outcome, Value};
 
 /// `list[key]` or `map[key]`.
-pub fn index(container: &Value, key: &Value) -> Outcome<Value> {
+pub(super) fn index(container: &Value, key: &Value) -> Outcome<Value> {
     match container {
         Value::List(items) => Ok(items[position(key, items.len(), 0)?].clone()),
         Value::Map(map) => map.get(key).cloned().ok_or_else(faults::missing_key),
@@ -40,7 +40,7 @@ pub(super) fn element<'a>(
 }
 
 /// Changes a list or map in place, after copying it if it is shared.
-pub fn mutate(target: &mut Value, mutation: Mutation, operands: &[Value]) -> Outcome<Value> {
+pub(super) fn mutate(target: &mut Value, mutation: Mutation, operands: &[Value]) -> Outcome<Value> {
     match target {
         Value::List(items) => mutate_list(Arc::make_mut(items), mutation, operands),
         Value::Map(map) => mutate_map(Arc::make_mut(map), mutation, operands),

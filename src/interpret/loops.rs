@@ -2,10 +2,12 @@
 
 use super::arithmetic::calculate;
 use super::builtins::binary;
+use super::collections::mutate;
 use super::machine::{Exit, Flow, Machine};
-use super::{faults, memory, mutate, widen};
+use super::{faults, memory, widen};
 use crate::ir::{
-    Arithmetic, Builtin, Clause, Each, Expr, Iterable, Mutation, Outcome, Reducer, Type, Value,
+    Arithmetic, Builtin, Clause, Each, Expr, Iterable, Local, Mutation, Outcome, Reducer, Type,
+    Value,
 };
 
 /// Whether a loop goes on after a round.
@@ -41,25 +43,36 @@ impl Machine<'_> {
         each: &Each,
         round: &mut dyn FnMut(&mut Self) -> Flow<GoOn>,
     ) -> Flow<GoOn> {
-        let list;
-        let values: &mut dyn Iterator<Item = Value> = match &each.over {
+        match &each.over {
             Iterable::Range { start, end, inclusive } => {
-                let (start, end, inclusive) = (self.int(start)?, self.int(end)?, *inclusive);
-                &mut (start..=end).take_while(move |&i| inclusive || i < end).map(Value::Int)
+                let (start, end) = (self.int(start)?, self.int(end)?);
+                let range = (start..=end).take_while(|&i| *inclusive || i < end);
+                self.rounds(each.local, range.map(Value::Int), round)
             }
             Iterable::List(over) => {
-                list = self.eval(over)?;
+                let list = self.eval(over)?;
                 let Value::List(items) = &list else { return Err(faults::ill_typed().into()) };
-                &mut items.iter().cloned()
+                self.held.push(list.clone());
+                let ended = self.rounds(each.local, items.iter().cloned(), round);
+                self.held.pop();
+                ended
             }
-        };
+        }
+    }
+
+    fn rounds(
+        &mut self,
+        local: Local,
+        mut values: impl Iterator<Item = Value>,
+        round: &mut dyn FnMut(&mut Self) -> Flow<GoOn>,
+    ) -> Flow<GoOn> {
         let mut go_on = true;
         while go_on && let Some(value) = values.next() {
             self.count_work()?;
-            *self.local(each.local) = value;
+            *self.local(local) = value;
             go_on = round(self)?;
         }
-        self.forget(each.local);
+        self.forget(local);
         Ok(go_on)
     }
 
@@ -74,8 +87,8 @@ impl Machine<'_> {
         clauses: &[Clause],
         ty: &Type,
     ) -> Flow {
-        let slot = self.gathered.len();
-        self.gathered.push(before_any_item(reducer, ty));
+        let slot = self.held.len();
+        self.held.push(before_any_item(reducer, ty));
         let mut seen = 0_u64;
         let ended = self.for_each_combination(clauses, &mut |machine| {
             let value = machine.eval(item)?;
@@ -83,9 +96,9 @@ impl Machine<'_> {
             if reducer == Reducer::List {
                 machine.grew(memory::SLOT, None)?;
             }
-            Ok(gather(reducer, &mut machine.gathered[slot], value, seen == 1)?)
+            Ok(gather(reducer, &mut machine.held[slot], value, seen == 1)?)
         });
-        let gathered = self.gathered.swap_remove(slot);
+        let gathered = self.held.swap_remove(slot);
         ended?;
         match (reducer, &gathered) {
             (Reducer::Mean, _) if seen == 0 => Ok(Value::Real(f64::NAN)),
@@ -102,14 +115,13 @@ impl Machine<'_> {
         clauses: &[Clause],
         visit: &mut dyn FnMut(&mut Self) -> Flow<GoOn>,
     ) -> Flow<GoOn> {
-        match clauses {
-            [] => visit(self),
-            [Clause::If(condition), rest @ ..] => {
-                Ok(!self.holds(condition)? || self.for_each_combination(rest, visit)?)
-            }
-            [Clause::For(each), rest @ ..] => {
-                self.for_each(each, &mut |machine| machine.for_each_combination(rest, visit))
-            }
+        let Some((first, rest)) = clauses.split_first() else { return visit(self) };
+        let mut go_on = |machine: &mut Self| {
+            machine.deeper(|machine| machine.for_each_combination(rest, visit))
+        };
+        match first {
+            Clause::If(condition) => Ok(!self.holds(condition)? || go_on(self)?),
+            Clause::For(each) => self.for_each(each, &mut go_on),
         }
     }
 }

@@ -5,12 +5,16 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::builtins::binary;
-use super::collections::map_of;
-use super::{Host, apply, constant, draw, faults, index, unavailable, widen};
+use super::collections::{index, map_of};
+use super::{Host, apply, constant, draw, faults, unavailable, widen, work};
 use crate::ir::{
-    Arm, Builtin, Callee, Expr, ExprKind, Fault, Function, Limits, Local, MAX_CALL_DEPTH, Outcome,
-    Pattern, Program, Query, Type, Value, with_stack,
+    Arm, Builtin, Callee, Expr, ExprKind, Fault, Fields, Function, Limits, Local, MAX_CALL_DEPTH,
+    Outcome, Pattern, Program, Query, Type, Value, with_stack,
 };
+
+/// The levels of an expression between two looks at the stack; together they take far less than
+/// [`with_stack`] keeps free.
+const UNCHECKED_LEVELS: u32 = 8;
 
 /// Why an expression ended without a value.
 pub(super) enum Exit {
@@ -36,11 +40,13 @@ pub(super) struct Machine<'a> {
     /// The locals of all open calls; those of the innermost start at `frame`.
     pub(super) locals: SmallVec<[Value; 8]>,
     frame: usize,
-    /// What the open comprehensions have gathered, kept here for the memory limit to see.
-    pub(super) gathered: SmallVec<[Value; 2]>,
+    /// What the open loops go through and have gathered, kept here for the memory limit to see.
+    pub(super) held: SmallVec<[Value; 2]>,
     returned: Value,
-    work: u64,
+    pub(super) work: u64,
+    /// The calls that are open, and the levels of expression.
     depth: u32,
+    levels: u32,
 }
 
 impl<'a> Machine<'a> {
@@ -51,10 +57,11 @@ impl<'a> Machine<'a> {
             host,
             locals: SmallVec::new(),
             frame: 0,
-            gathered: SmallVec::new(),
+            held: SmallVec::new(),
             returned: Value::Unit,
             work: 0,
             depth: 0,
+            levels: 0,
         }
     }
 
@@ -106,8 +113,18 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Runs one level of the recursion over an expression.
+    #[inline]
+    pub(super) fn deeper<T>(&mut self, level: impl FnOnce(&mut Self) -> T) -> T {
+        let is_checked = self.levels.is_multiple_of(UNCHECKED_LEVELS);
+        self.levels += 1;
+        let result = if is_checked { with_stack(|| level(self)) } else { level(self) };
+        self.levels -= 1;
+        result
+    }
+
     fn eval_placing_faults(&mut self, expr: &Expr) -> Flow {
-        match with_stack(|| self.dispatch(expr)) {
+        match self.deeper(|machine| machine.dispatch(expr)) {
             Err(Exit::Fault(fault)) => Err(fault.at(expr.span).into()),
             other => other,
         }
@@ -138,6 +155,7 @@ impl<'a> Machine<'a> {
             K::Query(query, operands) => self.query(*query, operands, &expr.ty),
             K::Action(action, operands) => {
                 let operands = self.operands(operands)?;
+                self.work += work::of_action(action);
                 Ok(self.host.act(action, &operands)?)
             }
             K::Call(callee, arguments) => self.call(callee, arguments),
@@ -184,7 +202,7 @@ impl<'a> Machine<'a> {
     }
 
     fn record(&mut self, fields: &[(u32, Expr)]) -> Flow {
-        let mut values = vec![Value::Unit; fields.len()];
+        let mut values = Fields::from_iter(fields.iter().map(|_| Value::Unit));
         for (position, value) in fields {
             values[*position as usize] = self.eval(value)?;
         }
@@ -205,11 +223,21 @@ impl<'a> Machine<'a> {
     fn builtin(&mut self, builtin: Builtin, operands: &[Expr]) -> Flow {
         match (builtin, operands) {
             // The commonest, which need no list of operands.
-            (Builtin::Arithmetic(_) | Builtin::Compare(_), [a, b]) => {
+            (Builtin::Arithmetic(_), [a, b]) => {
                 Ok(binary(builtin, &self.eval(a)?, &self.eval(b)?)?)
+            }
+            (Builtin::Compare(_) | Builtin::In, [a, b]) => {
+                let (a, b) = (self.eval(a)?, self.eval(b)?);
+                self.work += match (builtin, &b) {
+                    (Builtin::In, Value::List(_)) => work::of_value(&b),
+                    (Builtin::In, _) => 0,
+                    _ => work::of_value(&a).min(work::of_value(&b)),
+                };
+                Ok(binary(builtin, &a, &b)?)
             }
             (Builtin::Sample | Builtin::Pick | Builtin::Chance, _) => {
                 let operands = self.operands(operands)?;
+                self.work += operands.iter().map(work::of_value).sum::<u64>();
                 Ok(draw(builtin, &operands, self.host.stream()?)?)
             }
             _ => {
@@ -222,6 +250,8 @@ impl<'a> Machine<'a> {
     fn query(&mut self, query: Query, operands: &[Expr], ty: &Type) -> Flow {
         let operands = self.operands(operands)?;
         let answer = self.host.query(query, &operands)?;
+        self.host.check_answer(query, &answer, ty)?;
+        self.work += work::of_query(query);
         if matches!(answer, Value::Int(_)) { Ok(widen(answer, ty)) } else { self.made(answer) }
     }
 

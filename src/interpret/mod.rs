@@ -10,14 +10,16 @@ mod machine;
 mod memory;
 mod places;
 mod show;
+pub mod work;
 
 pub use builtins::{apply, widen};
-pub use collections::{index, mutate};
 pub use distributions::{draw, mean, sample, standard};
+pub use memory::{footprint, own_bytes};
 pub use show::show;
 
 use crate::ir::{
-    Action, ConstId, Expr, Fault, Limits, Local, ModelId, Outcome, Program, Query, Value, VarId,
+    Action, ConstId, Expr, Fault, Limits, Local, ModelId, Outcome, Program, Query, Type, Value,
+    VarId,
 };
 use machine::Machine;
 
@@ -42,6 +44,11 @@ pub trait Host {
 
     fn query(&mut self, _query: Query, _operands: &[Value]) -> Outcome<Value> {
         Err(unavailable())
+    }
+
+    /// Fails if the answer to a query lacks the type `_expected`, where that can happen.
+    fn check_answer(&self, _query: Query, _answer: &Value, _expected: &Type) -> Outcome<()> {
+        Ok(())
     }
 
     fn act(&mut self, _action: &Action, _operands: &[Value]) -> Outcome<Value> {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::arithmetic::calculate;
-use super::collections::element;
+use super::collections::{element, mutate};
 use super::machine::{Flow, Machine};
-use super::{faults, memory, mutate};
+use super::{faults, memory};
 use crate::ir::{Arithmetic, Expr, ExprKind, Mutation, Outcome, Value};
 use crate::source::Span;
 

@@ -1,67 +1,100 @@
 //! Values as a user would write them.
 
-use std::fmt::{self, Display, Formatter};
+use std::fmt::{self, Write};
 
-use crate::ir::{Dist, DistKind, Program, Type, Value};
+use crate::ir::{Dist, DistKind, Program, Type, Value, with_stack};
+
+/// What lies deeper than this, or comes after this many values, is shown as `...`.
+const DEEPEST: u32 = 500;
+const MOST_VALUES: u32 = 5_000_000;
 
 /// `value`, of type `ty`, in the notation of the language.
 pub fn show(program: &Program, value: &Value, ty: &Type) -> String {
-    Shown { program, value, ty }.to_string()
+    let mut writer = Writer { program, text: String::new(), depth: 0, values: 0 };
+    // Writing to a string cannot fail.
+    _ = writer.value(value, ty);
+    writer.text
 }
 
-struct Shown<'a> {
+struct Writer<'a> {
     program: &'a Program,
-    value: &'a Value,
-    ty: &'a Type,
+    text: String,
+    depth: u32,
+    values: u32,
 }
 
-impl Display for Shown<'_> {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let program = self.program;
-        let inner = |value, ty: &Type| show(program, value, ty);
-        match (self.value, self.ty) {
+impl Writer<'_> {
+    fn value(&mut self, value: &Value, ty: &Type) -> fmt::Result {
+        let (program, text) = (self.program, &mut self.text);
+        self.values += 1;
+        match (value, ty) {
             (Value::Unit, _) => Ok(()),
-            (Value::Bool(value), _) => write!(f, "{value}"),
-            (Value::Int(value), _) => write!(f, "{value}"),
-            (Value::Real(value), _) => write!(f, "{value:?}"),
-            (Value::Text(text), _) => write!(f, "{:?}", text.as_str()),
+            (Value::Bool(value), _) => write!(text, "{value}"),
+            (Value::Int(value), _) => write!(text, "{value}"),
+            (Value::Real(value), _) => write!(text, "{value:?}"),
+            (Value::Text(value), _) => write!(text, "{:?}", value.as_str()),
             (Value::Enum(variant), Type::Enum(id)) => {
                 let declared = &program[*id];
-                write!(f, "{}::{}", declared.header.name, declared.variants[*variant as usize].name)
+                let variant = declared.variants[*variant as usize].name;
+                write!(text, "{}::{variant}", declared.header.name)
             }
             (Value::Record(values), Type::Record(id, _)) => {
                 let declared = &program[*id];
-                let fields = declared.fields.iter().zip(self.ty.fields(program)).zip(values.iter());
-                let fields = fields.map(|((field, ty), value)| {
-                    format!("{}: {}", field.header.name, inner(value, &ty))
-                });
-                write!(f, "{} {{ {} }}", declared.header.name, commas(fields))
+                write!(text, "{}", declared.header.name)?;
+                let fields = declared.fields.iter().zip(ty.fields(program)).zip(values.iter());
+                self.between([" { ", " }"], fields, |writer, ((field, ty), value)| {
+                    write!(writer.text, "{}: ", field.header.name)?;
+                    writer.value(value, &ty)
+                })
             }
             (Value::List(items), Type::List(ty)) => {
-                write!(f, "[{}]", commas(items.iter().map(|item| inner(item, ty))))
+                self.between(["[", "]"], items.iter(), |writer, item| writer.value(item, ty))
             }
-            (Value::Map(map), _) if map.is_empty() => f.write_str("[:]"),
+            (Value::Map(map), _) if map.is_empty() => text.write_str("[:]"),
             (Value::Map(map), Type::Map(keys, values)) => {
-                let entry =
-                    |(key, value)| format!("{}: {}", inner(key, keys), inner(value, values));
-                write!(f, "[{}]", commas(map.iter().map(entry)))
+                self.between(["[", "]"], map.iter(), |writer, (key, value)| {
+                    writer.value(key, keys)?;
+                    writer.text.push_str(": ");
+                    writer.value(value, values)
+                })
             }
-            (Value::Option(None), _) => f.write_str("none"),
+            (Value::Option(None), _) => text.write_str("none"),
             (Value::Option(Some(value)), Type::Option(ty)) => {
-                write!(f, "some({})", inner(value, ty))
+                self.between(["some(", ")"], [value], |writer, value| writer.value(value, ty))
             }
-            (Value::Function(id), _) => write!(f, "{}", program[*id].header.name),
-            (Value::Dist(dist), _) => write_dist(f, dist),
-            (Value::Part(_), _) => f.write_str("<part>"),
+            (Value::Function(id), _) => write!(text, "{}", program[*id].header.name),
+            (Value::Dist(dist), _) => write_dist(text, dist),
+            (Value::Part(_), _) => text.write_str("<part>"),
             (Value::Saved(_), Type::Saved(model)) => {
-                write!(f, "<saved {}>", program[model.id].header.name)
+                write!(text, "<saved {}>", program[model.id].header.name)
             }
-            _ => f.write_str("<value>"),
+            _ => text.write_str("<value>"),
         }
+    }
+
+    /// Writes `items` with commas between them, inside brackets.
+    fn between<T>(
+        &mut self,
+        [open, close]: [&str; 2],
+        items: impl IntoIterator<Item = T>,
+        write: impl Fn(&mut Self, T) -> fmt::Result,
+    ) -> fmt::Result {
+        self.text.push_str(open);
+        self.depth += 1;
+        for (position, item) in items.into_iter().enumerate() {
+            self.text.push_str(if position > 0 { ", " } else { "" });
+            if self.depth > DEEPEST || self.values >= MOST_VALUES {
+                self.text.push_str("...");
+                break;
+            }
+            with_stack(|| write(self, item))?;
+        }
+        self.depth -= 1;
+        self.text.write_str(close)
     }
 }
 
-fn write_dist(f: &mut Formatter, dist: &Dist) -> fmt::Result {
+fn write_dist(f: &mut String, dist: &Dist) -> fmt::Result {
     match dist {
         Dist::Constant(value) => write!(f, "{value:?}"),
         Dist::Standard(kind, parameters) => {
@@ -72,15 +105,12 @@ fn write_dist(f: &mut Formatter, dist: &Dist) -> fmt::Result {
                 }
                 _ => format!("{:?}", parameters[position]),
             };
-            write!(f, "{name}({})", commas((0..names.len()).map(parameter)))
+            let parameters: Vec<_> = (0..names.len()).map(parameter).collect();
+            write!(f, "{name}({})", parameters.join(", "))
         }
         Dist::Table { values, weights: None } => write!(f, "empirical({values:?})"),
         Dist::Table { values, weights: Some(weights) } => {
             write!(f, "discrete({values:?}, {weights:?})")
         }
     }
-}
-
-fn commas(items: impl Iterator<Item = String>) -> String {
-    items.collect::<Vec<_>>().join(", ")
 }

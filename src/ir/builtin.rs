@@ -293,6 +293,23 @@ pub enum Action {
     Resize(PortId),
 }
 
+impl Action {
+    /// Whether it is one of the statements of dynamic structure.
+    pub fn manages_structure(&self) -> bool {
+        matches!(
+            self,
+            Self::Add { .. }
+                | Self::AddFrom { .. }
+                | Self::Remove
+                | Self::Save
+                | Self::Replace { .. }
+                | Self::Connect { .. }
+                | Self::Disconnect { .. }
+                | Self::Resize(_)
+        )
+    }
+}
+
 /// One side of a `connect`. Its operands are a part, or for `[*]` a list of parts, and then the
 /// port's index if it is [`Selector::At`].
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -11,11 +11,12 @@ pub struct Limits {
     /// `--max-depth`: entities inside each other.
     pub depth: u32,
     /// `--max-work`: rounds of loops and calls of functions in one block of behaviour or one
-    /// evaluation.
+    /// evaluation. What takes longer, such as copying a long list, counts as several.
     pub work: u64,
     /// `--max-instant-steps`: simulation steps in a row at one time.
     pub instant_steps: u64,
-    /// `--max-memory`: bytes of lists, maps and messages in one run. The flag takes megabytes.
+    /// `--max-memory`: bytes of lists and maps in one run, and of the messages of one step. What
+    /// else a run adds may take twice as much. The flag takes megabytes.
     pub memory: u64,
 }
 

@@ -5,6 +5,7 @@
 //! to depends on the design.
 
 mod builtin;
+mod equality;
 mod expr;
 mod fault;
 mod ids;
@@ -19,6 +20,7 @@ mod value;
 use std::sync::OnceLock;
 
 pub use builtin::*;
+pub use equality::*;
 pub use expr::*;
 pub use fault::*;
 pub use ids::*;

@@ -1,12 +1,16 @@
 //! Values, as pruning, the interpreter and results hold them.
+//!
+//! A record may hold a list of itself, so a value can be millions of levels deep. It can also share
+//! its parts, and so stand for far more than it takes. Whatever goes through one must allow for both.
 
 use std::any::Any;
 use std::collections::VecDeque;
-use std::hash::{Hash, Hasher};
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use hashlink::LinkedHashMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::SmallVec;
 
 use super::{DistKind, FunctionId, Name, with_stack};
 
@@ -21,7 +25,7 @@ pub enum Value {
     Text(Name),
     /// A variant, by position.
     Enum(u32),
-    Record(Arc<Vec<Value>>),
+    Record(Arc<Fields>),
     List(Arc<VecDeque<Value>>),
     Map(Arc<Map>),
     Option(Option<Arc<Value>>),
@@ -34,9 +38,75 @@ pub enum Value {
 
 pub type Map = LinkedHashMap<Value, Value, FxBuildHasher>;
 
+/// The values of a record's fields, in the order of declaration.
+#[derive(Clone, Debug)]
+pub struct Fields(Vec<Value>);
+
+impl Deref for Fields {
+    type Target = [Value];
+
+    fn deref(&self) -> &[Value] {
+        &self.0
+    }
+}
+
+impl DerefMut for Fields {
+    fn deref_mut(&mut self) -> &mut [Value] {
+        &mut self.0
+    }
+}
+
+impl FromIterator<Value> for Fields {
+    fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> Self {
+        Self(values.into_iter().collect())
+    }
+}
+
+/// Only records let a type hold itself, so this is where dropping must not recurse.
+impl Drop for Fields {
+    fn drop(&mut self) {
+        let pending = &mut self.0;
+        while let Some(value) = pending.pop() {
+            let mut defer = |inner: Value| pending.extend(inner.storage().map(|_| inner));
+            match value {
+                Value::Record(fields) => Arc::into_inner(fields)
+                    .into_iter()
+                    .for_each(|mut fields| fields.0.drain(..).for_each(&mut defer)),
+                Value::List(items) => Arc::into_inner(items).into_iter().flatten().for_each(defer),
+                Value::Map(map) => (Arc::into_inner(map).into_iter().flatten())
+                    .for_each(|entry| <[Value; 2]>::from(entry).into_iter().for_each(&mut defer)),
+                Value::Option(Some(inner)) => Arc::into_inner(inner).into_iter().for_each(defer),
+                _ => {}
+            }
+        }
+    }
+}
+
 /// The result of `save`; only the simulator looks inside.
 #[derive(Debug)]
 pub struct Saved(pub Box<dyn Any + Send + Sync>);
+
+/// A saved model may hold one that was saved before it, and so on.
+impl Drop for Saved {
+    fn drop(&mut self) {
+        let model = std::mem::replace(&mut self.0, Box::new(()));
+        with_stack(|| drop(model));
+    }
+}
+
+/// Where the contents of a compound value lie.
+#[derive(Clone, Copy)]
+pub struct Storage {
+    pub address: usize,
+    /// Whether another value has the same.
+    pub is_shared: bool,
+}
+
+impl Storage {
+    fn of<T>(contents: &Arc<T>) -> Self {
+        Self { address: Arc::as_ptr(contents).addr(), is_shared: Arc::strong_count(contents) > 1 }
+    }
+}
 
 /// A distribution whose parameters have been checked.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,70 +121,44 @@ pub enum Dist {
     },
 }
 
-/// The language's `==`: reals as IEEE 754 has it, maps whatever their order.
-impl PartialEq for Value {
-    fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Value::Unit, Value::Unit) => true,
-            (Value::Bool(a), Value::Bool(b)) => a == b,
-            (Value::Int(a), Value::Int(b)) => a == b,
-            (Value::Real(a), Value::Real(b)) => a == b,
-            (Value::Text(a), Value::Text(b)) => a == b,
-            (Value::Enum(a), Value::Enum(b)) => a == b,
-            (Value::Record(a), Value::Record(b)) => **a == **b,
-            (Value::List(a), Value::List(b)) => **a == **b,
-            (Value::Map(a), Value::Map(b)) => {
-                a.len() == b.len() && a.iter().all(|(key, value)| b.get(key) == Some(value))
-            }
-            (Value::Option(a), Value::Option(b)) => a.as_deref() == b.as_deref(),
-            (Value::Function(a), Value::Function(b)) => a == b,
-            (Value::Dist(a), Value::Dist(b)) => **a == **b,
-            (Value::Part(a), Value::Part(b)) => a == b,
-            (Value::Saved(a), Value::Saved(b)) => Arc::ptr_eq(a, b),
-            _ => false,
-        }
-    }
-}
-
-/// A NaN key is never found again, which is harmless.
-impl Eq for Value {}
-
-impl Hash for Value {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        match self {
-            Value::Bool(value) => value.hash(state),
-            Value::Int(value) => value.hash(state),
-            // Adding zero turns -0.0 into 0.0, which it equals.
-            Value::Real(value) => (value + 0.0).to_bits().hash(state),
-            Value::Text(text) => text.hash(state),
-            Value::Enum(variant) => variant.hash(state),
-            Value::Record(fields) => fields.hash(state),
-            Value::List(items) => items.hash(state),
-            Value::Option(inner) => inner.hash(state),
-            Value::Function(id) => id.hash(state),
-            Value::Part(handle) => handle.hash(state),
-            Value::Unit | Value::Map(_) | Value::Dist(_) | Value::Saved(_) => {}
-        }
-    }
-}
-
 impl Value {
     pub fn list(items: impl IntoIterator<Item = Value>) -> Self {
         Value::List(Arc::new(items.into_iter().collect()))
     }
 
-    /// This value with each handle in it replaced.
-    pub fn map_handles(&self, new: &impl Fn(u64) -> u64) -> Value {
-        let inner = |value: &Value| with_stack(|| value.map_handles(new));
-        match self {
-            Value::Part(handle) => Value::Part(new(*handle)),
-            Value::Record(fields) => Value::Record(Arc::new(fields.iter().map(inner).collect())),
-            Value::List(items) => Value::list(items.iter().map(inner)),
-            Value::Map(map) => Value::Map(Arc::new(
-                map.iter().map(|(key, value)| (inner(key), inner(value))).collect(),
-            )),
-            Value::Option(Some(value)) => Value::Option(Some(Arc::new(inner(value)))),
-            _ => self.clone(),
+    /// `None` for a value that is not compound.
+    #[inline]
+    pub fn storage(&self) -> Option<Storage> {
+        Some(match self {
+            Value::Record(fields) => Storage::of(fields),
+            Value::List(items) => Storage::of(items),
+            Value::Map(map) => Storage::of(map),
+            Value::Option(Some(inner)) => Storage::of(inner),
+            Value::Dist(dist) => Storage::of(dist),
+            _ => return None,
+        })
+    }
+
+    /// Visits `roots` and all values inside them; what they share is visited once.
+    pub fn walk<'a>(roots: impl IntoIterator<Item = &'a Value>, mut visit: impl FnMut(&'a Value)) {
+        let mut pending: SmallVec<[_; 8]> = roots.into_iter().collect();
+        let mut seen = FxHashSet::default();
+        while let Some(value) = pending.pop() {
+            if value.storage().is_some_and(|it| it.is_shared && !seen.insert(it.address)) {
+                continue;
+            }
+            visit(value);
+            let meet = |inner: &'a Value| match inner.storage() {
+                Some(_) => pending.push(inner),
+                None => visit(inner),
+            };
+            match value {
+                Value::Record(fields) => fields.iter().for_each(meet),
+                Value::List(items) => items.iter().for_each(meet),
+                Value::Map(map) => map.keys().chain(map.values()).for_each(meet),
+                Value::Option(inner) => inner.as_deref().into_iter().for_each(meet),
+                _ => {}
+            }
         }
     }
 

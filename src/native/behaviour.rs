@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value as Ssa};
 
 use super::emitter::{Emit, Emitter};
@@ -72,7 +72,7 @@ impl Emitter<'_, '_> {
             }
             Query::Inbox(port) => return self.messages(expr, port, operands),
             Query::Receivers(port) => self.receivers(expr, port, operands)?,
-            _ => return self.delegate(expr, Task::Query(query), operands),
+            _ => return self.delegate(expr, Task::Query(query, expr.ty.clone()), operands),
         };
         let widened = expr.ty == Type::Real && !self.is_real(word);
         Ok(vec![if widened { self.builder.ins().fcvt_from_sint(F64, word) } else { word }])
@@ -230,7 +230,7 @@ impl Emitter<'_, '_> {
         let count = self.variable(known);
         let is_known = self.builder.ins().icmp_imm_s(IntCC::NotEqual, known, i64::from(Route::ASK));
         self.unless(is_known, |emitter| {
-            let task = Task::Query(Query::Receivers(port));
+            let task = Task::Query(Query::Receivers(port), Type::Int);
             let words = emitter.delegate_words(expr, task, operands, &index)?;
             emitter.set(&[count], &words);
             Ok(())
@@ -271,10 +271,7 @@ impl Emitter<'_, '_> {
         let budgets = [offset_of!(Context, fuel), offset_of!(Context, calls_left)];
         let saved = budgets.map(|offset| self.load(I64, self.context, offset));
         if internal {
-            let phase = self
-                .builder
-                .ins()
-                .iconst(cranelift_codegen::ir::types::I32, Phase::Internal as i64);
+            let phase = self.builder.ins().iconst(I32, Phase::Internal as i64);
             self.call_own(act, &[phase], span)?;
         } else {
             let inbox = [offset_of!(Context, inbox), offset_of!(Context, inbox_length)];

@@ -83,21 +83,30 @@ impl<'a> Unit<'a> {
         weight
     }
 
-    /// What a call may run. A function value is one of the program's functions of its type.
-    fn candidates(&self, callee: &Callee, types: &[Type]) -> Vec<Routine> {
+    /// What a call may run.
+    fn candidates(&mut self, callee: &Callee, types: &[Type]) -> Vec<Routine> {
         match callee {
             Callee::Function(id, given) => {
                 vec![Routine::Function(*id, substitute_all(given, types))]
             }
             Callee::Method(id) => vec![Routine::Method(*id)],
-            Callee::Value(value) => {
-                let wanted = value.ty.substitute(types);
-                let fitting = |(id, function)| {
-                    Some(Routine::Function(id, type_arguments_for(function, &wanted)?))
-                };
-                (0..).map(FunctionId).zip(&self.program.functions).filter_map(fitting).collect()
-            }
+            Callee::Value(value) => self.functions_of_type(value.ty.substitute(types)),
         }
+    }
+
+    /// A generic function may fit a call inside itself with ever larger types. No program passes
+    /// it there, since the checker refuses such recursion, so that chain is cut short.
+    fn functions_of_type(&mut self, wanted: Type) -> Vec<Routine> {
+        let (functions, weighing) = (&self.program.functions, &self.weighing);
+        let all = self.function_values.entry(wanted).or_insert_with_key(|wanted| {
+            let fitting = |(id, function)| {
+                let types = type_arguments_for(function, wanted)?;
+                let open = weighing.iter().filter(|open| **open == id).count();
+                (types.is_empty() || open < 2).then_some(Routine::Function(id, types))
+            };
+            (0..).map(FunctionId).zip(functions).filter_map(fitting).collect()
+        });
+        all.clone()
     }
 
     fn weight(&mut self, routine: &Routine) -> Weight {
@@ -107,7 +116,12 @@ impl<'a> Unit<'a> {
         // What a recursive call finds.
         self.weights.insert(routine.clone(), Weight::UNBOUNDED);
         let (function, types) = self.function(routine);
+        let outer = self.weighing.len();
+        if let Routine::Function(id, _) = routine {
+            self.weighing.push(*id);
+        }
         let weight = with_stack(|| self.weigh(&function.body, &types));
+        self.weighing.truncate(outer);
         self.weights.insert(routine.clone(), weight);
         weight
     }

@@ -287,7 +287,8 @@ impl Emitter<'_, '_> {
     /// `sought in container`.
     pub fn contains(&mut self, shape: &Shape, container: &[Ssa], sought: &[Ssa]) -> Emit<Ssa> {
         if let Some(item) = shape.item() {
-            let arguments = [self.address(item.address()), container[0], self.spill(sought, 0)];
+            let arguments =
+                [self.context, self.address(item.address()), container[0], self.spill(sought, 0)];
             return Ok(self.call_for(I64, runtime::contains as *const (), &arguments));
         }
         let (_, arguments) = self.map_arguments(shape, container, sought)?;

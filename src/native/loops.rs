@@ -2,16 +2,16 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{InstBuilder, Value as Ssa};
 use cranelift_frontend::Variable;
 
 use super::emitter::{Emit, Emitter, Label};
 use super::ownership::may_change;
 use super::places::Place;
 use crate::interpret::{self, faults};
-use crate::ir::{Arithmetic, Clause, Each, Expr, Iterable, Reducer, Type};
+use crate::ir::{Arithmetic, Clause, Each, Expr, Iterable, Reducer, Type, with_stack};
 use crate::source::Span;
 use crate::storage::{Context, ShapeRef};
 
@@ -38,7 +38,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Takes one from a counter in the context, and tells whether it had one to give.
-    pub fn count_down(&mut self, offset: usize) -> cranelift_codegen::ir::Value {
+    pub fn count_down(&mut self, offset: usize) -> Ssa {
         let before = self.load(I64, self.context, offset);
         let after = self.builder.ins().iadd_imm_s(before, -1);
         self.store(after, self.context, offset);
@@ -148,19 +148,18 @@ impl Emitter<'_, '_> {
     }
 
     fn combinations(&mut self, gathering: &Gathering, clauses: &[Clause]) -> Emit<()> {
-        match clauses {
-            [] => self.gather(gathering),
-            [Clause::If(condition), rest @ ..] => {
+        let Some((first, rest)) = clauses.split_first() else { return self.gather(gathering) };
+        let go_on = |emitter: &mut Self| with_stack(|| emitter.combinations(gathering, rest));
+        match first {
+            Clause::If(condition) => {
                 let [passes, after] = self.blocks();
                 self.branch_on(condition, passes, after)?;
-                self.fill(passes, after, |emitter| emitter.combinations(gathering, rest))?;
+                self.fill(passes, after, go_on)?;
                 self.builder.switch_to_block(after);
                 Ok(())
             }
-            [Clause::For(each), rest @ ..] => {
-                self.for_each(gathering.whole, each, &mut |emitter, _, _| {
-                    emitter.combinations(gathering, rest)
-                })
+            Clause::For(each) => {
+                self.for_each(gathering.whole, each, &mut |emitter, _, _| go_on(emitter))
             }
         }
     }

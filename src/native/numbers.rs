@@ -137,7 +137,8 @@ impl Emitter<'_, '_> {
 
     pub fn equal(&mut self, shape: ShapeRef, a: &[Ssa], b: &[Ssa]) -> Ssa {
         if !shape.objects.is_empty() {
-            let arguments = [self.address(shape.address()), self.spill(a, 0), self.spill(b, 0)];
+            let arguments =
+                [self.context, self.address(shape.address()), self.spill(a, 0), self.spill(b, 0)];
             let same = self.call_for(I64, runtime::equal as *const (), &arguments);
             return self.builder.ins().ireduce(I8, same);
         }

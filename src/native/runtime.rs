@@ -5,11 +5,12 @@
 use rand_distr::{Distribution, Exp1};
 use smallvec::SmallVec;
 
-use crate::interpret::{self, Stream};
+use crate::interpret::{self, Stream, work};
 use crate::ir::{Action, Arithmetic, Builtin, Dist, DistKind, Fault, Outcome, Query, Type, Value};
 use crate::source::Span;
 use crate::storage::{
-    self, Context, InstanceRef, MapShape, MapWords, Object, Request, Shape, ShapeRef, Tally, Word,
+    self, Context, Form, InstanceRef, MapShape, MapWords, Object, Request, Shape, ShapeRef, Tally,
+    Word,
 };
 
 /// A place in the code that can fault.
@@ -29,8 +30,25 @@ pub enum Task {
     Apply(Builtin),
     Draw(Builtin),
     Widen(Type),
-    Query(Query),
+    Query(Query, Type),
     Action(Action),
+}
+
+impl Task {
+    fn work(&self) -> u64 {
+        match self {
+            Task::Query(query, _) => work::of_query(*query),
+            Task::Action(action) => work::of_action(action),
+            _ => 0,
+        }
+    }
+}
+
+/// Copying an entry of a map takes as long as copying this many items of a list.
+const ITEMS_PER_ENTRY: usize = 5;
+
+fn count_items(context: &mut Context, items: usize) {
+    context.count_work(work::of_items(items as u64));
 }
 
 /// The words of one value on the caller's stack.
@@ -77,11 +95,13 @@ pub unsafe extern "C" fn perform(
         Task::Apply(builtin) => interpret::apply(*builtin, &operands),
         Task::Draw(builtin) => draw(*builtin, &operands, instance),
         Task::Widen(to) => Ok(interpret::widen(operands[0].clone(), to)),
-        Task::Query(query) => serve(Request::Query(*query)),
+        Task::Query(query, ty) => serve(Request::Query(*query, ty)),
         Task::Action(action) => serve(Request::Action(action)),
     };
     // SAFETY: the kernel has returned, so nothing else refers to the context.
     let context = unsafe { &mut *context };
+    let converted: u64 = operands.iter().chain(&result).map(work::of_value).sum();
+    context.count_work(converted + operation.task.work());
     let written = result.and_then(|value| {
         context.heap.write(&operation.result, &value, buffer.words(&operation.result))
     });
@@ -116,6 +136,7 @@ pub extern "C" fn reserve(
     item: ShapeRef,
     more: usize,
 ) -> Option<Object> {
+    count_items(context, if list.is_unique() { 0 } else { list.len() });
     let own = context.heap.reserve(list, item, more);
     context.unless_fault(own)
 }
@@ -128,14 +149,23 @@ pub extern "C" fn close_gap(list: Object, index: usize, width: usize) {
     list.close_gap(index, width);
 }
 
-pub extern "C" fn equal(shape: ShapeRef, a: Spilled, b: Spilled) -> Word {
-    storage::equal(&shape, a.words(&shape), b.words(&shape)).into()
+pub extern "C" fn equal(context: &mut Context, shape: ShapeRef, a: Spilled, b: Spilled) -> Word {
+    let (a, b) = (a.words(&shape), b.words(&shape));
+    if matches!(shape.form, Form::List(_) | Form::Map(_)) {
+        count_items(context, Object::from_word(a[0]).len().min(Object::from_word(b[0]).len()));
+    }
+    storage::equal(shape, a, b).into()
 }
 
-pub extern "C" fn contains(item: ShapeRef, list: Object, sought: Spilled) -> Word {
-    (0..list.len())
-        .any(|at| storage::equal(&item, list.item(at, item.width()), sought.words(&item)))
-        .into()
+pub extern "C" fn contains(
+    context: &mut Context,
+    item: ShapeRef,
+    list: Object,
+    sought: Spilled,
+) -> Word {
+    count_items(context, list.len());
+    let sought = sought.words(&item);
+    (0..list.len()).any(|at| storage::equal(item, list.item(at, item.width()), sought)).into()
 }
 
 /// The position of the key's value, or -1.
@@ -149,7 +179,10 @@ pub extern "C" fn key_entry(
     map: &mut MapWords,
     key: Spilled,
 ) -> usize {
-    let position = map.entry(&mut context.heap, *shape, key.value(&shape.key));
+    let (shared, key) = (map.shared_entries(), key.value(&shape.key));
+    let position = map.entry(&mut context.heap, *shape, key);
+    // The entries are copied only for a new key.
+    count_items(context, ITEMS_PER_ENTRY * (shared - map.shared_entries()));
     context.unless_fault(position).unwrap_or(0)
 }
 
@@ -160,6 +193,7 @@ pub extern "C" fn remove_key(
     map: &mut MapWords,
     key: Spilled,
 ) -> usize {
+    count_items(context, ITEMS_PER_ENTRY * map.shared_entries());
     let position = map.remove(&mut context.heap, *shape, &key.value(&shape.key));
     context.unless_fault(position).unwrap_or(0)
 }
@@ -175,6 +209,7 @@ pub extern "C" fn list_messages(
     item: ShapeRef,
 ) -> Option<Object> {
     let messages = context.messages_for(selector as u32, index as u32);
+    count_items(context, messages.len());
     let list =
         context.heap.list_of_copies(item, messages.iter().map(|message| message.words(&item)));
     context.unless_fault(list)

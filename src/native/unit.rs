@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::Code;
 use super::calls::{Routine, Weight};
 use super::emitter::{Emit, Emitter};
-use crate::ir::{ConstId, Fault, Limits, Model, Outcome, Program};
+use crate::ir::{ConstId, Fault, FunctionId, Limits, Model, Outcome, Program, Type};
 use crate::storage::{Heap, Layout, Shapes, Word};
 
 pub struct Unit<'a> {
@@ -28,6 +28,10 @@ pub struct Unit<'a> {
     pub routines: FxHashMap<Routine, FuncId>,
     pub undefined: Vec<(Routine, FuncId)>,
     pub weights: FxHashMap<Routine, Weight>,
+    /// The functions that are being weighed, outermost first.
+    pub weighing: Vec<FunctionId>,
+    /// What a function value of each type may be.
+    pub function_values: FxHashMap<Type, Vec<Routine>>,
     pub constants: FxHashMap<ConstId, Vec<Word>>,
     /// The entries that a `confluent` block may call: `act` and `external`.
     pub transitions: Option<(FuncId, FuncId)>,
@@ -64,6 +68,8 @@ impl<'a> Unit<'a> {
             routines,
             undefined,
             weights,
+            weighing: Vec::new(),
+            function_values: FxHashMap::default(),
             constants,
             transitions: None,
         }

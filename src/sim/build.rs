@@ -1,5 +1,6 @@
 //! Making parts from a pruned tree, and starting them.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,7 +11,7 @@ use super::links::Links;
 use super::parts::{Detail, Members, Origin, PartId, ROOT, Seat};
 use super::streams::{self, Identity};
 use crate::ir::{
-    Action, Expr, ExprKind, Fault, Limits, Model, ModelKind, Outcome, PortId, StatKind, Value,
+    Expr, ExprKind, Fault, Limits, Model, ModelKind, Outcome, PortId, StatKind, Value,
 };
 use crate::space::{End, Link, NodeId, Pruned};
 use crate::storage::{Heap, InstanceRef, Level, ShapeRef, Sketch, Statistic, Tally, Turn, Word};
@@ -38,10 +39,8 @@ impl Arguments {
             _ => return Ok(None),
         };
         Ok(Some(match self.laid_out.entry((address, shape)) {
-            std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::hash_map::Entry::Vacant(new) => {
-                new.insert(self.heap.words(&shape, value)?.to_vec())
-            }
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(self.heap.words(&shape, value)?.to_vec()),
         }))
     }
 }
@@ -66,14 +65,13 @@ impl Kernel {
         self.parts.clear();
         self.instances.reset();
         self.nets.clear();
-        let root = self.parts.allocate();
-        self.plant(
-            &design,
-            root,
-            Seat { parent: None, group: 0, rank: 0, stamp: 0 },
-            Identity::Only,
-        )
-        .map(drop)
+        self.recently_added = Default::default();
+        let (root, seat) =
+            (self.parts.allocate(), Seat { parent: None, group: 0, rank: 0, stamp: 0 });
+        let span = self.program[design.model(ROOT).id].header.span;
+        self.plant(&design, root, seat, Identity::Only).map_err(|fault| fault.at(span))?;
+        self.growth.design_bytes = self.instances.bytes_in_use();
+        Ok(())
     }
 
     /// Makes the parts and couplings of `tree` with `top` as its root, and gives them depth first.
@@ -84,7 +82,7 @@ impl Kernel {
         seat: Seat,
         identity: Identity,
     ) -> Outcome<Vec<PartId>> {
-        self.admit_parts(tree.nodes().len() - 1)?;
+        self.admit_tree(tree)?;
         let ids: Vec<_> = std::iter::once(top)
             .chain(tree.nodes().skip(1).map(|_| self.parts.allocate()))
             .collect();
@@ -115,17 +113,6 @@ impl Kernel {
         Ok(ids)
     }
 
-    /// Fails unless the run may have `more` parts.
-    pub fn admit_parts(&self, more: usize) -> Outcome<()> {
-        let limit = self.context.limits.instances;
-        if (self.parts.count() + more) as u64 > limit.min(u32::MAX.into()) {
-            let fault = Fault::new(format!("the model has grown to more than {limit} parts"));
-            return Err(fault
-                .help("remove children that are done, or raise the limit with --max-instances"));
-        }
-        Ok(())
-    }
-
     /// Makes one part, without its children, and with an instance that has not started.
     pub fn create(
         &mut self,
@@ -152,6 +139,7 @@ impl Kernel {
                     composition.map_or(0, |composition| composition.groups.len())
                 ],
                 standing: Vec::new(),
+                charge: None,
             };
             if detail.depth > self.context.limits.depth {
                 let fault = Fault::new(format!(
@@ -187,8 +175,8 @@ impl Kernel {
                 .at(model.header.span));
         }
         let class = match self.known_classes.entry(key) {
-            std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::hash_map::Entry::Vacant(new) => {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
                 let class =
                     self.classes.class(new.key()).map_err(|fault| fault.at(model.header.span))?;
                 new.insert(class)
@@ -282,17 +270,5 @@ impl Kernel {
 }
 
 fn changes_structure(expr: &Expr) -> bool {
-    use Action as A;
-    let ExprKind::Action(action, _) = &expr.kind else { return false };
-    matches!(
-        **action,
-        A::Add { .. }
-            | A::AddFrom { .. }
-            | A::Remove
-            | A::Save
-            | A::Replace { .. }
-            | A::Connect { .. }
-            | A::Disconnect { .. }
-            | A::Resize(_)
-    )
+    matches!(&expr.kind, ExprKind::Action(action, _) if action.manages_structure())
 }

@@ -59,7 +59,7 @@ impl Classes {
         }
         let layout = Layout::new(&self.program, &mut made.shapes, &key.0, aspect)?;
         let entries = match (&model.kind, self.engine) {
-            (ModelKind::Net(_), _) => net_part::ENTRIES,
+            (ModelKind::Net(_), _) => net_part::entries(),
             (_, Engine::Interpreter) => interpreted::entries(model, aspect),
             (_, Engine::Native) => {
                 let (entries, code) =

@@ -1,100 +1,49 @@
-//! The reference engine: entries that run behaviour on the interpreter.
+//! The reference engine: behaviour that runs on the interpreter.
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::kernel::Kernel;
-use super::parts::PartId;
+use super::entries::{self, Behaviour, Running};
 use crate::interpret::{self, Host, Stream, faults::overflow, unavailable};
 use crate::ir::{
-    Action, AspectId, BlockKind, Expr, HandledPort, Handler, Local, Model, ModelId, Outcome,
-    PortId, Query, StatId, Value, VarId,
+    Action, AspectId, BlockKind, Expr, HandledPort, Handler, Local, Model, ModelId, Outcome, Query,
+    StatId, Type, Value, VarId,
 };
-use crate::storage::{
-    Confluence, Context, Entries, InstanceRef, Message, Phase, Statistic, Status, faults, read,
-};
+use crate::storage::{Confluence, Entries, Message, Statistic, faults, read};
 
 pub fn entries(model: &Model, aspect: Option<AspectId>) -> Entries {
     let is_custom = model.blocks_in(aspect).any(|block| matches!(block.kind, BlockKind::Confluent));
-    let confluence =
-        if is_custom { Confluence::Custom(confluent) } else { Confluence::in_order(model, aspect) };
-    Entries { start, act, external, confluence }
+    entries::entries::<Interpreted>((!is_custom).then(|| Confluence::in_order(model, aspect)))
 }
 
-/// One instance with the kernel that runs it.
-pub struct Running<'a> {
-    pub kernel: &'a mut Kernel,
-    pub instance: InstanceRef,
-}
+struct Interpreted;
 
-/// Runs `code` as the body of an entry.
-///
-/// # Safety
-/// As for [`Kernel::of`].
-pub unsafe fn enter(
-    context: *mut Context,
-    instance: InstanceRef,
-    code: impl FnOnce(&mut Running) -> Outcome<()>,
-) -> Status {
-    // SAFETY: as the caller promises.
-    let mut running = Running { kernel: unsafe { Kernel::of(context) }, instance };
-    let outcome = code(&mut running);
-    running.kernel.context.status(outcome)
-}
+impl Behaviour for Interpreted {
+    fn start(running: &mut Running) -> Outcome<()> {
+        running.initialise_vars()?;
+        running.run_blocks(|kind| matches!(kind, BlockKind::Init))
+    }
 
-unsafe extern "C" fn start(context: *mut Context, instance: InstanceRef) -> Status {
-    // SAFETY: only the kernel calls entries.
-    unsafe { enter(context, instance, |running| running.start()) }
-}
+    fn output(running: &mut Running) -> Outcome<()> {
+        running.run_blocks(|kind| matches!(kind, BlockKind::Output))
+    }
 
-unsafe extern "C" fn act(context: *mut Context, instance: InstanceRef, phase: Phase) -> Status {
-    let code = |running: &mut Running| {
-        if phase != Phase::Internal {
-            running.run_blocks(|kind| matches!(kind, BlockKind::Output))?;
-        }
-        if phase == Phase::Both {
-            instance.next.set(f64::INFINITY);
-        }
-        if phase == Phase::Output {
-            Ok(())
-        } else {
-            running.transition(|kind| matches!(kind, BlockKind::Internal))
-        }
-    };
-    // SAFETY: only the kernel calls entries.
-    unsafe { enter(context, instance, code) }
-}
+    fn internal(running: &mut Running) -> Outcome<()> {
+        running.transition(|kind| matches!(kind, BlockKind::Internal))
+    }
 
-unsafe extern "C" fn external(
-    context: *mut Context,
-    instance: InstanceRef,
-    inbox: *const Message,
-    count: usize,
-) -> Status {
-    // SAFETY: only the kernel calls entries.
-    unsafe { enter(context, instance, |running| running.with_inbox(inbox, count).external()) }
-}
+    fn external(running: &mut Running) -> Outcome<()> {
+        running.run_handlers()?;
+        running.transition(|kind| matches!(kind, BlockKind::External))
+    }
 
-unsafe extern "C" fn confluent(
-    context: *mut Context,
-    instance: InstanceRef,
-    inbox: *const Message,
-    count: usize,
-) -> Status {
-    let code = |running: &mut Running| {
-        running.with_inbox(inbox, count).transition(|kind| matches!(kind, BlockKind::Confluent))
-    };
-    // SAFETY: only the kernel calls entries.
-    unsafe { enter(context, instance, code) }
+    fn confluent(running: &mut Running) -> Outcome<()> {
+        running.transition(|kind| matches!(kind, BlockKind::Confluent))
+    }
 }
 
 impl Running<'_> {
-    pub fn with_inbox(&mut self, inbox: *const Message, count: usize) -> &mut Self {
-        (self.kernel.context.inbox, self.kernel.context.inbox_length) = (inbox, count);
-        self
-    }
-
     fn evaluate(&mut self, locals: &[(Local, Value)], expr: &Expr) -> Outcome<Value> {
         let (program, limits) = (Arc::clone(&self.kernel.program), self.kernel.context.limits);
         interpret::evaluate(&program, &limits, self, locals, expr)
@@ -120,7 +69,7 @@ impl Running<'_> {
         Ok(())
     }
 
-    fn start(&mut self) -> Outcome<()> {
+    fn initialise_vars(&mut self) -> Outcome<()> {
         let (program, layout) = (Arc::clone(&self.kernel.program), self.instance.layout());
         layout.vars.iter().flatten().try_for_each(|slot| {
             self.instance.put(*slot, &mut self.kernel.context.heap, &Value::Unit)
@@ -132,10 +81,10 @@ impl Running<'_> {
                 *self.var(id)? = initial;
             }
         }
-        self.run_blocks(|kind| matches!(kind, BlockKind::Init))
+        Ok(())
     }
 
-    fn external(&mut self) -> Outcome<()> {
+    fn run_handlers(&mut self) -> Outcome<()> {
         let (program, layout) = (Arc::clone(&self.kernel.program), self.instance.layout());
         for message in self.kernel.context.messages() {
             for block in program[layout.model.id].blocks_in(layout.aspect) {
@@ -147,7 +96,7 @@ impl Running<'_> {
                 }
             }
         }
-        self.transition(|kind| matches!(kind, BlockKind::External))
+        Ok(())
     }
 
     fn bindings(
@@ -168,30 +117,6 @@ impl Running<'_> {
         };
         locals.extend(handler.message.map(|local| (local, read(&shape, message.words(&shape)))));
         Ok(locals)
-    }
-
-    /// The checked index of a port's element; 0 without one.
-    fn port_index(&self, port: PortId, index: Option<&Value>) -> Outcome<u32> {
-        let Some((index, length)) =
-            index.and_then(Value::as_int).zip(self.instance.array_length(port))
-        else {
-            return Ok(0);
-        };
-        let name = || self.kernel.model(PartId::of(self.instance))[port].header.name;
-        u32::try_from(index)
-            .ok()
-            .filter(|index| *index < length)
-            .ok_or_else(|| faults::bad_port_index(name(), index, length.into()))
-    }
-
-    pub fn send(&mut self, port: PortId, index: Option<&Value>, message: &Value) -> Outcome<()> {
-        let route =
-            self.instance.route(port, self.port_index(port, index)?).ok_or_else(unavailable)?;
-        self.kernel.context.send(
-            route,
-            &self.instance.layout().ports[port.0 as usize].message,
-            message,
-        )
     }
 
     fn change_statistic(&mut self, stat: StatId, action: &Action, operand: &Value) -> Outcome<()> {
@@ -240,14 +165,16 @@ impl Host for Running<'_> {
             Query::Remaining => Ok(Value::Real(self.instance.next.get() - now)),
             Query::Inbox(port) => {
                 let shape = self.instance.layout().ports[port.0 as usize].message;
-                let messages = self
-                    .kernel
-                    .context
-                    .messages_for(port.0, self.port_index(port, operands.first())?);
+                let index = self.kernel.port_index(self.instance, port, operands.first())?;
+                let messages = self.kernel.context.messages_for(port.0, index);
                 Ok(Value::list(messages.iter().map(|message| read(&shape, message.words(&shape)))))
             }
-            _ => self.kernel.answer(PartId::of(self.instance), query, operands),
+            _ => self.kernel.answer(self.part(), query, operands),
         }
+    }
+
+    fn check_answer(&self, query: Query, answer: &Value, expected: &Type) -> Outcome<()> {
+        self.kernel.check_answer(query, answer, expected)
     }
 
     fn act(&mut self, action: &Action, operands: &[Value]) -> Outcome<Value> {
@@ -270,10 +197,8 @@ impl Host for Running<'_> {
             ) => {
                 self.change_statistic(*stat, action, operand)?;
             }
-            (Action::RunInternal, _) => {
-                self.transition(|kind| matches!(kind, BlockKind::Internal))?
-            }
-            (Action::RunExternal, _) => self.external()?,
+            (Action::RunInternal, _) => Interpreted::internal(self)?,
+            (Action::RunExternal, _) => Interpreted::external(self)?,
             _ => return self.kernel.carry_out(self.instance, action, operands),
         }
         Ok(Value::Unit)

@@ -4,17 +4,19 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::RunFailure;
 use super::build::Arguments;
 use super::classes::{ClassKey, Classes};
+use super::growth::Growth;
 use super::links::Links;
 use super::mail::Mail;
 use super::net::NetRun;
 use super::parts::{PartId, Parts, ROOT};
 use super::queue::Queue;
+use super::recent::RecentlyAdded;
 use super::routing::Routes;
-use super::structure::RecentlyAdded;
+use super::trace::Trace;
 use super::watch::Watch;
-use super::{RunFailure, TraceEvent};
 use crate::interpret::unavailable;
 use crate::ir::{Fault, Outcome, Program, RootMessage, Value};
 use crate::space::Pruned;
@@ -48,7 +50,7 @@ pub struct Kernel {
     pub removed: Vec<InstanceRef>,
     pub instances: Pool,
     pub arguments: Arguments,
-
+    pub growth: Growth,
     pub recently_added: RecentlyAdded,
     pub run: RunState,
     /// The part that the pending fault is about.
@@ -82,8 +84,10 @@ pub struct RunState {
     pub all_distributions: bool,
     pub watch: Option<Watch>,
     pub outputs: Option<Vec<RootMessage>>,
-    /// Events that the tracer has not been given yet, and the number of the step.
-    pub trace: Option<(Vec<TraceEvent>, u64)>,
+    pub trace: Option<Trace>,
+    pub has_replaced: bool,
+    /// The time at the last pause in the steps, and the transitions at the first pause at that time.
+    pub paused: (f64, u64),
 }
 
 impl Kernel {
@@ -105,6 +109,7 @@ impl Kernel {
             removed: Vec::new(),
             instances: Pool::default(),
             arguments: Arguments::new(classes.limits),
+            growth: Growth::default(),
             recently_added: RecentlyAdded::default(),
             run: RunState::default(),
             culprit: None,
@@ -173,6 +178,12 @@ impl Kernel {
         fault
     }
 
+    /// The same for a fault that has no place in the code but the part's declaration.
+    #[cold]
+    pub fn blame_model(&mut self, part: PartId, fault: Box<Fault>) -> Box<Fault> {
+        self.blame(part, fault.at(self.model(part).header.span))
+    }
+
     pub fn failure(&mut self, fault: Fault) -> Box<RunFailure> {
         let path = self.culprit.take().unwrap_or_else(|| self.parts.shown_path(ROOT));
         Box::new(RunFailure { fault, path, time: self.context.now, interrupted: false })
@@ -205,7 +216,10 @@ unsafe fn serve(
     // SAFETY: as the caller promises.
     let kernel = unsafe { Kernel::of(context) };
     match request {
-        Request::Query(query) => kernel.answer(PartId::of(instance), query, operands),
+        Request::Query(query, expected) => {
+            let answer = kernel.answer(PartId::of(instance), query, operands)?;
+            kernel.check_answer(query, &answer, expected).map(|()| answer)
+        }
         Request::Action(action) => kernel.carry_out(instance, action, operands),
     }
 }

@@ -1,5 +1,7 @@
 //! The couplings of a model whose structure changes.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -24,9 +26,7 @@ impl Neighbours {
     }
 
     fn insert(&mut self, end: End, neighbour: End) -> bool {
-        let std::collections::hash_map::Entry::Vacant(position) =
-            self.positions.entry((end, neighbour))
-        else {
+        let Entry::Vacant(position) = self.positions.entry((end, neighbour)) else {
             return false;
         };
         let list = self.lists.entry(end).or_default();
@@ -60,6 +60,10 @@ impl Links {
     /// Whether it was there.
     pub fn remove(&mut self, link: Link) -> bool {
         self.forward.remove(link.from, link.to) && self.backward.remove(link.to, link.from)
+    }
+
+    pub fn count(&self) -> usize {
+        self.forward.positions.len()
     }
 
     pub fn after(&self, end: End) -> &[End] {

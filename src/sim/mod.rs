@@ -6,6 +6,9 @@
 mod build;
 mod classes;
 mod couplings;
+mod entries;
+mod growth;
+mod handles;
 mod interpreted;
 mod kernel;
 mod links;
@@ -16,6 +19,7 @@ mod parts;
 mod queries;
 mod queue;
 mod readings;
+mod recent;
 mod routing;
 mod run;
 mod select;

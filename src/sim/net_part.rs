@@ -2,62 +2,55 @@
 
 use std::sync::Arc;
 
-use super::interpreted::{Running, enter};
+use super::entries::{self, Behaviour, Running};
 use super::net::{EvaluatedNet, NetRun, NetStatistics};
-use super::parts::PartId;
 use crate::interpret::{Stream, unavailable};
 use crate::ir::{ModelKind, Outcome, PortId, Value};
-use crate::storage::{Confluence, Context, Entries, InstanceRef, Message, Phase, StatSlot, Status};
+use crate::storage::{Confluence, Entries, InstanceRef, StatSlot};
 
-pub const ENTRIES: Entries =
-    Entries { start, act, external, confluence: Confluence::InternalFirst };
-
-unsafe extern "C" fn start(context: *mut Context, instance: InstanceRef) -> Status {
-    // SAFETY: only the kernel calls entries.
-    unsafe { enter(context, instance, start_net) }
+pub fn entries() -> Entries {
+    entries::entries::<NetPart>(Some(Confluence::InternalFirst))
 }
 
-unsafe extern "C" fn act(context: *mut Context, instance: InstanceRef, phase: Phase) -> Status {
-    let code = |running: &mut Running| {
-        if phase != Phase::Internal {
-            announce(running)?;
-        }
-        if phase == Phase::Output {
-            Ok(())
-        } else {
-            change(running, |net, now, stream, stats| net.fire(now, stream, stats))
-        }
-    };
-    // SAFETY: only the kernel calls entries.
-    unsafe { enter(context, instance, code) }
-}
+struct NetPart;
 
-unsafe extern "C" fn external(
-    context: *mut Context,
-    instance: InstanceRef,
-    inbox: *const Message,
-    count: usize,
-) -> Status {
-    let code = |running: &mut Running| {
-        let messages = running.with_inbox(inbox, count).kernel.context.messages();
-        let arrivals = messages
+impl Behaviour for NetPart {
+    fn start(running: &mut Running) -> Outcome<()> {
+        let (part, kernel) = (running.part(), &mut *running.kernel);
+        if !kernel.nets.contains_key(&part) {
+            let ((tree, node), limits) = (kernel.parts.origin(part), &kernel.context.limits);
+            let net = EvaluatedNet::new(
+                &kernel.program,
+                limits,
+                tree.model(node).id,
+                tree.arguments(node),
+            )?;
+            kernel.nets.insert(part, NetRun::new(Arc::new(net), limits));
+        }
+        change(running, |net, now, stream, stats| net.start(now, stream, stats))
+    }
+
+    /// Sends the signal of the transition that is about to fire, unless it is known to go nowhere.
+    fn output(running: &mut Running) -> Outcome<()> {
+        let net = running.kernel.nets.get(&running.part()).ok_or_else(unavailable)?;
+        let Some((_, transition)) = net.next_firing() else { return Ok(()) };
+        let port = PortId((places(running) + transition) as u32);
+        match running.instance.route(port, 0) {
+            Some(route) if route.get().leads_nowhere => Ok(()),
+            _ => running.send(port, None, &Value::Unit),
+        }
+    }
+
+    fn internal(running: &mut Running) -> Outcome<()> {
+        change(running, |net, now, stream, stats| net.fire(now, stream, stats))
+    }
+
+    fn external(running: &mut Running) -> Outcome<()> {
+        let arrivals = (running.kernel.context.messages())
             .chunk_by(|a, b| a.selector == b.selector)
             .map(|alike| (alike[0].selector as usize, alike.len() as i64));
         change(running, |net, now, stream, stats| net.receive(arrivals, now, stream, stats))
-    };
-    // SAFETY: only the kernel calls entries.
-    unsafe { enter(context, instance, code) }
-}
-
-fn start_net(running: &mut Running) -> Outcome<()> {
-    let (kernel, part) = (&mut *running.kernel, PartId::of(running.instance));
-    if !kernel.nets.contains_key(&part) {
-        let ((tree, node), limits) = (kernel.parts.origin(part), &kernel.context.limits);
-        let net =
-            EvaluatedNet::new(&kernel.program, limits, tree.model(node).id, tree.arguments(node))?;
-        kernel.nets.insert(part, NetRun::new(Arc::new(net), limits));
     }
-    change(running, |net, now, stream, stats| net.start(now, stream, stats))
 }
 
 fn places(running: &Running) -> usize {
@@ -65,26 +58,15 @@ fn places(running: &Running) -> usize {
     if let ModelKind::Net(net) = &model.kind { net.places.len() } else { 0 }
 }
 
-/// Sends the signal of the transition that is about to fire, unless it is known to go nowhere.
-fn announce(running: &mut Running) -> Outcome<()> {
-    let net = running.kernel.nets.get(&PartId::of(running.instance)).ok_or_else(unavailable)?;
-    let Some((_, transition)) = net.next_firing() else { return Ok(()) };
-    let port = PortId((places(running) + transition) as u32);
-    match running.instance.route(port, 0) {
-        Some(route) if route.get().leads_nowhere => Ok(()),
-        _ => running.send(port, None, &Value::Unit),
-    }
-}
-
 fn change(
     running: &mut Running,
     change: impl FnOnce(&mut NetRun, f64, &mut Stream, &mut Statistics) -> Outcome<()>,
 ) -> Outcome<()> {
-    let (instance, now) = (running.instance, running.kernel.context.now);
+    let (instance, part, now) = (running.instance, running.part(), running.kernel.context.now);
     let mut statistics = Statistics { instance, now, places: places(running) };
-    let net = running.kernel.nets.get_mut(&PartId::of(instance)).ok_or_else(unavailable)?;
+    let net = running.kernel.nets.get_mut(&part).ok_or_else(unavailable)?;
     change(net, now, instance.stream().ok_or_else(unavailable)?, &mut statistics)?;
-    instance.next.set(net.next_firing().map_or(f64::INFINITY, |(time, _)| time.max(now)));
+    instance.next.set(net.next_time(now));
     Ok(())
 }
 

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::growth::Charge;
 use super::standing::StandingCoupling;
 use crate::ir::{AspectId, Fault, ModelType, Name, Outcome, PortId, push_step};
 use crate::space::{Composition, Group, GroupKind, NodeId, Pruned};
@@ -61,6 +62,8 @@ pub struct Detail {
     /// For each group of an entity, the children that are there.
     pub lists: Vec<Members>,
     pub standing: Vec<StandingCoupling>,
+    /// For the tree of its origin, if that was pruned for this part.
+    pub charge: Option<Charge>,
 }
 
 #[derive(Clone, Default)]
@@ -145,6 +148,12 @@ impl Parts {
 
     pub fn detail_mut(&mut self, part: PartId) -> Option<&mut Detail> {
         self.all[part.0 as usize].detail.as_deref_mut()
+    }
+
+    pub fn keep_charge(&mut self, part: PartId, charge: Option<Charge>) {
+        if let Some(detail) = self.detail_mut(part) {
+            detail.charge = charge;
+        }
     }
 
     pub fn origin(&self, part: PartId) -> (&Arc<Pruned>, NodeId) {

@@ -2,12 +2,16 @@
 
 use std::sync::Arc;
 
+use super::handles::map_handles;
 use super::kernel::Kernel;
 use super::parts::{Named, PartId, Parts, ROOT};
 use crate::interpret::{self, Host, unavailable};
-use crate::ir::{Arithmetic, Builtin, Expr, Fault, Name, Outcome, Query, Type, Value, is_present};
+use crate::ir::{
+    Arithmetic, Builtin, Expr, Fault, Name, Outcome, PortId, Program, Query, Type, Value,
+    is_present,
+};
 use crate::space::{Group, GroupKind, NodeId};
-use crate::storage::{THIS, faults};
+use crate::storage::{InstanceRef, RouteRef, THIS, faults};
 
 impl Kernel {
     /// The queries that both engines leave to the kernel. `asker` is the part whose code it is.
@@ -19,18 +23,8 @@ impl Kernel {
                 self.reading(asker, stat, reading, operands.first())
             }
             (Query::Receivers(port), _) => {
-                let index = operands.first().and_then(Value::as_int).unwrap_or(0);
                 let instance = self.parts.instance(asker).ok_or_else(unavailable)?;
-                let route = u32::try_from(index)
-                    .ok()
-                    .and_then(|index| instance.route(port, index))
-                    .ok_or_else(|| {
-                        faults::bad_port_index(
-                            self.model(asker)[port].header.name,
-                            index,
-                            self.parts.port_length(asker, port).into(),
-                        )
-                    })?;
+                let route = self.own_route(instance, port, operands.first())?;
                 Ok(Value::Int(self.receivers(route)?.into()))
             }
             (Query::Member(name) | Query::Total(name), [part])
@@ -44,6 +38,40 @@ impl Kernel {
             }
             _ => Err(unavailable()),
         }
+    }
+
+    /// The checker knows a child by the model that it is declared as. After `replace`, it may have
+    /// a member of the same name and another type.
+    pub fn check_answer(&self, query: Query, answer: &Value, expected: &Type) -> Outcome<()> {
+        match query {
+            Query::Member(name) | Query::Stat(name, _)
+                if self.run.has_replaced && !has_type(&self.program, answer, expected, 0) =>
+            {
+                let message =
+                    format!("`{name}` has another type in the model that replaced this part");
+                Err(Fault::new(message).help("give it one type in both models, or two names"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The checked index of an element of one of an instance's own ports; 0 without one.
+    pub fn port_index(&self, of: InstanceRef, port: PortId, index: Option<&Value>) -> Outcome<u32> {
+        let Some((index, length)) = index.and_then(Value::as_int).zip(of.array_length(port)) else {
+            return Ok(0);
+        };
+        let name = || self.model(PartId::of(of))[port].header.name;
+        let valid = u32::try_from(index).ok().filter(|index| *index < length);
+        valid.ok_or_else(|| faults::bad_port_index(name(), index, length.into()))
+    }
+
+    pub fn own_route(
+        &self,
+        of: InstanceRef,
+        port: PortId,
+        index: Option<&Value>,
+    ) -> Outcome<RouteRef> {
+        of.route(port, self.port_index(of, port, index)?).ok_or_else(unavailable)
     }
 
     fn answer_about(&self, part: PartId, query: Query, operand: Option<&Value>) -> Outcome<Value> {
@@ -153,7 +181,7 @@ impl Kernel {
         {
             return Some(value);
         }
-        Some(value.map_handles(&|handle| {
+        Some(map_handles(&value, &|handle| {
             self.descendant(part, handle).map_or(handle, |found| self.parts.handle(found))
         }))
     }
@@ -190,6 +218,39 @@ impl Kernel {
     }
 }
 
+/// Judges a list or a map by its first entry, and looks only so deep.
+fn has_type(program: &Program, value: &Value, ty: &Type, depth: u32) -> bool {
+    const DEEPEST: u32 = 8;
+    let inner =
+        |value: &Value, ty: &Type| depth == DEEPEST || has_type(program, value, ty, depth + 1);
+    match (value, ty) {
+        (Value::Int(_), Type::Real) => depth == 0,
+        (Value::Enum(variant), Type::Enum(id)) => (*variant as usize) < program[*id].variants.len(),
+        (Value::Record(fields), Type::Record(id, _)) => {
+            fields.len() == program[*id].fields.len()
+                && fields.iter().zip(ty.fields(program)).all(|(field, ty)| inner(field, &ty))
+        }
+        (Value::List(items), Type::List(ty)) => items.front().is_none_or(|item| inner(item, ty)),
+        (Value::Map(map), Type::Map(keys, values)) => {
+            map.front().is_none_or(|(key, value)| inner(key, keys) && inner(value, values))
+        }
+        (Value::Option(some), Type::Option(ty)) => some.as_ref().is_none_or(|some| inner(some, ty)),
+        pair => matches!(
+            pair,
+            (_, Type::Parameter(_))
+                | (Value::Unit, Type::Unit)
+                | (Value::Bool(_), Type::Bool)
+                | (Value::Int(_), Type::Int)
+                | (Value::Real(_), Type::Real)
+                | (Value::Text(_), Type::Text)
+                | (Value::Dist(_), Type::Dist)
+                | (Value::Function(_), Type::Function(..))
+                | (Value::Part(_), Type::Part(_))
+                | (Value::Saved(_), Type::Saved(_))
+        ),
+    }
+}
+
 fn absent() -> Box<Fault> {
     Fault::new("this `spec` has chosen `none`, so there is no part here")
 }
@@ -208,6 +269,10 @@ impl Host for Measuring<'_> {
             .get(position as usize)
             .cloned()
             .ok_or_else(unavailable)
+    }
+
+    fn check_answer(&self, query: Query, answer: &Value, expected: &Type) -> Outcome<()> {
+        self.kernel.check_answer(query, answer, expected)
     }
 
     fn query(&mut self, query: Query, operands: &[Value]) -> Outcome<Value> {

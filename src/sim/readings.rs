@@ -86,7 +86,7 @@ impl Kernel {
         for slot in instance.layout().stats.iter().flatten() {
             let fresh = match instance.statistic(*slot) {
                 Statistic::Tally(Tally { sketch, .. }) => {
-                    sketch.into_iter().for_each(|id| self.context.sketches[id] = Sketch::default());
+                    sketch.into_iter().for_each(|id| self.context.sketches.clear(id));
                     Statistic::Tally(Tally::new(sketch))
                 }
                 Statistic::Level(level) => Statistic::Level(Level::new(level.last, time)),

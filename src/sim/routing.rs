@@ -94,8 +94,7 @@ impl Kernel {
         self.mail.fanned_out += fanout.hops.len();
         if (self.mail.fanned_out * size_of::<Message>()) as u64 > self.context.limits.memory {
             let fault = faults::too_many_messages(&self.context.limits);
-            let sender = NodeId(route.sender);
-            return Err(self.blame(sender, fault.at(self.model(sender).header.span)));
+            return Err(self.blame_model(NodeId(route.sender), fault));
         }
         if !fanout.is_plain {
             return self.fan_out_with_care(sent);
@@ -196,7 +195,8 @@ impl Kernel {
     #[inline(never)]
     fn work_out(&mut self, place: RouteRef) -> Outcome<()> {
         let (mut route, source) = (place.get(), source_of(place.get()));
-        let mut fanout = self.flatten(source).map_err(|fault| self.blame(source.node, fault))?;
+        let mut fanout =
+            self.flatten(source).map_err(|fault| self.blame_model(source.node, fault))?;
         route.receivers = fanout.receivers.try_into().unwrap_or(Route::ASK);
         route.leads_nowhere = fanout.hops.is_empty() && self.run.trace.is_none();
         let is_plain = |hop: &Hop| {

@@ -52,11 +52,10 @@ impl Kernel {
         self.run = RunState {
             has_begun: true,
             seed: streams::run_key(settings.seed, settings.replication),
-            counted_from: 0.0,
             all_distributions: settings.distributions,
-            watch: None,
             outputs: settings.keep_outputs.then(Vec::new),
             trace: tracing.then(Default::default),
+            ..RunState::default()
         };
         self.context.reset();
         (self.queue, self.progress, self.culprit) = (Queue::default(), Progress::default(), None);
@@ -93,6 +92,8 @@ impl Kernel {
             if let Some(ending) = self.early_ending(settings) {
                 break ending;
             }
+            self.check_crowded_instant()?;
+            self.admit_growth(0).map_err(|fault| self.blame_model(ROOT, fault))?;
             self.pass_time(next.min(until), settings.warmup);
             if next >= until {
                 self.context.now = until;
@@ -162,7 +163,7 @@ impl Kernel {
             Some(instance) => self.count_instant_step(*instance)?,
             None => (self.context.now, self.progress.instant_steps) = (time, 0),
         }
-        self.run.trace.iter_mut().for_each(|(_, step)| *step += 1);
+        self.run.trace.iter_mut().for_each(|trace| trace.step += 1);
         for input in inputs {
             self.send_inward(self.end(ROOT, input.port, input.index.into())?, &input.message)?;
         }

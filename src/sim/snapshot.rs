@@ -4,15 +4,20 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::growth::Charge;
+use super::handles::map_handles;
 use super::kernel::Kernel;
 use super::net::NetRun;
 use super::parts::{Origin, PartId, Seat};
 use super::standing::StandingCoupling;
 use super::streams::Identity;
-use crate::interpret::unavailable;
+use crate::interpret::{footprint, unavailable};
 use crate::ir::{Direction, Outcome, PortId, Saved, Value};
 use crate::space::{End, Link, NodeId};
 use crate::storage::{InstanceRef, Level, Sketch, Statistic, Tally};
+
+/// The bytes of a snapshot itself, with the stack that dropping it takes if another holds it.
+const OVERHEAD: usize = 1_000;
 
 /// A part and all below it. Parts are named by the numbers and handles that they had.
 struct Snapshot {
@@ -21,6 +26,7 @@ struct Snapshot {
     /// Depth first.
     parts: Vec<SavedPart>,
     links: Vec<Link>,
+    _charge: Charge,
 }
 
 struct SavedPart {
@@ -42,6 +48,17 @@ struct State {
     net: Option<NetRun>,
 }
 
+/// Without the saved models among the `var`s, which are counted already.
+fn bytes_of(parts: &[SavedPart], links: &[Link]) -> u64 {
+    let states = || parts.iter().filter_map(|part| part.state.as_ref());
+    let lists = states().map(|it| size_of_val(&it.vars[..]) + size_of_val(&it.statistics[..]));
+    let sketches = states().flat_map(|state| &state.statistics).filter_map(|(_, it)| it.as_ref());
+    let own = OVERHEAD + size_of_val(parts) + size_of_val(links);
+    (own + lists.sum::<usize>()) as u64
+        + sketches.map(Sketch::bytes).sum::<u64>()
+        + footprint(states().flat_map(|state| &state.vars))
+}
+
 impl Kernel {
     pub fn save(&self, top: PartId) -> Value {
         let mut links = Vec::new();
@@ -55,9 +72,10 @@ impl Kernel {
                     .flat_map(|end| all.leaving(end)),
             );
         }
-        let parts = self.parts.subtree(top).map(|part| self.save_part(part)).collect();
-        let snapshot =
-            Snapshot { time: self.context.now, counted_from: self.run.counted_from, parts, links };
+        let parts: Vec<_> = self.parts.subtree(top).map(|part| self.save_part(part)).collect();
+        let _charge = self.growth.saved.charge(bytes_of(&parts, &links));
+        let (time, counted_from) = (self.context.now, self.run.counted_from);
+        let snapshot = Snapshot { time, counted_from, parts, links, _charge };
         Value::Saved(Arc::new(Saved(Box::new(snapshot))))
     }
 
@@ -178,7 +196,7 @@ impl Kernel {
             .for_each(|(port, length)| instance.resize(&mut self.instances, *port, *length));
         for (slot, value) in layout.vars.iter().flatten().zip(&state.vars) {
             let value =
-                if instance.class().is_entity { &value.map_handles(renamed) } else { value };
+                if instance.class().is_entity { &map_handles(value, renamed) } else { value };
             instance.put(*slot, &mut self.context.heap, value)?;
         }
         for (slot, (statistic, sketch)) in layout.stats.iter().flatten().zip(&state.statistics) {
@@ -197,7 +215,7 @@ impl Kernel {
         instance.next.set(later(state.next));
         if let Some(mut net) = state.net.clone() {
             net.postpone(now - snapshot.time);
-            instance.next.set(net.next_firing().map_or(f64::INFINITY, |(time, _)| time.max(now)));
+            instance.next.set(net.next_time(now));
             self.nets.insert(PartId::of(instance), net);
         }
         self.reschedule(instance);

@@ -14,7 +14,7 @@ use std::cmp::Reverse;
 use std::ptr;
 
 use super::TraceKind;
-use super::kernel::Kernel;
+use super::kernel::{Kernel, Progress};
 use super::parts::PartId;
 use crate::ir::{Fault, Outcome};
 use crate::storage::{Confluence, InstanceRef, Message, Phase, Turn};
@@ -25,7 +25,7 @@ impl Kernel {
         if self.due.is_empty() { self.queue.earliest() } else { self.context.now }
     }
 
-    /// Makes steps until [`super::kernel::Progress`] says to return.
+    /// Makes steps until [`Progress`] says to return.
     pub fn advance(&mut self) -> Outcome<()> {
         while self.progress.transitions < self.progress.pause_at {
             let sole = if let Some(&last) = self.due.last() {
@@ -55,18 +55,32 @@ impl Kernel {
     pub fn count_instant_step(&mut self, one_of_them: InstanceRef) -> Outcome<()> {
         self.progress.instant_steps += 1;
         if self.progress.instant_steps > self.context.limits.instant_steps {
-            return Err(self.time_stands_still(PartId::of(one_of_them)));
+            return Err(self.time_stands_still(one_of_them, self.context.limits.instant_steps));
         }
         Ok(())
     }
 
-    #[cold]
-    fn time_stands_still(&mut self, part: PartId) -> Box<Fault> {
+    /// Many parts that loop together would take hours to reach the limit on steps, so an instant
+    /// also ends once it has had a hundredth of those steps and four times as many transitions.
+    pub fn check_crowded_instant(&mut self) -> Outcome<()> {
+        let (now, Progress { transitions, instant_steps, .. }) = (self.context.now, &self.progress);
+        if self.run.paused.0 != now {
+            self.run.paused = (now, *transitions);
+        }
         let limit = self.context.limits.instant_steps;
-        let fault = Fault::new(format!("time has not passed for {limit} simulation steps"))
-            .help("look for a `hold 0` that repeats for ever, or raise the limit with --max-instant-steps")
-            .at(self.model(part).header.span);
-        self.blame(part, fault)
+        let is_stuck =
+            *instant_steps > limit / 100 && (transitions - self.run.paused.1) / 4 > limit;
+        match self.due.last() {
+            Some(&one) if is_stuck => Err(self.time_stands_still(one, self.progress.instant_steps)),
+            _ => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn time_stands_still(&mut self, one_of_them: InstanceRef, steps: u64) -> Box<Fault> {
+        let fault = Fault::new(format!("time has not passed for {steps} simulation steps"))
+            .help("look for a `hold 0` that repeats for ever, or raise the limit with --max-instant-steps");
+        self.blame_model(PartId::of(one_of_them), fault)
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::TraceKind;
+use super::growth::{ARRAY_ELEMENT, Charge};
 use super::kernel::Kernel;
 use super::parts::{Named, PartId, Seat};
 use super::standing::Changed;
@@ -15,6 +16,19 @@ use crate::storage::{InstanceRef, Statistic, Turn};
 impl Kernel {
     /// The actions that both engines leave to the kernel.
     pub fn carry_out(
+        &mut self,
+        instance: InstanceRef,
+        action: &Action,
+        operands: &[Value],
+    ) -> Outcome<Value> {
+        let result = self.perform(instance, action, operands)?;
+        if action.manages_structure() {
+            self.admit_growth(0)?;
+        }
+        Ok(result)
+    }
+
+    fn perform(
         &mut self,
         instance: InstanceRef,
         action: &Action,
@@ -33,9 +47,10 @@ impl Kernel {
                 }
             }
             (Action::Add { list, model, given }, _) => {
-                let tree = self.instantiate(entity, model, given, operands)?;
+                let (tree, charge) = self.instantiate(entity, model, given, operands)?;
                 return self.add(entity, *list, |kernel, part, seat, identity| {
                     let parts = kernel.plant(&tree, part, seat, identity)?;
+                    kernel.parts.keep_charge(part, charge);
                     kernel.join_list(part)?;
                     kernel.with_room_to_run(|kernel| kernel.start(parts.into_iter()))
                 });
@@ -50,8 +65,9 @@ impl Kernel {
             (Action::Save, [child]) => return Ok(self.save(self.own_child(entity, child)?)),
             (Action::Replace { model, given }, [child, arguments @ ..]) => {
                 let child = self.own_child(entity, child)?;
-                let tree = self.instantiate(entity, model, given, arguments)?;
+                let (tree, charge) = self.instantiate(entity, model, given, arguments)?;
                 self.replace(entity, child, &tree)?;
+                self.parts.keep_charge(child, charge);
             }
             (Action::Connect { from, to }, _) => {
                 self.rewire(entity, [*from, *to], operands, true)?
@@ -78,19 +94,20 @@ impl Kernel {
         ))
     }
 
+    /// The tree of a new child, with the charge for its memory unless it is one that is in use.
     fn instantiate(
         &mut self,
         entity: PartId,
         model: &ModelType,
         given: &[bool],
         values: &[Value],
-    ) -> Outcome<Arc<Pruned>> {
+    ) -> Outcome<(Arc<Pruned>, Option<Charge>)> {
         let model = model.substitute(&self.parts.model(entity).type_arguments);
         let mut values = values.iter().cloned();
         let arguments: Vec<_> =
             given.iter().map(|given| given.then(|| values.next()).flatten()).collect();
         if let Some(tree) = self.recently_added.find(&model, &arguments) {
-            return Ok(tree);
+            return Ok((tree, None));
         }
         let tree = Arc::new(space::instantiate(
             &self.program,
@@ -99,7 +116,8 @@ impl Kernel {
             arguments.clone(),
         )?);
         self.recently_added.note(arguments, Arc::clone(&tree));
-        Ok(tree)
+        let charge = self.growth.charge_tree(&tree);
+        Ok((tree, Some(charge)))
     }
 
     /// Takes a number that this list has never given.
@@ -225,6 +243,7 @@ impl Kernel {
         let outer = self.outer_links(child);
         let ((group, rank), stamp) = (self.parts.seat(child), self.parts.stamp(child));
         let serial = self.next_serial(entity, group)?;
+        self.run.has_replaced = true;
         self.dismantle(child);
         let parts = self.plant(
             tree,
@@ -274,6 +293,7 @@ impl Kernel {
             Fault::new(format!("the port array `{name}` cannot have the length {length}"))
         })?;
         let old = self.parts.port_length(entity, port);
+        self.admit_growth(u64::from(new.saturating_sub(old)) * ARRAY_ELEMENT)?;
         let changed =
             |port| (old.min(new)..old.max(new)).map(move |index| End { node: entity, port, index });
         for port in [port].into_iter().chain(self.model(entity).back_port(port)) {
@@ -291,25 +311,5 @@ impl Kernel {
             (Some(name.to_string()), Some(length.to_string()))
         });
         Ok(())
-    }
-}
-
-/// The trees of the last few children that were added, since the next is usually like one of them.
-#[derive(Default)]
-pub struct RecentlyAdded(std::collections::VecDeque<(Vec<Option<Value>>, Arc<Pruned>)>);
-
-impl RecentlyAdded {
-    const KEPT: usize = 4;
-
-    fn find(&self, model: &ModelType, arguments: &[Option<Value>]) -> Option<Arc<Pruned>> {
-        let is_like = |(known, tree): &&(Vec<_>, Arc<Pruned>)| {
-            tree.model(super::parts::ROOT) == model && known == arguments
-        };
-        self.0.iter().find(is_like).map(|(_, tree)| Arc::clone(tree))
-    }
-
-    fn note(&mut self, arguments: Vec<Option<Value>>, tree: Arc<Pruned>) {
-        self.0.truncate(Self::KEPT - 1);
-        self.0.push_front((arguments, tree));
     }
 }

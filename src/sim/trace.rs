@@ -9,10 +9,28 @@ use crate::ir::{Direction, Outcome, Pairing, Type, push_step};
 use crate::space::{End, Link};
 use crate::storage::{InstanceRef, Sent, read};
 
+#[derive(Default)]
+pub struct Trace {
+    pub step: u64,
+    /// The events that the tracer has not been given yet, and their memory.
+    events: Vec<TraceEvent>,
+    pub bytes: u64,
+}
+
+impl Trace {
+    fn push(&mut self, event: TraceEvent) {
+        let texts = event.port.iter().chain(&event.value).chain([&event.path]);
+        // The list may have twice the room that it uses.
+        self.bytes += (2 * size_of::<TraceEvent>() + texts.map(String::len).sum::<usize>()) as u64;
+        self.events.push(event);
+    }
+}
+
 impl Kernel {
     pub fn flush_trace(&mut self, tracer: &mut Option<&mut dyn Tracer>) {
-        if let Some(((events, _), tracer)) = self.run.trace.as_mut().zip(tracer.as_mut()) {
-            events.drain(..).for_each(|event| tracer.event(event));
+        if let Some((trace, tracer)) = self.run.trace.as_mut().zip(tracer.as_mut()) {
+            trace.events.drain(..).for_each(|event| tracer.event(event));
+            trace.bytes = 0;
         }
     }
 
@@ -23,10 +41,12 @@ impl Kernel {
         part: PartId,
         describe: impl FnOnce(&Self) -> (Option<String>, Option<String>),
     ) {
-        let Some((_, step)) = self.run.trace else { return };
+        let Some(Trace { step, .. }) = self.run.trace else { return };
         let ((port, value), path) = (describe(self), self.parts.shown_path(part));
         let event = TraceEvent { time: self.context.now, step, kind, path, port, value };
-        self.run.trace.iter_mut().for_each(|(events, _)| events.push(event.clone()));
+        if let Some(trace) = &mut self.run.trace {
+            trace.push(event);
+        }
     }
 
     #[cold]
@@ -59,6 +79,7 @@ impl Kernel {
         for (kind, part, at) in [(TraceKind::Send, sender, source)].into_iter().chain(receptions) {
             let port = if part == at.node { self.port_label(at) } else { self.end_path(at) };
             self.trace(kind, part, |_| (Some(port), text.clone()));
+            self.admit_growth(0).map_err(|fault| self.blame_model(sender, fault))?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::ptr::NonNull;
 
 use super::{Heap, InstanceRef, Object, RouteRef, Shape, Sketches, Status, WORD, Word, faults};
-use crate::ir::{Action, Fault, Limits, Outcome, Query, Value};
+use crate::ir::{Action, Fault, Limits, Outcome, Query, Type, Value};
 
 /// A message as its receiver sees it.
 #[derive(Clone, Copy)]
@@ -34,7 +34,8 @@ impl Message {
 /// What behaviour leaves to the kernel.
 #[derive(Clone, Copy)]
 pub enum Request<'a> {
-    Query(Query),
+    /// With the type that the answer must have.
+    Query(Query, &'a Type),
     Action(&'a Action),
 }
 
@@ -93,6 +94,11 @@ impl Context {
         self.heap.reset();
         self.sketches = Sketches::default();
         self.fault = None;
+    }
+
+    /// Counts work towards the limit, which the next round of a loop or the next call enforces.
+    pub fn count_work(&mut self, units: u64) {
+        self.fuel = self.fuel.saturating_sub_unsigned(units).max(-1);
     }
 
     /// Turns an outcome into what an entry returns.

@@ -1,4 +1,4 @@
-//! Words to values and back, and equality on words.
+//! Words to values and back. Neither way recurses further than a fixed depth.
 
 use std::sync::Arc;
 
@@ -6,10 +6,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Form, Heap, MapWords, Object, Shape, ShapeRef, Word};
-use crate::ir::{FunctionId, Name, Outcome, Value, with_stack};
+use crate::ir::{FunctionId, Name, Outcome, Value};
 
 /// Most values fit without an allocation.
 type Words = SmallVec<[Word; 8]>;
+
+/// Lists that lie deeper than this are read from the innermost outwards.
+const DEEPEST: u32 = 16;
 
 /// The value that `words` stand for.
 pub fn read(shape: &Shape, words: &[Word]) -> Value {
@@ -20,7 +23,7 @@ pub fn read(shape: &Shape, words: &[Word]) -> Value {
 struct Reader {
     depth: u32,
     /// Lists inside lists that are shared stay shared, or a small value could become a huge one.
-    shared: FxHashMap<Object, Value>,
+    known: FxHashMap<Object, Value>,
 }
 
 impl Reader {
@@ -43,43 +46,97 @@ impl Reader {
                 Value::Option((words[0] != 0).then(|| Arc::new(self.value(inner, &words[1..]))))
             }
             Form::List(_) => self.list(Object::from_word(words[0])),
-            Form::Map(_) => {
-                let map = MapWords::from_words(words);
-                let entries =
-                    map.entries().map(|(key, at)| (key.clone(), self.item(map.values(), at)));
-                Value::Map(Arc::new(entries.collect()))
-            }
+            Form::Map(_) => self.map(MapWords::from_words(words)),
         }
+    }
+
+    fn map(&mut self, map: MapWords) -> Value {
+        let Value::List(values) = self.list(map.values()) else { return Value::Unit };
+        let entries = map.entries().map(|(key, at)| (key.clone(), values[at].clone()));
+        Value::Map(Arc::new(entries.collect()))
     }
 
     fn list(&mut self, list: Object) -> Value {
-        if let Some(known) = self.shared.get(&list) {
+        if self.depth == DEEPEST {
+            self.learn_from_the_inside(list);
+        }
+        if list.is_unique() {
+            return self.known.remove(&list).unwrap_or_else(|| self.items(list));
+        }
+        if let Some(known) = self.known.get(&list) {
             return known.clone();
         }
-        let value = Value::list((0..list.len()).map(|index| self.item(list, index)));
-        if self.depth > 0 && !list.is_unique() {
-            self.shared.insert(list, value.clone());
+        let value = self.items(list);
+        if self.depth > 0 {
+            self.known.insert(list, value.clone());
         }
         value
     }
 
-    fn item(&mut self, list: Object, index: usize) -> Value {
-        let Some(item) = list.header().item else { return Value::Unit };
-        let words = list.item(index, item.width());
-        if item.objects.is_empty() {
-            return self.value(&item, words);
-        }
+    fn items(&mut self, list: Object) -> Value {
+        let Some(item) = list.header().item else { return Value::list([]) };
         self.depth += 1;
-        let value = with_stack(|| self.value(&item, words));
+        let items = (0..list.len()).map(|index| self.value(&item, list.item(index, item.width())));
+        let value = Value::list(items);
         self.depth -= 1;
         value
     }
+
+    /// Makes `outer` known, each list in it before the one that holds it.
+    fn learn_from_the_inside(&mut self, outer: Object) {
+        let mut pending = vec![(outer, false)];
+        while let Some((list, is_ready)) = pending.pop() {
+            if is_ready {
+                let value = self.items(list);
+                self.known.insert(list, value);
+            } else if let Some(item) = list.header().item
+                && !self.known.contains_key(&list)
+            {
+                pending.push((list, true));
+                pending.extend(list.inner_objects(&item).map(|inner| (inner, false)));
+            }
+        }
+    }
 }
+
+/// A list that has its room but not yet its items, which are those of a list or a map.
+type Unfilled<'a> = SmallVec<[(Object, ShapeRef, &'a Value); 2]>;
 
 impl Heap {
     /// Fills `words` with `value`; they then hold a count of each object. An `int` is widened
     /// where the shape has a `real`.
     pub fn write(&mut self, shape: &Shape, value: &Value, words: &mut [Word]) -> Outcome<()> {
+        let mut unfilled = Unfilled::new();
+        self.outline(shape, value, words, &mut unfilled)?;
+        while let Some((list, item, source)) = unfilled.pop() {
+            let mut words = Words::from_elem(0, item.width());
+            let push = |value| {
+                self.outline(&item, value, &mut words, &mut unfilled).map(|()| list.push(&words))
+            };
+            match source {
+                Value::List(items) => items.iter().try_for_each(push)?,
+                Value::Map(map) => map.values().try_for_each(push)?,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// [`Self::write`] into words of their own.
+    pub fn words(&mut self, shape: &Shape, value: &Value) -> Outcome<Words> {
+        let mut words = Words::from_elem(0, shape.width());
+        self.write(shape, value, &mut words)?;
+        Ok(words)
+    }
+
+    /// [`Self::write`], but for the items of lists and maps.
+    fn outline<'a>(
+        &mut self,
+        shape: &Shape,
+        value: &'a Value,
+        words: &mut [Word],
+        unfilled: &mut Unfilled<'a>,
+    ) -> Outcome<()> {
         match (&shape.form, value) {
             (Form::Unit, _) => {}
             (Form::Boxed, _) => words[0] = self.new_box(value.clone())?.word(),
@@ -92,70 +149,32 @@ impl Heap {
             (Form::Part, Value::Part(handle)) => words[0] = *handle,
             (Form::Record(_), Value::Record(fields)) => {
                 for ((at, field), value) in shape.fields().zip(fields.iter()) {
-                    self.write(&field, value, &mut words[at..])?;
+                    self.outline(&field, value, &mut words[at..], unfilled)?;
                 }
             }
             (Form::Option(inner), Value::Option(Some(value))) => {
                 words[0] = 1;
-                self.write(inner, value, &mut words[1..])?;
+                self.outline(inner, value, &mut words[1..], unfilled)?;
             }
             (_, Value::List(items))
                 if let Some(item) = shape.item()
                     && !items.is_empty() =>
             {
-                words[0] = self.list_of(item, items.iter())?.word();
+                let list = self.new_list(item, items.len())?;
+                unfilled.push((list, item, value));
+                words[0] = list.word();
             }
             (_, Value::Map(map))
                 if let Some(parts) = shape.map()
                     && !map.is_empty() =>
             {
-                let values = self.list_of(parts.value, map.values())?;
+                let values = self.new_list(parts.value, map.len())?;
+                unfilled.push((values, parts.value, value));
                 words[..3].copy_from_slice(&self.new_map(map.keys(), values)?.words());
             }
             _ => words.iter_mut().zip(shape.blank()).for_each(|(word, blank)| *word = blank),
         }
         Ok(())
-    }
-
-    /// [`Self::write`] into words of their own.
-    pub fn words(&mut self, shape: &Shape, value: &Value) -> Outcome<Words> {
-        let mut words = Words::from_elem(0, shape.width());
-        self.write(shape, value, &mut words)?;
-        Ok(words)
-    }
-
-    fn list_of<'a>(
-        &mut self,
-        item: ShapeRef,
-        mut values: impl ExactSizeIterator<Item = &'a Value>,
-    ) -> Outcome<Object> {
-        let list = self.new_list(item, values.len())?;
-        with_stack(|| {
-            values.try_for_each(|value| self.words(&item, value).map(|words| list.push(&words)))
-        })?;
-        Ok(list)
-    }
-}
-
-/// The language's `==`.
-pub fn equal(shape: &Shape, a: &[Word], b: &[Word]) -> bool {
-    match &shape.form {
-        Form::Unit => true,
-        Form::Real => f64::from_bits(a[0]) == f64::from_bits(b[0]),
-        Form::Bool | Form::Int | Form::Text | Form::Enum | Form::Function | Form::Part => {
-            a[0] == b[0]
-        }
-        Form::Record(_) => shape.fields().all(|(at, field)| equal(&field, &a[at..], &b[at..])),
-        Form::Option(inner) => a[0] == b[0] && (a[0] == 0 || equal(inner, &a[1..], &b[1..])),
-        Form::List(_) => {
-            let (a, b) = (Object::from_word(a[0]), Object::from_word(b[0]));
-            let same_items = |item: ShapeRef| {
-                let width = item.width();
-                (0..a.len()).all(|at| equal(&item, a.item(at, width), b.item(at, width)))
-            };
-            a.len() == b.len() && with_stack(|| shape.item().is_none_or(same_items))
-        }
-        Form::Boxed | Form::Map(_) => read(shape, a) == read(shape, b),
     }
 }
 

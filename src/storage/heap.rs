@@ -3,8 +3,8 @@
 use std::ptr::NonNull;
 
 use super::{Pool, Shape, ShapeRef, WORD, Word};
-use crate::interpret::faults;
-use crate::ir::{Dist, Limits, Outcome, Value};
+use crate::interpret::{faults, own_bytes};
+use crate::ir::{Limits, Outcome, Value};
 
 /// The start of every object. A list's items follow it as a ring; a box's value follows it.
 #[repr(C)]
@@ -68,8 +68,13 @@ impl Object {
         self.header().len as usize
     }
 
-    pub(super) fn is_unique(self) -> bool {
+    pub fn is_unique(self) -> bool {
         self.header().count == 1
+    }
+
+    /// For a box, see [`Heap::set_weight`].
+    pub(super) fn weight(self) -> u64 {
+        u64::from(self.header().mask) * WEIGHT_UNIT
     }
 
     #[inline]
@@ -102,7 +107,7 @@ pub struct Heap {
     pool: Pool,
     /// Boxes are listed so that their values can be dropped when the pool is reset.
     boxes: Vec<Object>,
-    /// An estimate of the bytes that the boxes' values hold outside the pool.
+    /// An estimate of the bytes that distributions and the keys of maps hold outside the pool.
     weight: u64,
     /// The count of a new object.
     first_count: u32,
@@ -148,25 +153,17 @@ impl Heap {
         // SAFETY: the box has room for a value after its header.
         unsafe { object.contents().cast().write(value) };
         self.boxes.push(object);
-        self.reweigh(object);
+        if let Value::Dist(_) = object.value() {
+            self.set_weight(object, own_bytes(object.value()));
+        }
         Ok(object)
     }
 
-    /// Brings a box's length and weight up to date with its value.
-    pub(super) fn reweigh(&mut self, mut object: Object) {
-        let (len, weight) = match object.value() {
-            Value::Map(map) => (map.len(), 6 * map.len()),
-            Value::Dist(dist) => match &**dist {
-                Dist::Table { values, .. } => (0, values.len()),
-                _ => (0, 4),
-            },
-            Value::Saved(_) => (0, 64),
-            _ => (0, 0),
-        };
-        let header = object.header_mut();
-        self.weight -= u64::from(header.mask) * WEIGHT_UNIT;
-        (header.len, header.mask) = (len as u32, u32::try_from(weight).unwrap_or(u32::MAX));
-        self.weight += u64::from(header.mask) * WEIGHT_UNIT;
+    /// Notes the bytes that a box's value holds outside the pool.
+    pub(super) fn set_weight(&mut self, mut object: Object, bytes: u64) {
+        self.weight -= object.weight();
+        object.header_mut().mask = u32::try_from(bytes / WEIGHT_UNIT).unwrap_or(u32::MAX);
+        self.weight += object.weight();
     }
 
     /// The values in all boxes.
@@ -209,8 +206,8 @@ impl Heap {
     }
 
     fn free_box(&mut self, object: Object) {
-        let Header { head: position, mask: weight, .. } = *object.header();
-        self.weight -= u64::from(weight) * WEIGHT_UNIT;
+        let position = object.header().head;
+        self.weight -= object.weight();
         self.boxes.swap_remove(position as usize);
         if let Some(moved) = self.boxes.get_mut(position as usize) {
             moved.header_mut().head = position;

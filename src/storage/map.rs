@@ -5,8 +5,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::{Heap, MapShape, Object, Word};
-use crate::interpret::faults;
+use crate::interpret::{faults, footprint};
 use crate::ir::{Map, Outcome, Value};
+
+/// The bytes of an entry of the index, with its links and its share of the table.
+const ENTRY: u64 = 96;
 
 /// The three words of a map; all empty for an empty one.
 #[derive(Clone, Copy)]
@@ -49,6 +52,12 @@ impl MapWords {
         self.index().into_iter().flatten().filter_map(|(key, at)| Some((key, position(at)?)))
     }
 
+    /// How many entries a change of its keys has to copy.
+    pub fn shared_entries(self) -> usize {
+        let index = Object::from_word(self.index);
+        if index.is_unique() { 0 } else { index.len() }
+    }
+
     pub fn find(self, key: &Value) -> Option<usize> {
         position(self.index()?.get(key)?)
     }
@@ -60,7 +69,8 @@ impl MapWords {
             return Ok(at);
         }
         let at = self.vacancy(heap, shape)?;
-        self.change_index(heap, |index| index.insert(key, Value::Int(at as i64)))?;
+        let weight = Object::from_word(self.index).weight() + weight_of(&key);
+        self.change_index(heap, weight, |index| index.insert(key, Value::Int(at as i64)))?;
         Ok(at)
     }
 
@@ -88,13 +98,16 @@ impl MapWords {
         heap.release_value(&shape.value, values.item(at, shape.value.width()));
         values.set_item(at, &shape.value.blank().collect::<SmallVec<[Word; 8]>>());
         vacant.push(&[at as Word]);
-        self.change_index(heap, |index| index.remove(key))?;
+        let weight = Object::from_word(self.index).weight().saturating_sub(weight_of(key));
+        self.change_index(heap, weight, |index| index.remove(key))?;
         Ok(at)
     }
 
+    /// `weight` is that of the index afterwards.
     fn change_index<T>(
         &mut self,
         heap: &mut Heap,
+        weight: u64,
         change: impl FnOnce(&mut Map) -> T,
     ) -> Outcome<()> {
         let mut index = Object::from_word(self.index);
@@ -106,8 +119,9 @@ impl MapWords {
         }
         if let Value::Map(map) = index.value_mut() {
             change(Arc::make_mut(map));
+            index.header_mut().len = map.len() as u32;
         }
-        heap.reweigh(index);
+        heap.set_weight(index, weight);
         heap.admit(0)
     }
 }
@@ -119,10 +133,18 @@ impl Heap {
         keys: impl Iterator<Item = &'a Value>,
         values: Object,
     ) -> Outcome<MapWords> {
-        let index = keys.cloned().zip((0..).map(Value::Int)).collect();
-        let index = self.new_box(Value::Map(Arc::new(index)))?.word();
-        Ok(MapWords { index, values: values.word(), ..MapWords::empty() })
+        let entries: Map = keys.cloned().zip((0..).map(Value::Int)).collect();
+        let weight = entries.keys().map(weight_of).sum();
+        let len = entries.len() as u32;
+        let mut index = self.new_box(Value::Map(Arc::new(entries)))?;
+        index.header_mut().len = len;
+        self.set_weight(index, weight);
+        Ok(MapWords { index: index.word(), values: values.word(), ..MapWords::empty() })
     }
+}
+
+fn weight_of(key: &Value) -> u64 {
+    ENTRY + key.storage().map_or(0, |_| footprint([key]))
 }
 
 fn position(stored: &Value) -> Option<usize> {

@@ -14,6 +14,7 @@
 
 mod context;
 mod convert;
+mod equality;
 pub mod faults;
 mod heap;
 mod instance;
@@ -26,7 +27,8 @@ mod sketch;
 mod statistic;
 
 pub use context::*;
-pub use convert::{equal, read, text_of};
+pub use convert::{read, text_of};
+pub use equality::equal;
 pub use heap::{Header, Heap, Object};
 pub use instance::*;
 pub use layout::*;

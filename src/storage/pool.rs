@@ -47,13 +47,12 @@ impl Pool {
     pub fn allocate(&mut self, words: usize) -> NonNull<Word> {
         self.words_in_use += words;
         match self.free.get_mut(words) {
-            Some(list @ Some(_)) => {
-                let block = list.unwrap_or(NonNull::dangling());
+            Some(list) if let Some(block) = *list => {
                 // SAFETY: `free` stored the next block in this one's first word.
                 *list = unsafe { block.cast().read() };
                 block
             }
-            Some(None) => self.cut(words),
+            Some(_) => self.cut(words),
             None => {
                 let mut storage = Vec::with_capacity(words);
                 let block = start_of(&mut storage);

@@ -1,7 +1,7 @@
 //! The distribution of a tally, in bounded memory.
 
 use std::num::NonZeroUsize;
-use std::ops::{Index, IndexMut};
+use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
@@ -41,6 +41,11 @@ impl Sketch {
         }
     }
 
+    pub fn bytes(&self) -> u64 {
+        let values = self.exact.capacity() * size_of::<f64>();
+        (values + self.buckets.capacity() * size_of::<(u32, Bucket)>()) as u64
+    }
+
     /// Ascending values with how often each came.
     pub fn values(&self) -> Vec<(f64, u64)> {
         let buckets = self.buckets.values();
@@ -73,6 +78,7 @@ impl Sketch {
 pub struct Sketches {
     all: Vec<Sketch>,
     unused: Vec<NonZeroUsize>,
+    bytes: u64,
 }
 
 impl Sketches {
@@ -81,18 +87,34 @@ impl Sketches {
             self.all.push(Sketch::default());
             NonZeroUsize::MIN.saturating_add(self.all.len() - 1)
         });
-        self[id] = sketch;
+        self.change(id, |unused| *unused = sketch);
         id
+    }
+
+    /// The memory of the values in all of them.
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    fn change(&mut self, id: NonZeroUsize, change: impl FnOnce(&mut Sketch)) {
+        let sketch = &mut self.all[id.get() - 1];
+        self.bytes -= sketch.bytes();
+        change(sketch);
+        self.bytes += sketch.bytes();
     }
 
     /// Out of line, so that tallies without a sketch pay nothing for it.
     #[inline(never)]
     pub fn add(&mut self, id: NonZeroUsize, value: f64) {
-        self[id].add(value);
+        self.change(id, |sketch| sketch.add(value));
+    }
+
+    pub fn clear(&mut self, id: NonZeroUsize) {
+        self.change(id, |sketch| *sketch = Sketch::default());
     }
 
     pub fn remove(&mut self, id: NonZeroUsize) {
-        self[id] = Sketch::default();
+        self.clear(id);
         self.unused.push(id);
     }
 }
@@ -102,12 +124,6 @@ impl Index<NonZeroUsize> for Sketches {
 
     fn index(&self, id: NonZeroUsize) -> &Sketch {
         &self.all[id.get() - 1]
-    }
-}
-
-impl IndexMut<NonZeroUsize> for Sketches {
-    fn index_mut(&mut self, id: NonZeroUsize) -> &mut Sketch {
-        &mut self.all[id.get() - 1]
     }
 }
 

@@ -2,9 +2,11 @@
 
 mod behaviour;
 mod faults;
+mod limits;
 mod networks;
 mod programs;
 mod samples;
 mod structure;
 mod support;
 mod textbook;
+mod values;

@@ -52,6 +52,12 @@ pub fn text(bytes: &[u8]) -> &str {
     std::str::from_utf8(bytes).unwrap()
 }
 
+/// The standard error on one line.
+pub fn complaint(output: &Output) -> String {
+    let words = text(&output.stderr).split_whitespace().filter(|word| *word != "│");
+    words.collect::<Vec<_>>().join(" ")
+}
+
 /// NaN for a measure without a value.
 pub fn mean(results: &Value, measure: &str) -> f64 {
     let found =
@@ -85,11 +91,7 @@ pub fn expect_fault(source: &str, arguments: &[&str], words: &[&str]) {
     let output =
         Model::new(&format!("{source}\nexperiment e for Top {{ measure end = end_time; }}"))
             .run(arguments);
-    let message = text(&output.stderr)
-        .split_whitespace()
-        .filter(|word| *word != "│")
-        .collect::<Vec<_>>()
-        .join(" ");
+    let message = complaint(&output);
     assert_eq!(output.status.code(), Some(1), "{message}");
     let line = source
         .lines()

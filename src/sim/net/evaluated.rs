@@ -171,7 +171,11 @@ impl Scope<'_> {
             count @ 0.. => Ok(count),
             count => {
                 let name = place.header.name;
-                Err(refusal(expr, format!("place `{name}` cannot start with {count} tokens")))
+                Err(refusal(
+                    expr,
+                    "whole number",
+                    format!("place `{name}` cannot start with {count} tokens"),
+                ))
             }
         }
     }
@@ -200,9 +204,11 @@ impl Scope<'_> {
         let Some(expr) = &arc.weight else { return Ok(Tokens { place, count: 1 }) };
         match self.int(expr)? {
             count @ 0.. => Ok(Tokens { place, count }),
-            count => {
-                Err(refusal(expr, format!("an arc of `{transition}` cannot have weight {count}")))
-            }
+            count => Err(refusal(
+                expr,
+                "whole number",
+                format!("an arc of `{transition}` cannot have weight {count}"),
+            )),
         }
     }
 
@@ -222,7 +228,7 @@ impl Scope<'_> {
     fn weight(self, name: Name, expr: &Expr) -> Outcome<f64> {
         match self.real(expr)? {
             weight if weight.is_finite() && weight >= 0.0 => Ok(weight),
-            weight => Err(refusal(expr, format!("`{name}` cannot have weight {weight}"))),
+            weight => Err(refusal(expr, "number", format!("`{name}` cannot have weight {weight}"))),
         }
     }
 
@@ -230,7 +236,7 @@ impl Scope<'_> {
         let Value::Dist(delay) = self.value(expr)? else { return Err(interpret::unavailable()) };
         match *delay {
             Dist::Constant(time) if time.is_nan() || time < 0.0 => {
-                Err(refusal(expr, format!("`{name}` cannot have a delay of {time}")))
+                Err(refusal(expr, "number", format!("`{name}` cannot have a delay of {time}")))
             }
             _ => Ok(delay),
         }
@@ -247,6 +253,7 @@ impl Scope<'_> {
     }
 }
 
-fn refusal(expr: &Expr, message: String) -> Box<Fault> {
-    Fault::new(message).help("it must be a number that is zero or more").at(expr.span)
+/// `wanted` is a "number" or a "whole number".
+fn refusal(expr: &Expr, wanted: &str, message: String) -> Box<Fault> {
+    Fault::new(message).help(format!("it must be a {wanted} that is zero or more")).at(expr.span)
 }

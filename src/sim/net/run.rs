@@ -87,6 +87,11 @@ impl NetRun {
         self.next
     }
 
+    /// When that is, and not before `now`; infinite if there is none.
+    pub fn next_time(&self, now: f64) -> f64 {
+        self.next.map_or(f64::INFINITY, |(time, _)| time.max(now))
+    }
+
     /// Fires the transition that [`Self::next_firing`] names.
     pub fn fire(
         &mut self,
