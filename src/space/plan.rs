@@ -81,7 +81,7 @@ pub(super) enum SlotKind {
     Let(Expr),
     /// A fixed number of copies, or the length of a port array.
     Length(Expr),
-    Decision(Question),
+    Decision(Box<Question>),
     Group(Children),
 }
 
@@ -175,7 +175,7 @@ pub(super) enum ItemKind {
     /// With the items that see the local.
     Bind(Local, Expr, Vec<Item>),
     Require(Condition),
-    Couple(Coupling),
+    Couple(Box<Coupling>),
     Select(Vec<ChildPath>),
 }
 

@@ -153,7 +153,7 @@ impl Planner<'_> {
                     offer: Offer::Values(param.domain.clone()),
                     default: param.default.clone(),
                 };
-                self.value(&param.header, home, SlotKind::Decision(question))
+                self.value(&param.header, home, SlotKind::Decision(question.into()))
             }
             Member::Attr(attr) => {
                 self.value(&attr.header, home, SlotKind::Attr(attr.value.clone()))
@@ -164,7 +164,7 @@ impl Planner<'_> {
             Member::Dynamic { header, model } => {
                 self.group(header, home, Children::Dynamic(model.clone()))
             }
-            Member::Coupling(coupling) => always(ItemKind::Couple(coupling.clone())),
+            Member::Coupling(coupling) => always(ItemKind::Couple(coupling.clone().into())),
             Member::Require(condition) => {
                 Item { scope: Scope::Conditions, kind: ItemKind::Require(condition.clone()) }
             }
@@ -229,7 +229,7 @@ impl Planner<'_> {
                     Question { kind: DecisionKind::Count, ty: Type::Int, offer, default: None };
                 let name = format!("{}.count", child.header.name).as_str().into();
                 let header = Header { name, doc: None, span: child.header.span };
-                let slot = self.slot(&header, home, SlotKind::Decision(question));
+                let slot = self.slot(&header, home, SlotKind::Decision(question.into()));
                 items.push(decide(slot));
                 slot
             }
@@ -302,7 +302,7 @@ fn site(header: &Header, home: Home, model: Option<&ModelUse>, attrs: &[Definiti
 
 fn alternatives(kind: DecisionKind, offered: Vec<(Header, Option<Expr>)>) -> SlotKind {
     let offer = Offer::Alternatives(offered);
-    SlotKind::Decision(Question { kind, ty: Type::Text, offer, default: None })
+    SlotKind::Decision(Box::new(Question { kind, ty: Type::Text, offer, default: None }))
 }
 
 fn always(kind: ItemKind) -> Item {

@@ -51,7 +51,8 @@ fn models(program: &Program) -> impl Iterator<Item = (ModelId, &Model)> {
 /// The models of the file itself that no other model uses.
 pub(super) fn unused_models(program: &Program) -> Vec<ModelId> {
     let mut used = vec![false; program.models.len()];
-    for (user, model) in models(program) {
+    let entities = models(program).filter(|(_, model)| matches!(model.kind, ModelKind::Entity));
+    for (user, model) in entities {
         let mut mark = |model: &ModelType| used[model.id.0 as usize] |= model.id != user;
         for member in all_members(model) {
             uses(member).into_iter().for_each(|one| mark(&one.model));

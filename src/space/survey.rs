@@ -7,6 +7,7 @@
 //! to need the decision of another, the two are joined and tried anew.
 
 use indexmap::{IndexMap, IndexSet};
+use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::catalog::Catalog;
@@ -111,6 +112,12 @@ impl Survey {
     /// Whether every value of every decision is, too.
     pub fn is_whole(&self) -> bool {
         self.is_complete() && !self.diagram.has_gaps
+    }
+
+    /// `None` unless it is known exactly.
+    pub fn valid_count(&self) -> Option<&BigUint> {
+        let tally = self.diagram.tally(self.root?);
+        (!tally.valid_unsure).then_some(&tally.valid)
     }
 
     pub fn has_no_valid_design(&self) -> bool {

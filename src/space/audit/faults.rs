@@ -1,5 +1,7 @@
 //! Finds what goes wrong in constants and in the pruning of valid designs.
 
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
 use rand::SeedableRng;
 use rand::seq::IteratorRandom;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -79,15 +81,26 @@ fn first_valid(diagram: &Diagram, fork: &Fork) -> Choice {
     diagram.valid_options(fork).next().unwrap_or(fork.options.get(0))
 }
 
+/// What the pruning of a few designs has shown.
+pub struct Examples {
+    pub faults: Vec<Diagnostic>,
+    /// Whether they were all the valid designs, and none had a fault.
+    pub clear_the_family: bool,
+}
+
 /// Prunes a few designs, which still works where the family is too large to go through.
 pub fn in_examples(
     space: &Space,
     census: &Survey,
     inspect: &mut dyn FnMut(&Design, &Pruned),
-) -> Vec<Diagnostic> {
+) -> Examples {
     let (mut fuel, mut rng) = (space.fuel(), Stream::seed_from_u64(0));
-    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    let (mut faults, mut seen, mut sound) = (Vec::new(), FxHashSet::default(), 0);
+    let valid = census.valid_count().filter(|_| census.is_whole()).and_then(BigUint::to_usize);
     for example in 0..EXAMPLES {
+        if Some(seen.len()) == valid {
+            break;
+        }
         let hints =
             census.root.map(|root| hints(census, root, example, &mut rng)).unwrap_or_default();
         if census.is_whole() && !seen.insert(hints.clone()) {
@@ -99,12 +112,15 @@ pub fn in_examples(
             Some(hint.unwrap_or_else(|| pick(&decision.domain, example, &mut rng)))
         };
         match space.family().prune(&mut choose, &mut fuel) {
-            Ok((design, pruned)) => inspect(&design, &pruned),
-            Err(Failure::Fault(fault)) => found.push(fault),
+            Ok((design, pruned)) => {
+                sound += 1;
+                inspect(&design, &pruned);
+            }
+            Err(Failure::Fault(fault)) => faults.push(fault),
             Err(Failure::Invalid(_) | Failure::Tired) => {}
         }
     }
-    found
+    Examples { faults, clear_the_family: Some(sound) == valid }
 }
 
 /// The first example takes first values, and the last takes last ones, being the likeliest to

@@ -91,10 +91,12 @@ pub struct Written {
 
 impl Written {
     pub fn new(model: &Model, aspect: Option<AspectId>) -> Self {
-        Self {
-            anywhere: Rc::new(Mentions::new(model, |_| true)),
-            here: Rc::new(Mentions::new(model, |id| Some(id) == aspect)),
-        }
+        let anywhere = Rc::new(Mentions::new(model, |_| true));
+        let here = match model.aspects.is_empty() {
+            true => anywhere.clone(),
+            false => Rc::new(Mentions::new(model, |id| Some(id) == aspect)),
+        };
+        Self { anywhere, here }
     }
 
     /// The ports that are never named; all, if this aspect names none of them.

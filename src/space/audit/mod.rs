@@ -120,10 +120,13 @@ impl Audit<'_> {
             return Err(Some(space.none_is_valid()));
         }
         self.usage.add(root.model.model.id, &census);
-        self.found.extend(faults::in_family(&space, self.fuel));
-        self.found.extend(faults::in_examples(&space, &census, &mut |design, pruned| {
+        let examples = faults::in_examples(&space, &census, &mut |design, pruned| {
             self.ports.check(design, pruned);
-        }));
+        });
+        if !examples.clear_the_family {
+            self.found.extend(faults::in_family(&space, self.fuel));
+        }
+        self.found.extend(examples.faults);
         if (!pins.is_empty() || !root.start.is_empty()) && space.outline().is_whole() {
             self.found.extend(check_pins(space, &pins, root.start).err());
         }

@@ -3,6 +3,8 @@
 //! A port counts as used once it is written down anywhere, since `none`, an empty list or an `if`
 //! may well leave it idle on purpose.
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mentions::{Owner, Written};
@@ -19,8 +21,8 @@ use crate::space::{Design, Group, NodeId, Pruned};
 pub struct PortCheck<'a> {
     program: &'a Program,
     written: FxHashMap<(ModelId, Option<AspectId>), Written>,
-    /// The names by which code reads children and `var`s.
-    read: FxHashSet<Name>,
+    /// The result of [`names_read`], which few programs need.
+    read: OnceCell<FxHashSet<Name>>,
     /// The declarations of children that have been looked at, with both aspects.
     judged: FxHashSet<(Span, Option<AspectId>, Option<AspectId>)>,
     reported: FxHashSet<(Span, Name)>,
@@ -63,6 +65,7 @@ impl<'a> Child<'a, '_> {
         let ty = port.ty.substitute(&self.pruned.model(self.node).type_arguments);
         LooseEnd { child: self.name, span: self.span, port, ty }
     }
+
     fn ports(&self, direction: Direction) -> Vec<&'a Port> {
         let aspect = self.pruned.aspect(self.node);
         let wanted = |port: &&Port| {
@@ -78,30 +81,37 @@ fn starts_by_itself(model: &Model) -> bool {
     model.blocks.iter().any(|block| matches!(block.kind, BlockKind::Init))
 }
 
+/// The names by which measures, expectations and behaviour read children and `var`s.
+fn names_read(program: &Program) -> FxHashSet<Name> {
+    let measures =
+        program.experiments.iter().flat_map(|one| &one.measures).flat_map(|one| &one.value);
+    let expectations = program.tests.iter().flat_map(|one| &one.conditions).map(|one| &one.holds);
+    let own = program.models.iter().filter(|model| model.origin == Origin::Root);
+    let mut read = FxHashSet::default();
+    for code in measures.chain(expectations).chain(own.flat_map(|model| behaviour(model, |_| true)))
+    {
+        for_each_expr(code, &mut |expr| {
+            use Query::{Child, Copies, Copy, TotalOfVars};
+            if let ExprKind::Query(Child(name) | Copy(name) | Copies(name) | TotalOfVars(name), _) =
+                expr.kind
+            {
+                read.insert(name);
+            }
+        });
+    }
+    read
+}
+
 impl<'a> PortCheck<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let measures =
-            program.experiments.iter().flat_map(|one| &one.measures).flat_map(|one| &one.value);
-        let expectations =
-            program.tests.iter().flat_map(|one| &one.conditions).map(|one| &one.holds);
-        let own = program.models.iter().filter(|model| model.origin == Origin::Root);
-        let mut read = FxHashSet::default();
-        for code in
-            measures.chain(expectations).chain(own.flat_map(|model| behaviour(model, |_| true)))
-        {
-            for_each_expr(code, &mut |expr| {
-                use Query::{Child, Copies, Copy, TotalOfVars};
-                if let ExprKind::Query(
-                    Child(name) | Copy(name) | Copies(name) | TotalOfVars(name),
-                    _,
-                ) = expr.kind
-                {
-                    read.insert(name);
-                }
-            });
-        }
-        let (written, judged, reported, unfed, unheard) = Default::default();
+        let (written, read, judged, reported, unfed, unheard) = Default::default();
         Self { program, written, read, judged, reported, unfed, unheard, warnings: Vec::new() }
+    }
+
+    fn is_read(&self, child: &Child) -> bool {
+        let read = self.read.get_or_init(|| names_read(self.program));
+        read.contains(&child.name)
+            || child.model.vars.iter().any(|var| read.contains(&var.header.name))
     }
 
     fn written(&mut self, pruned: &Pruned, node: NodeId) -> Written {
@@ -197,14 +207,12 @@ impl<'a> PortCheck<'a> {
     /// An output may well be left open, if the part has another effect: a statistic or a measure.
     fn outputs(&mut self, child: &Child<'a, '_>) {
         let (owner, outputs) = (Owner::Child(child.name), child.ports(Direction::Out));
-        let is_read = self.read.contains(&child.name)
-            || child.model.vars.iter().any(|var| self.read.contains(&var.header.name));
         let is_heard = outputs.iter().any(|port| child.outside.anywhere.has(owner, port));
         let is_atomic = matches!(child.model.kind, ModelKind::Atomic);
         let sent = outputs.into_iter().find(|port| child.inside.here.has(Owner::Itself, port));
         let Some(port) = sent.filter(|_| !is_heard) else { return };
         let end = child.end(port);
-        if !is_atomic || is_read || !child.model.stats.is_empty() {
+        if !is_atomic || !child.model.stats.is_empty() || self.is_read(child) {
             self.unheard.push(end);
         } else {
             let message =
