@@ -110,7 +110,7 @@ fn unless_interrupted(assessor: &Assessor, trials: Vec<Trial>) -> Result<Vec<Tri
 fn count_valid(plan: &Plan) -> Result<Option<u64>, Diagnostic> {
     let span = plan.experiment.as_ref().map(|experiment| experiment.header.span);
     plan.check_objective()?;
-    let valid = plan.space.counts().valid.and_then(|valid| valid.to_u64());
+    let valid = plan.space.valid_count().and_then(|valid| valid.to_u64());
     if valid != Some(0) {
         return Ok(valid);
     }

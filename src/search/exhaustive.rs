@@ -34,7 +34,7 @@ impl Exhaustive {
                 .help("give its range a `step`, pin it with `--set`, or use `--search auto`"));
         }
         given.or(valid.filter(|&valid| valid <= MOST)).ok_or_else(|| {
-            let count = space.counts().valid.map_or("too many".into(), |valid| valid.to_string());
+            let count = space.valid_count().map_or("too many".into(), |valid| valid.to_string());
             let message = format!("an exhaustive search would evaluate {count} designs");
             Diagnostic::error("E0854", None, message).help(
                 "use `--search auto`, pin decisions with `--set`, or say how far to go with `--budget`",

@@ -6,11 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::plan::{Offer, Question, SlotId};
 use super::stop::{AskedId, Step, Stop, too_large};
-use super::tree::{Change, Part, Tree};
+use super::tree::{Change, Mark, Part, Tree};
 use super::{Broken, Choice, Decision, DecisionKind, Options};
 use crate::diagnostic::Diagnostic;
 use crate::interpret::show;
-use crate::ir::{Domain, Expr, Header, Program, Type, Value};
+use crate::ir::{Domain, Expr, Header, Name, Program, Type, Value};
 
 /// Only the bytes of a name beyond this length count towards the limit on names.
 const USUAL_NAME: usize = 256;
@@ -120,12 +120,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Names grow with the depth, so those of a deep recursion grow with its square.
-    fn decision_name(
-        &mut self,
-        part: Part,
-        slot: SlotId,
-        question: &Question,
-    ) -> Step<crate::ir::Name> {
+    fn decision_name(&mut self, part: Part, slot: SlotId, question: &Question) -> Step<Name> {
         if !question.is_decision() {
             return Ok(self.plan(part).slot(slot).name);
         }
@@ -168,11 +163,19 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Answers an open decision until the next undo.
-    pub fn assume(&mut self, id: AskedId, choice: Choice) {
+    /// Answers an open decision until the mark is undone. `likely_at` is where the domain probably
+    /// has the choice, which spares a search through a long list.
+    pub fn assume(&mut self, id: AskedId, choice: Choice, likely_at: u64) -> Mark {
+        let mark = self.mark();
         let asked = &mut self.asked[id as usize];
-        asked.answer = asked.answer_for(choice);
+        asked.answer = match asked.values.get(likely_at as usize) {
+            Some(value) if asked.decision.domain.get(likely_at) == choice => {
+                Answer::Given(choice, value.clone())
+            }
+            _ => asked.answer_for(choice),
+        };
         self.note(Change::Answer(id));
+        mark
     }
 
     fn allowed(

@@ -1,7 +1,7 @@
 //! The decisions that a survey has met.
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::asking::Answer;
 use super::stop::AskedId;
@@ -99,9 +99,17 @@ impl Catalog {
 
     /// Sorts designs by their first decision, then by their second, and so on.
     pub fn sort(&self, designs: &mut [Design]) {
+        // A list has to be searched, and may be long.
+        let mut listed = FxHashMap::default();
+        for (&name, entry) in &self.entries {
+            if let Options::List(choices) = &entry.decision.domain {
+                listed.extend(choices.iter().map(|&choice| (name, choice)).zip(0..));
+            }
+        }
         let key = |(name, choice): (Name, Choice)| {
             let (id, _, entry) = self.entries.get_full(&name)?;
-            Some((self.positions[id], entry.decision.domain.position(&choice)))
+            let position = listed.get(&(name, choice)).copied();
+            Some((self.positions[id], position.or_else(|| entry.decision.domain.position(&choice))))
         };
         designs.sort_by_cached_key(|design| design.iter().map(key).collect::<Vec<_>>());
     }

@@ -239,6 +239,7 @@ impl Space {
             most_values: self.fuel / 32,
             thorough: false,
             defaults: false,
+            backwards: false,
         }
     }
 
@@ -249,16 +250,15 @@ impl Space {
     pub(super) fn census(&self) -> &Survey {
         match self.outline() {
             hopeless @ Survey { root: None, .. } => hopeless,
-            _ => self
-                .census
-                .get_or_init(|| Survey::new(self.family(), self.brief(Scope::Conditions))),
+            _ => self.census.get_or_init(|| {
+                Survey::unless_hopeless(self.family(), self.brief(Scope::Conditions))
+            }),
         }
     }
 
     /// Whether the census knows exactly which designs are valid.
     pub(super) fn is_exact(&self) -> bool {
-        let census = self.census();
-        census.root.is_some_and(|root| !census.diagram.tally(root).valid_unsure)
+        self.valid_count().is_some()
     }
 
     /// All that any design has, in the listed order, each with every value that it can take.
@@ -266,16 +266,20 @@ impl Space {
         self.decisions.get_or_init(|| self.outline().catalog.decisions())
     }
 
+    /// That one of the [`counts`](Self::counts), without the work of the others.
+    pub fn valid_count(&self) -> Option<&BigUint> {
+        self.census().valid_count()
+    }
+
     pub fn counts(&self) -> Counts {
-        let (outline, census) = (self.outline(), self.census());
+        let outline = self.outline();
         let points = outline.root.map(|root| outline.diagram.tally(root));
-        let valid = census.root.map(|root| census.diagram.tally(root));
         Counts {
             structures: outline
                 .root
                 .and_then(|root| structures::count(&outline.diagram, root, self.fuel)),
             points: points.filter(|tally| !tally.points_unsure).map(|tally| tally.points.clone()),
-            valid: valid.filter(|tally| !tally.valid_unsure).map(|tally| tally.valid.clone()),
+            valid: self.valid_count().cloned(),
         }
     }
 

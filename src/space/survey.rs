@@ -14,7 +14,7 @@ use super::catalog::Catalog;
 use super::clusters::Clusters;
 use super::diagram::{Coverage, Diagram, Fork, SetId};
 use super::pass::{Pass, Settled, Waiting};
-use super::plan::{Children, ItemKind, Scope};
+use super::plan::{Children, ItemKind, Scope, SlotId};
 use super::stop::AskedId;
 use super::sums::Register;
 use super::tasks::{Visitor, Work};
@@ -27,6 +27,13 @@ use crate::source::Span;
 /// Where in a domain with too many values the few lie that are tried, beside those at its ends.
 const PROBES: [f64; 5] = [0.01, 0.1, 0.3, 0.5, 0.8];
 
+/// The work of a trial that shows whether a survey has a chance: about a tenth of a second.
+const TRIAL_FUEL: u64 = 1_000_000;
+
+/// A survey is given up if a trial makes it look this many times too long. The margin is wide
+/// because a condition may make short work of the values that are still to come.
+const HOPELESS: f64 = 1e4;
+
 /// What a survey looks at, and how hard.
 #[derive(Clone, Copy)]
 pub(super) struct Brief {
@@ -38,6 +45,8 @@ pub(super) struct Brief {
     pub thorough: bool,
     /// Takes a `param`'s default as its only value.
     pub defaults: bool,
+    /// Tries the values of a decision from the last to the first.
+    pub backwards: bool,
 }
 
 impl Brief {
@@ -79,6 +88,8 @@ pub(super) struct Survey {
     pub registers: Register,
     /// Whether one of them had a term that could not be followed.
     pub has_odd_terms: bool,
+    /// Where the work ran out, how many combinations were left beside one that took half of it.
+    backlog: f64,
 }
 
 impl Survey {
@@ -96,12 +107,32 @@ impl Survey {
             read_root_arguments: false,
             registers: 0,
             has_odd_terms: false,
+            backlog: 1.0,
         };
         let mut surveyor = Surveyor { survey: &mut survey, brief };
         survey.root = surveyor.enter(&mut tree, Part::ROOT, brief.scope).ok();
         survey.read_root_arguments = tree.read_root_arguments;
         survey.catalog.finish();
         survey
+    }
+
+    /// The same, but it gives up early where the work is all but sure to run out.
+    pub fn unless_hopeless(family: Family, brief: Brief) -> Self {
+        if brief.fuel > 4 * TRIAL_FUEL {
+            // The last values of a count make the most copies, so they get a trial of their own.
+            for backwards in [false, true] {
+                let trial = Self::new(family, Brief { fuel: TRIAL_FUEL, backwards, ..brief });
+                let needed = trial.backlog * TRIAL_FUEL as f64 / 2.0;
+                let is_settled = match trial.root {
+                    Some(_) => !backwards,
+                    None => needed > HOPELESS * brief.fuel as f64,
+                };
+                if is_settled {
+                    return trial;
+                }
+            }
+        }
+        Self::new(family, brief)
     }
 
     /// Whether every decision of every design is in the catalog.
@@ -208,29 +239,37 @@ impl Surveyor<'_> {
         }
         fork.arms = match self.by_copies(tree, pivot, tasks, &fork.options, scope)? {
             Some(arms) => arms,
-            None => {
-                let arm = |choice| {
-                    self.assuming(tree, pivot, choice, |this, tree| this.resume(tree, tasks, scope))
-                };
-                fork.options.iter().map(arm).collect::<Result<_, _>>()?
-            }
+            None => self.one_by_one(tree, pivot, tasks, &fork.options, scope)?,
         };
         let set = self.survey.diagram.fork(fork);
         self.charged(tree, set)
     }
 
-    fn assuming<'a, T>(
+    fn one_by_one<'a>(
         &mut self,
         tree: &mut Tree<'a>,
-        asked: AskedId,
-        choice: Choice,
-        work: impl FnOnce(&mut Self, &mut Tree<'a>) -> T,
-    ) -> T {
-        let mark = tree.mark();
-        tree.assume(asked, choice);
-        let result = work(self, tree);
-        tree.undo(mark);
-        result
+        pivot: AskedId,
+        tasks: &[&Waiting<'a>],
+        options: &Options,
+        scope: Scope,
+    ) -> Result<Vec<SetId>, Interrupt> {
+        let count = options.len().unwrap_or(0);
+        let mut arms = Vec::new();
+        for left in (1..=count).rev() {
+            let position = if self.brief.backwards { left - 1 } else { count - left };
+            let fuel = tree.fuel;
+            let mark = tree.assume(pivot, options.get(position), position);
+            let arm = self.resume(tree, tasks, scope);
+            tree.undo(mark);
+            if matches!(arm, Err(Interrupt::Tired)) && fuel >= self.brief.fuel / 2 {
+                self.survey.backlog *= left as f64;
+            }
+            arms.push(arm?);
+        }
+        if self.brief.backwards {
+            arms.reverse();
+        }
+        Ok(arms)
     }
 
     /// Where a count does nothing but make copies that never look at it, each copy is gone
@@ -246,26 +285,42 @@ impl Surveyor<'_> {
         let [task] = tasks else { return Ok(None) };
         let Some(&ItemKind::Children(slot)) = task.item() else { return Ok(None) };
         let asked = &tree.asked[count as usize];
-        let is_its_count = matches!(tree.plan(task.part).children(slot), Children::Copies { count, .. } if *count == asked.slot);
+        let children = tree.plan(task.part).children(slot);
+        let is_its_count =
+            matches!(children, Children::Copies { count, .. } if *count == asked.slot);
         if asked.part != task.part || !is_its_count {
             return Ok(None);
         }
         let counts = || options.iter().map(|choice| choice.as_real().unwrap_or(0.0) as usize);
-        let most = Choice::Int(counts().max().unwrap_or(0) as i64);
-        self.assuming(tree, count, most, |this, tree| {
-            let Ok(copies) = tree.members(task.part, slot) else { return Ok(None) };
-            tree.asked[count as usize].read = false;
-            let mut firsts = vec![this.survey.diagram.product(Vec::new())];
-            for copy in copies.iter() {
-                let set = this.enter(tree, copy, scope);
-                if tree.asked[count as usize].read {
-                    return Ok(None);
-                }
-                let longer = this.survey.diagram.product(vec![firsts[copy.copy as usize], set?]);
-                firsts.push(this.charged(tree, longer)?);
+        let (position, most) = (0..).zip(counts()).max_by_key(|(_, it)| *it).unwrap_or_default();
+        let mark = tree.assume(count, Choice::Int(most as i64), position);
+        let firsts = self.first_copies(tree, task.part, slot, count, scope);
+        tree.undo(mark);
+        Ok(firsts?.map(|firsts| counts().map(|count| firsts[count]).collect()))
+    }
+
+    /// The designs of no copy, of the first, of the first two, and so on; `None` if one of them
+    /// looks at their `count`.
+    fn first_copies(
+        &mut self,
+        tree: &mut Tree,
+        part: Part,
+        slot: SlotId,
+        count: AskedId,
+        scope: Scope,
+    ) -> Result<Option<Vec<SetId>>, Interrupt> {
+        let Ok(copies) = tree.members(part, slot) else { return Ok(None) };
+        tree.asked[count as usize].read = false;
+        let mut firsts = vec![self.survey.diagram.product(Vec::new())];
+        for copy in copies.iter() {
+            let set = self.enter(tree, copy, scope);
+            if tree.asked[count as usize].read {
+                return Ok(None);
             }
-            Ok(Some(counts().map(|count| firsts[count]).collect()))
-        })
+            let longer = self.survey.diagram.product(vec![firsts[copy.copy as usize], set?]);
+            firsts.push(self.charged(tree, longer)?);
+        }
+        Ok(Some(firsts))
     }
 }
 

@@ -144,3 +144,20 @@ fn the_list_is_sorted_by_the_decisions() {
         "entity E { param a: int in 1..=3; param b: int in 1..=3; require b + a <= 4 && b != 2; }";
     assert_eq!(sesc(source, "space --list").out, "a,b\n1,1\n1,3\n2,1\n3,1\n");
 }
+
+#[test]
+fn a_count_that_is_out_of_reach_is_given_up_whatever_work_is_allowed() {
+    for copies in ["100", "1..=100"] {
+        let source = format!(
+            "{CELL} entity E {{ c[{copies}]: Cell; require sum(one.kind.cost for one in c) <= 150; }}"
+        );
+        assert!(counts(&source, "--max-work 1000000000000").ends_with(" / null"));
+    }
+}
+
+#[test]
+fn a_long_list_is_gone_through_once() {
+    let source = "entity E { param x: int in [-i for i in 0..100_000]; require x < -5; }";
+    let listed = sesc(source, "space --list").out;
+    assert_eq!((listed.lines().nth(1), listed.lines().count()), (Some("-6"), 99_995));
+}

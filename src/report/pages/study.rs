@@ -61,7 +61,7 @@ impl Study<'_> {
 
     fn search(&self) -> Value {
         let found = self.optimization;
-        let size = |valid: BigUint| match valid.to_string() {
+        let size = |valid: &BigUint| match valid.to_string() {
             digits if digits.len() > 15 => {
                 format!("about {}.{} × 10^{}", &digits[..1], &digits[1..2], digits.len() - 1)
             }
@@ -71,7 +71,7 @@ impl Study<'_> {
             method => found.method,
             evaluated => counted(found.history.len(), "design"),
             count => found.history.len(),
-            valid => self.plan.space.counts().valid.map(size),
+            valid => self.plan.space.valid_count().map(size),
             infeasible => found.count(Status::Infeasible),
             failed => found.count(Status::Failed),
             disqualified => found.disqualified.len(),
