@@ -1,5 +1,6 @@
 //! Diagnostics as data, and the ways to print them.
 
+mod digits;
 mod excerpt;
 mod explain;
 mod nearest;
@@ -8,6 +9,7 @@ mod report;
 #[cfg(test)]
 mod tests;
 
+pub use digits::grouped;
 pub use explain::{explain, explanations};
 pub use nearest::nearest;
 pub use render::{Format, render};

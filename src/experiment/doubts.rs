@@ -5,6 +5,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{ExprKind, Name, Query, Reading};
 use crate::sim;
 use crate::source::Span;
+use crate::space::for_each_expr;
 
 /// `recorded` holds the watched replications of the design, if there are any.
 pub fn doubts(plan: &Plan, evaluation: &Evaluation, recorded: Vec<Recorded>) -> Vec<Diagnostic> {
@@ -38,12 +39,11 @@ pub fn seeks_steady_state(plan: &Plan) -> bool {
 fn averaged(plan: &Plan) -> Vec<Name> {
     let mut names = Vec::new();
     for value in plan.measures.iter().filter_map(|measure| measure.value.as_ref()) {
-        value.any(&mut |expr| {
+        for_each_expr(value, &mut |expr| {
             use Reading::{Mean, Quantile, Sd};
             if let ExprKind::Query(Query::Stat(name, Mean | Quantile | Sd), _) = expr.kind {
                 names.push(name);
             }
-            false
         });
     }
     names
@@ -52,7 +52,7 @@ fn averaged(plan: &Plan) -> Vec<Name> {
 fn long_warmup(plan: &Plan, recorded: &[Recorded]) -> Option<Diagnostic> {
     let warmup = plan.settings.warmup;
     let end = recorded.iter().map(|run| run.end_time).find(|end| *end < warmup)?;
-    let message = format!("a run ended at time {end}, before the warm-up of {warmup} was over");
+    let message = format!("a run ended at time {end}, before the warm-up was over");
     let warning = Diagnostic::warning("W0803", written_warmup(plan), message);
     Some(warning.help("its statistics are empty; shorten the warm-up"))
 }

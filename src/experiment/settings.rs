@@ -45,12 +45,14 @@ impl Settings {
         };
         let end = settings.until.unwrap_or(f64::INFINITY);
         if settings.warmup > 0.0 && settings.warmup >= end {
-            let message = format!(
-                "the warm-up ({}) lasts until the run is over ({end}), so nothing is measured",
-                settings.warmup
-            );
+            let message = "the warm-up lasts until the run is over, so nothing is measured";
+            let source = match (flags.until, flags.warmup) {
+                (Some(_), _) => "`--until` replaces the file's `until`; it",
+                (_, Some(_)) => "`--warmup` replaces the file's `warmup`, and `until`",
+                _ => "`until`",
+            };
             return Err(Diagnostic::error("E0804", warmup.or(until).map(|e| e.span), message)
-                .help("`until` counts from time 0 and includes the warm-up"));
+                .help(format!("{source} counts from time 0 and includes the warm-up")));
         }
         Ok(settings)
     }

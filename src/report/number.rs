@@ -1,5 +1,6 @@
 //! Numbers as a reader wants them, the same on a terminal and on a page.
 
+pub use crate::diagnostic::grouped;
 use crate::experiment::Interval;
 
 /// Stands for a figure that has no value.
@@ -34,13 +35,6 @@ pub fn rounded(interval: &Interval) -> (String, String) {
 pub fn estimate(interval: &Interval) -> String {
     let (mean, half) = rounded(interval);
     format!("{mean} {half}").trim_end().into()
-}
-
-/// `18,144`.
-pub fn grouped(count: impl ToString) -> String {
-    let digits = count.to_string();
-    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
-    groups.collect::<Vec<_>>().join(",")
 }
 
 /// `1 design`, `2 designs`.

@@ -105,9 +105,9 @@ impl<'a> Reader<'a> {
 
 /// Help for a word that is none of `words`.
 pub fn suggest<'w>(given: &str, words: impl Iterator<Item = &'w str> + Clone) -> String {
-    let all = words.clone().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(", ");
-    match nearest(given, words) {
-        Some(word) => format!("did you mean `{word}`? The choices are {all}"),
-        None => format!("the choices are {all}"),
+    if let Some(word) = nearest(given, words.clone()) {
+        return format!("did you mean `{word}`?");
     }
+    let all: Vec<_> = words.map(|word| format!("`{word}`")).collect();
+    format!("the choices are {}", all.join(", "))
 }

@@ -172,7 +172,7 @@ impl Kernel {
 
     fn member(&self, part: PartId, name: Name) -> Option<Value> {
         let (tree, node) = self.parts.origin(part);
-        let Some(value) = tree.member(&self.program, node, name) else {
+        let Some(value) = tree.member(node, name) else {
             return self.var(part, name);
         };
         // Pruning names parts by their nodes, which only the design's own parts have as handles.

@@ -9,7 +9,7 @@ use super::queries::{Locals, bad_index, diagnostic, lacking};
 use super::stop::{Step, Stop, too_large};
 use super::tree::{Members, Part, Tree};
 use super::{End, Link, NodeId, Side, Standing};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, grouped};
 use crate::ir::{ChildPath, Coupling, Endpoint, Fault, Name, PortId, Selector};
 use crate::source::Span;
 
@@ -118,6 +118,7 @@ impl Tree<'_> {
         if count as u64 <= limit {
             return Ok(());
         }
+        let limit = grouped(limit);
         let message = format!("with this the model is over the limit of {limit} couplings");
         Err(too_large(
             span,

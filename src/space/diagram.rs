@@ -121,7 +121,6 @@ impl Diagram {
 
     pub fn product(&mut self, mut factors: Vec<SetId>) -> SetId {
         factors.retain(|&factor| *self.set(factor) != Set::One(Verdict::Valid));
-
         match factors[..] {
             [] => self.add(Set::One(Verdict::Valid)),
             [only] => only,

@@ -239,20 +239,13 @@ impl<'a> Visitor<'a> for Pass<'_, 'a> {
         }
     }
 
-    fn checked(
-        &mut self,
-        _: &mut Tree<'a>,
-        _: Part,
-        _: &Locals,
-        condition: &'a Condition,
-        holds: bool,
-    ) {
-        let record = self.record(condition);
-        record.held |= holds;
-        record.failed |= !holds;
-        if !holds {
-            self.verdict(Verdict::Broken);
-        }
+    fn held(&mut self, condition: &Condition) {
+        self.record(condition).held = true;
+    }
+
+    fn failed(&mut self, _: &mut Tree, _: Part, _: &Locals, condition: &Condition) {
+        self.record(condition).failed = true;
+        self.verdict(Verdict::Broken);
     }
 
     fn wiring(&mut self) -> &mut Wiring {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::plan::{Plan, Site, SlotId, SlotKind};
 use super::queries::add;
-use crate::ir::{AspectId, ModelType, Name, Outcome, PortId, Program, Type, Value, push_step};
+use crate::ir::{AspectId, ModelType, Name, Outcome, PortId, Type, Value, push_step};
 
 /// Marks the handle of an alternative `none`; the rest is its position in [`Pruned::shared`].
 pub(super) const NONE_HANDLE: u64 = 1 << 63;
@@ -226,7 +226,7 @@ impl Pruned {
 
     /// An attached variable, `param`, `let` or argument, as [`crate::ir::Query::Member`] finds it.
     /// A handle in it holds a [`NodeId`].
-    pub fn member(&self, _program: &Program, node: NodeId, name: Name) -> Option<Value> {
+    pub fn member(&self, node: NodeId, name: Name) -> Option<Value> {
         self.row(node).member(name)
     }
 

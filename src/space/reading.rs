@@ -65,9 +65,7 @@ impl Reader<'_> {
     fn of_part(&self, node: NodeId, query: Query, operands: &[Value]) -> Outcome<Value> {
         let (pruned, model) = (self.pruned, &self.program[self.pruned.model(node).id]);
         Ok(match query {
-            Query::Member(name) => {
-                pruned.member(self.program, node, name).ok_or_else(|| lacking(name))?
-            }
+            Query::Member(name) => pruned.member(node, name).ok_or_else(|| lacking(name))?,
             Query::Child(name) => match pruned.none(node, name) {
                 Some(none) => Value::Part(NONE_HANDLE | u64::from(none)),
                 None => {

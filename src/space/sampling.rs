@@ -51,7 +51,7 @@ impl Space {
         {
             error.message += &match described(&design) {
                 design if design.is_empty() => format!(": {}", broken.message),
-                design => format!(". With {design}, for example: {}", broken.message),
+                design => format!(". The first ({design}) fails: {}", broken.message),
             };
             error.span = Some(broken.span);
             error = error.label(broken.span, "this rules it out");

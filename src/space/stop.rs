@@ -46,15 +46,14 @@ impl Cycle {
         // The same cycle reads the same wherever it was entered.
         let earliest = (0..self.members.len()).min_by_key(|&at| self.members[at].1);
         self.members.rotate_left(earliest.unwrap_or(0));
-        let (first, span) = self.members[0].clone();
-        let names: Vec<_> = self.members.iter().map(|(name, _)| name.as_str()).collect();
-        let circle = abridged(&names, " -> ");
-        let message = format!("`{first}` depends on itself: {circle} -> {first}");
-        let mut diagnostic = Diagnostic::error("E0703", span, message)
+        let names: Vec<_> = self.members.iter().map(|(name, _)| format!("`{name}`")).collect();
+        let (first, circle) = (&names[0], abridged(&names, " -> "));
+        let message = format!("{first} depends on itself: {circle} -> {first}");
+        let mut diagnostic = Diagnostic::error("E0703", self.members[0].1, message)
             .help("work one of these out without the others");
         let next = names.iter().cycle().skip(1);
         for ((name, span), next) in self.members.iter().zip(next).take(MOST_SHOWN) {
-            diagnostic = diagnostic.label(*span, format!("`{name}` needs `{next}`"));
+            diagnostic = diagnostic.label(*span, format!("`{name}` needs {next}"));
         }
         diagnostic
     }

@@ -8,9 +8,11 @@ use smallvec::SmallVec;
 use super::couplings::Wiring;
 use super::plan::{Item, ItemKind, Scope, SlotId};
 use super::queries::Locals;
-use super::stop::{AskedId, Step, Stop, too_large};
+use super::stop::{AskedId, Step, too_large};
 use super::tree::{Cell, Part, Tree};
+use crate::diagnostic::grouped;
 use crate::ir::{Condition, Each, Iterable, Local, Value};
+use crate::source::Span;
 
 /// A round of a `for` in an entity costs about this many rounds of a loop in a function.
 const ROUND_COST: u64 = 5;
@@ -46,14 +48,9 @@ pub(super) trait Visitor<'a> {
     /// A decision is present; it may or may not have an answer.
     fn decided(&mut self, tree: &mut Tree<'a>, asked: AskedId);
 
-    fn checked(
-        &mut self,
-        tree: &mut Tree<'a>,
-        part: Part,
-        locals: &Locals,
-        condition: &'a Condition,
-        holds: bool,
-    );
+    fn held(&mut self, _condition: &Condition) {}
+
+    fn failed(&mut self, tree: &mut Tree, part: Part, locals: &Locals, condition: &Condition);
 
     fn wiring(&mut self) -> &mut Wiring;
 }
@@ -136,10 +133,10 @@ impl<'a> Tree<'a> {
                 let locals = with_local(locals, *local, self.eval(part, locals, value)?);
                 self.visit_all(part, &locals, rest, visitor);
             }
-            ItemKind::Require(condition) => {
-                let holds = self.holds(part, locals, &condition.holds)?;
-                visitor.checked(self, part, locals, condition, holds);
-            }
+            ItemKind::Require(condition) => match self.holds(part, locals, &condition.holds)? {
+                true => visitor.held(condition),
+                false => visitor.failed(self, part, locals, condition),
+            },
             ItemKind::Couple(coupling) => self.couple(part, locals, coupling, visitor.wiring())?,
             ItemKind::Select(order) => self.select(part, locals, order, visitor.wiring())?,
         }
@@ -182,10 +179,11 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    fn count_rounds(&mut self, count: u64, span: crate::source::Span) -> Result<(), Stop> {
+    fn count_rounds(&mut self, count: u64, span: Span) -> Step<()> {
         let (rounds, limit) =
             (self.used.rounds.saturating_add(count), self.family.limits.work / ROUND_COST);
         if rounds > limit {
+            let [count, limit] = [count, limit].map(grouped);
             let message = format!(
                 "with {count} more, the `for`s of the entities are over the limit of {limit} rounds"
             );

@@ -14,7 +14,7 @@ use super::plan::{Children, Plan, Site, SlotId, SlotKind};
 use super::planner::Plans;
 use super::stop::{AskedId, Cycle, Step, Stop, too_large};
 use super::{Choice, Decision};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, grouped};
 use crate::ir::{Expr, Limits, ModelType, Name, Program, Value, with_stack};
 use crate::source::Span;
 
@@ -261,7 +261,9 @@ impl<'a> Tree<'a> {
             let error = Diagnostic::error("E0707", length.span, message);
             return Err(self.fault(part, error.help("a number of copies or ports is 0 or more")));
         }
-        self.check_instances(value as u64, length.span, || format!("{value} of `{name}`"))?;
+        self.check_instances(value as u64, length.span, || {
+            format!("{} of `{name}`", grouped(value))
+        })?;
         Ok(Value::Int(value))
     }
 
@@ -271,6 +273,7 @@ impl<'a> Tree<'a> {
         if count <= limit {
             return Ok(());
         }
+        let limit = grouped(limit);
         let message = format!("with {}, the model is over the limit of {limit} parts", what());
         Err(too_large(
             span,
@@ -302,12 +305,14 @@ impl<'a> Tree<'a> {
         };
         let depth = outer.depth + 1;
         if plan.is_entity && count > 0 && depth > limits.depth {
-            let message = format!("entities lie more than {} deep inside each other", limits.depth);
+            let message =
+                format!("entities lie more than {} deep inside each other", grouped(limits.depth));
             let advice = "look for an entity that contains itself without end, or raise the limit with --max-depth";
             return Err(too_large(site.span, message, advice));
         }
         let parts = self.used.parts.saturating_add(count);
-        self.check_instances(parts, site.span, || format!("{count} more of `{}`", site.name))?;
+        let newcomers = || format!("{} more of `{}`", grouped(count), site.name);
+        self.check_instances(parts, site.span, newcomers)?;
         let (first, cells) = (self.used.parts as u32, self.cells.len());
         let parent = Some((parent, slot));
         let batch = Batch { plan, site, model, parent, depth, first, cells };

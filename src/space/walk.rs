@@ -153,17 +153,7 @@ impl<'a> Visitor<'a> for Walker {
         }
     }
 
-    fn checked(
-        &mut self,
-        tree: &mut Tree<'a>,
-        part: Part,
-        locals: &Locals,
-        condition: &'a Condition,
-        holds: bool,
-    ) {
-        if holds {
-            return;
-        }
+    fn failed(&mut self, tree: &mut Tree, part: Part, locals: &Locals, condition: &Condition) {
         self.scope = self.scope.min(Scope::Conditions);
         if let Some(distance) = &mut self.distance {
             *distance += shortfall(tree, part, locals, &condition.holds);

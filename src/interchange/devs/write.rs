@@ -217,7 +217,7 @@ impl<'a> Exporter<'a, '_> {
             {
                 let name = attr.header.name;
                 let value = self.by_copy(copies, &attr.value.ty, |copy| {
-                    pruned.member(self.program, copy, name).unwrap_or_default()
+                    pruned.member(copy, name).unwrap_or_default()
                 });
                 self.xml
                     .open("sesc:attr")
@@ -255,7 +255,7 @@ impl<'a> Exporter<'a, '_> {
             let (name, ty) = (it.header.name, it.value.ty.substitute(types));
             let is_plain =
                 |value: &Value| !matches!(value, Value::Part(_) | Value::List(_)) || word == "attr";
-            if let Some(value) = self.pruned.member(self.program, node, name).filter(is_plain) {
+            if let Some(value) = self.pruned.member(node, name).filter(is_plain) {
                 let (ty, value) = (self.printer.ty(&ty), self.printer.value(&value, &ty));
                 lines.insert(name, format!("{word} {}: {ty} = {value};\n", quote_name(&name)));
             }
