@@ -31,7 +31,7 @@ pub fn optimization(plan: &Plan, found: &Optimization) -> Value {
     let leader = |leader: &Leader| {
         let mut figures = evaluated(plan, &leader.evaluation);
         figures["objective_intervals"] = json!(leader.objectives);
-        figures["fresh"] = json!(leader.fresh);
+        figures["fresh"] = json!(leader.is_fresh());
         figures
     };
     let runner_up = |runner_up: &Leader| {

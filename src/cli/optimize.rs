@@ -10,7 +10,7 @@ use super::simulation::{Flags, Job, real_file};
 use super::stored::Provenance;
 use super::{Done, Exit, json, output, ranking, spreadsheet, stored};
 use crate::diagnostic::Diagnostic;
-use crate::experiment::{Assessor, Overrides, Status, Wanted};
+use crate::experiment::{Assessor, Overrides, Plan, Status, Study, Wanted};
 use crate::report;
 use crate::report::number::counted;
 use crate::search::{self, Optimization};
@@ -26,7 +26,7 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     budget: Option<u64>,
     /// How many designs are proposed at once; raise it to keep many workers busy
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=1_000_000))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=search::MOST_DESIGNS as u64))]
     batch: Option<u64>,
     /// Store each result in this file, and resume from what it holds
     #[arg(long, value_name = "FILE", value_parser = real_file())]
@@ -42,9 +42,13 @@ pub fn run(args: Args) -> Done {
     let Args { search, budget, batch, study, csv, flags } = args;
     let job =
         flags.job(Overrides { search, budget, batch, ..Overrides::default() }, &[&study, &csv])?;
-    let found = find(&job, study)?;
+    // A study must not be tied to an experiment that cannot be searched.
+    job.project.or_report(check_searchable(&job.plan))?;
+    let study = study.map(|path| stored::resume(&path, &job)).transpose()?;
+    let found = find(&job, study.as_ref())?;
     // Whichever of these fails, the others still get the results of what may have been long work.
     let written = [
+        study.map_or(Ok(()), |study| job.project.or_report(stored::conclude(study, &found))),
         match flags.json {
             true => output::json(&json::optimization(&job.plan, &found)),
             false => output::print(ranking::text(&job.plan, &found)),
@@ -60,21 +64,17 @@ pub fn run(args: Args) -> Done {
     Exit::gravest(written)
 }
 
-fn find(job: &Job, study: Option<PathBuf>) -> Done<Optimization> {
+fn check_searchable(plan: &Plan) -> Result<(), Diagnostic> {
+    plan.check_objective()?;
+    plan.space.check_pruning()?;
+    search::validate(&plan.search).into_iter().find(Diagnostic::is_error).map_or(Ok(()), Err)
+}
+
+fn find(job: &Job, study: Option<&Study>) -> Done<Optimization> {
     let plan = &job.plan;
-    // A study must not be tied to an experiment that cannot be searched.
-    job.project.or_report(plan.check_objective())?;
-    job.project.or_report(plan.space.check_pruning())?;
-    if let Some(mistake) = search::validate(&plan.search).iter().find(|d| d.is_error()) {
-        return Err(Exit::report(mistake, &plan.sources));
-    }
-    let study = study.map(|path| stored::resume(&path, job)).transpose()?;
     let evaluator = job.evaluator(u64::MAX)?;
     let found = progress::shown(plan, Work::Search, |monitor| {
-        search::optimize(
-            plan,
-            &mut Assessor::new(plan, evaluator, monitor).with_study(study.as_ref()),
-        )
+        search::optimize(plan, &mut Assessor::new(plan, evaluator, monitor).with_study(study))
     });
     if let stored @ 1.. = progress::monitor().progress().stored {
         output::note(format!("Resumed: the study held {}.", counted(stored, "design")));

@@ -51,7 +51,7 @@ fn work(plan: &Plan, found: &Optimization) -> String {
 fn winner(plan: &Plan, found: &Optimization, best: &Leader) -> String {
     let so_far = if found.interrupted { " so far" } else { "" };
     let replications = best.evaluation.by_replication.len() as u64;
-    let source = match best.fresh {
+    let source = match best.is_fresh() {
         true => format!("Its results on {}", counted(replications, "fresh replication")),
         false => "Its results".into(),
     };

@@ -11,12 +11,13 @@ use crate::diagnostic::Diagnostic;
 use crate::experiment::{
     Assessor, Backend, Evaluator, Finished, Identity, Monitor, Plan, Stop, Study,
 };
-use crate::search::{self, Optimization};
+use crate::search::{self, Conclusion, Optimization};
 use crate::source::Sources;
 use crate::space::Design;
 
 const RECIPE: &str = "recipe";
 const PROVENANCE: &str = "provenance";
+const CONCLUSION: &str = "conclusion";
 
 /// What reproduces a result.
 #[derive(Clone, Serialize, Deserialize)]
@@ -45,7 +46,9 @@ pub struct Stored {
 /// Opens or begins the study of a job, and notes the command in it.
 pub fn resume(path: &Path, job: &Job) -> Done<Study> {
     let open = || {
-        let study = Study::open(path, &Identity::new(&job.plan, job.backend.is_outside()))?;
+        let identity = Identity::new(&job.plan, job.backend.is_outside());
+        let study = Study::open(path, &identity, identity_of_recipe)?;
+        study.set_about(CONCLUSION, &None::<Conclusion>)?;
         let (recipe, provenance) = (job.recipe(), Provenance::of_this_process());
         if let Some(before) = study.about::<Option<Recipe>>(RECIPE)? {
             if before.limits() != recipe.limits() {
@@ -65,6 +68,20 @@ pub fn resume(path: &Path, job: &Job) -> Done<Study> {
         Ok(study)
     };
     job.project.or_report(open())
+}
+
+fn identity_of_recipe(study: &Study) -> Option<Identity> {
+    let recipe: Recipe = study.about(RECIPE).ok()?;
+    Some(Identity::new(&recipe.plan().ok()?, recipe.backend.is_outside()))
+}
+
+/// Notes in the study how its search has ended, and closes it.
+pub fn conclude(study: Study, found: &Optimization) -> Result<(), Diagnostic> {
+    let designs: Vec<_> = found.history.iter().map(|evaluation| &evaluation.design).collect();
+    if !found.interrupted && study.put_first(&designs)? {
+        study.set_about(CONCLUSION, &Conclusion::of(found))?;
+    }
+    Ok(())
 }
 
 impl Recipe {
@@ -112,7 +129,7 @@ fn recall(plan: &Plan, study: &Study) -> Result<Optimization, Diagnostic> {
             Stop::Interrupted => stopped.finished,
         },
     };
-    search::conclude(plan, &mut assessor, history)
+    search::recall(plan, &mut assessor, history, study.about(CONCLUSION)?)
 }
 
 /// Whatever the study lacks is what the search had not reached.

@@ -4,6 +4,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
 use super::annealing::Annealing;
+use super::conclusion::Conclusion;
 use super::estimate::Estimator;
 use super::exhaustive::Exhaustive;
 use super::explorer::{Explorer, Found, Genes};
@@ -60,17 +61,22 @@ pub fn optimize(plan: &Plan, assessor: &mut Assessor) -> Result<Optimization, Di
     finish(plan, assessor, confirmation, valid, found)
 }
 
-/// What [`optimize`] makes of a history that is already there.
-pub fn conclude(
+/// What [`optimize`] made of the evaluations that a study has `stored`. Without a conclusion, that
+/// search did not come to its end, and the designs are ranked by their own figures.
+pub fn recall(
     plan: &Plan,
     assessor: &mut Assessor,
-    history: Vec<Evaluation>,
+    stored: Vec<Evaluation>,
+    conclusion: Option<Conclusion>,
 ) -> Result<Optimization, Diagnostic> {
     let strategy = Strategy::of(plan)?;
+    let (method, confirmation) = (strategy.name, strategy.confirmation);
     let valid = count_valid(plan)?;
-
-    let found = Optimization { method: strategy.name, history, ..Default::default() };
-    finish(plan, assessor, strategy.confirmation, valid, found)
+    if let Some(found) = conclusion.and_then(|conclusion| conclusion.restore(&stored, assessor)) {
+        return Ok(Optimization { method, ..found });
+    }
+    let found = Optimization { method, history: stored, interrupted: true, ..Default::default() };
+    finish(plan, assessor, confirmation, valid, found)
 }
 
 fn finish(

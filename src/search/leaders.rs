@@ -48,7 +48,8 @@ impl Confirmation {
             found.front = ranking.clone();
         }
         let own_figures = |&position: &usize| (position, found.history[position].clone());
-        found.leaders = leaders(plan, ranking.iter().take(count).map(own_figures).collect(), false);
+        let entries = ranking.iter().take(count).map(own_figures).collect();
+        found.leaders = leaders(plan, entries, 0..plan.settings.replications);
         if found.interrupted || self.replications == 0 || ranking.is_empty() || !plan.needs_run() {
             return Ok(());
         }
@@ -64,12 +65,13 @@ impl Confirmation {
             disqualified: Vec::new(),
             work,
         };
-        let outcome = contest.hold(&mut ranking, count);
+        let (outcome, reported) =
+            (contest.hold(&mut ranking, count), contest.range(Set::Reporting));
         found.phases.extend(Some(contest.work).filter(|work| work.replications > 0));
         found.disqualified = contest.disqualified;
         found.front.retain(|position| !found.disqualified.contains(position));
         if let Some(entries) = outcome? {
-            found.leaders = leaders(plan, entries, true);
+            found.leaders = leaders(plan, entries, reported);
         }
         Ok(())
     }
@@ -108,18 +110,25 @@ fn gap(plan: &Plan, a: &Evaluation, b: &Evaluation) -> (f64, Option<f64>) {
 }
 
 /// The first entry is the winner.
-fn leaders(plan: &Plan, entries: Vec<Entry>, fresh: bool) -> Vec<Leader> {
+fn leaders(plan: &Plan, entries: Vec<Entry>, replications: Range<u64>) -> Vec<Leader> {
     let leader = |(place, (position, evaluation)): (usize, &Entry)| {
         let (behind, doubt) = gap(plan, evaluation, &entries[0].1);
         Leader {
             position: *position,
             evaluation: evaluation.clone(),
-            fresh,
+            replications: replications.clone(),
             objectives: evaluation.objective_intervals(),
             tied: place > 0 && behind <= doubt.unwrap_or(0.0),
         }
     };
     entries.iter().enumerate().map(leader).collect()
+}
+
+/// The sets of fresh replications, in the order in which they follow those of the search.
+#[derive(Clone, Copy)]
+enum Set {
+    Choosing,
+    Reporting,
 }
 
 struct Contest<'a, 'plan> {
@@ -147,7 +156,7 @@ impl Contest<'_, '_> {
             let group: Vec<_> = ranking.drain(..count.min(ranking.len())).collect();
             self.work.designs += group.len() as u64;
             let order = self.choose(group)?;
-            let mut entries = self.rerun(&order, 1)?;
+            let mut entries = self.rerun(&order, Set::Reporting)?;
             if entries.is_empty() {
                 continue;
             }
@@ -177,7 +186,7 @@ impl Contest<'_, '_> {
         if self.plan.settings.replications > 1 {
             return Ok(leaders.iter().any(|&at| varies(&history[at])));
         }
-        let first = 1 + 2 * self.replications;
+        let first = self.range(Set::Reporting).end;
         let (before, again) = (&history[leaders[0]], self.assess(&leaders[..1], first..first + 2)?);
         let differs =
             |e: &Evaluation| (&e.objectives, &e.slack) != (&before.objectives, &before.slack);
@@ -200,16 +209,20 @@ impl Contest<'_, '_> {
         let (old, new) = (plan.settings.replications as f64, self.replications as f64);
         let pooled =
             |(at, fresh): &Entry| old * cost(plan, &history[*at]) + new * cost(plan, fresh);
-        let mut entries = self.rerun(&contenders, 0)?;
+        let mut entries = self.rerun(&contenders, Set::Choosing)?;
         entries.sort_by(|a, b| pooled(a).total_cmp(&pooled(b)));
         group.retain(|at| !contenders.contains(at));
         Ok(entries.into_iter().map(|(at, _)| at).chain(group).collect())
     }
 
+    fn range(&self, set: Set) -> Range<u64> {
+        let first = self.plan.settings.replications + set as u64 * self.replications;
+        first..first + self.replications
+    }
+
     /// Runs one of the sets of fresh replications, and keeps the designs that are still feasible.
-    fn rerun(&mut self, positions: &[usize], set: u64) -> Result<Vec<Entry>, Stop> {
-        let first = self.plan.settings.replications + set * self.replications;
-        let evaluations = self.assess(positions, first..first + self.replications)?;
+    fn rerun(&mut self, positions: &[usize], set: Set) -> Result<Vec<Entry>, Stop> {
+        let evaluations = self.assess(positions, self.range(set))?;
         let entries = positions.iter().copied().zip(evaluations);
         let (kept, lost): (Vec<_>, Vec<_>) = entries.partition(|(_, e)| e.status == Status::Ok);
         for (position, fresh) in lost {

@@ -7,6 +7,7 @@
 mod annealing;
 mod auto;
 mod axis;
+mod conclusion;
 mod driver;
 mod estimate;
 mod exhaustive;
@@ -22,6 +23,8 @@ mod settings;
 mod strategy;
 mod swarm;
 
-pub use driver::{conclude, optimize};
+pub use conclusion::Conclusion;
+pub use driver::{optimize, recall};
 pub use outcome::{Leader, Optimization, PhaseKind};
+pub use settings::MOST_DESIGNS;
 pub use strategy::{METHODS, validate};

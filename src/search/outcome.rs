@@ -1,5 +1,7 @@
 //! What a search found.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use crate::experiment::{Evaluation, Interval, Status};
@@ -8,7 +10,6 @@ use crate::experiment::{Evaluation, Interval, Status};
 pub struct Optimization {
     /// The name of the method.
     pub method: &'static str,
-
     /// Each evaluated design once, in order, with the search's own figures.
     pub history: Vec<Evaluation>,
     /// For several objectives, the positions in `history` of the feasible designs that no other
@@ -45,13 +46,20 @@ pub struct Leader {
     pub position: usize,
     /// The figures to report.
     pub evaluation: Evaluation,
-    /// Whether they come from replications that played no part in choosing it. They do not where
-    /// the model has no noise, or the search was interrupted.
-    pub fresh: bool,
+    /// The replications that they come from.
+    pub replications: Range<u64>,
     /// The objectives of `evaluation`, with their intervals.
     pub objectives: Vec<Interval>,
     /// Whether it is a runner-up that cannot be told from the winner, by a paired t test at 95%.
     pub tied: bool,
+}
+
+impl Leader {
+    /// Whether its figures come from replications that played no part in choosing it. They do not
+    /// where the model has no noise, or the search was interrupted.
+    pub fn is_fresh(&self) -> bool {
+        self.replications.start > 0
+    }
 }
 
 /// The work of one phase.

@@ -112,12 +112,41 @@ fn other_files_are_not_taken_for_studies() {
     is_refused("newer sesc");
 }
 
+#[test]
+fn a_study_outlives_the_wording_and_the_path_of_its_release() {
+    let folder = Folder::with(NOISY);
+    folder.sesc(&format!("{SEARCH} --budget 20")).succeeds();
+    let as_if_older =
+        "UPDATE about SET value = replace(value, 'entity', 'coupled') WHERE name = 'identity';
+        UPDATE about SET value = json_set(value, '$.version', '0.0.1') WHERE name = 'provenance';
+        UPDATE evaluations SET position = 99 - position;";
+    Connection::open(folder.path("s.db")).unwrap().execute_batch(as_if_older).unwrap();
+    folder.sesc(&format!("{SEARCH} --seed 2")).ends(1, "`seed` has changed");
+    folder.sesc(&format!("{SEARCH} --budget 7 --report page.html")).ends(0, "W0812");
+    assert_eq!(folder.sesc("report s.db").succeeds().stdout, folder.read("page.html"));
+}
+
+#[test]
+fn a_study_without_a_sound_conclusion_is_reported_as_unfinished() {
+    let folder = Folder::with(NOISY);
+    folder.sesc(&format!("{SEARCH} --budget 5")).succeeds();
+    let is_unfinished = || folder.sesc("report s.db").succeeds().stdout.contains("before its end");
+    assert!(!is_unfinished());
+    for value in ["json_set(value, '$.leaders[0].position', 5)", "'null'"] {
+        let change = format!("UPDATE about SET value = {value} WHERE name = 'conclusion'");
+        Connection::open(folder.path("s.db")).unwrap().execute_batch(&change).unwrap();
+        assert!(is_unfinished());
+    }
+}
+
 /// The fixture was written by release 0.1.0, and must never be made again.
 #[test]
 fn a_study_of_the_first_release_is_reported_and_extended() {
     let folder = Folder::empty();
     fs::write(folder.path("s.db"), include_bytes!("fixtures/first_release.study")).unwrap();
-    assert!(folder.sesc("report s.db").succeeds().stdout.contains("too hot"));
+    let page = folder.sesc("report s.db").succeeds().stdout;
+    assert!(page.contains("too hot") && page.contains("heat = 3"));
+    assert!(!page.contains("before its end"));
     folder.write("m.ses", include_str!("fixtures/first_release.ses"));
     let found = folder.sesc(&format!("{SEARCH} --budget 5 --json")).ends(0, "Resumed").json();
     assert_eq!((&found["evaluations"], &found["best"]["objectives"][0]), (&5.into(), &60.0.into()));

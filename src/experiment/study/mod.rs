@@ -50,7 +50,7 @@ pub(super) struct Key {
     pub position: u64,
 }
 
-/// What goes wrong inside; [`Study::attempt`] words it for the user.
+/// What goes wrong inside; [`Trouble::diagnostic`] words it for the user.
 #[derive(Debug, thiserror::Error)]
 enum Trouble {
     #[error(transparent)]
@@ -65,13 +65,48 @@ enum Trouble {
     Newer(i64),
 }
 
+impl Trouble {
+    fn code(&self) -> Option<ErrorCode> {
+        if let Self::Database(error) = self { error.sqlite_error_code() } else { None }
+    }
+
+    fn diagnostic(&self, path: &Path) -> Diagnostic {
+        match (self, self.code()) {
+            (Self::Foreign, _) | (_, Some(ErrorCode::NotADatabase)) => {
+                Diagnostic::error("E0810", None, format!("`{}` is not a study", path.display()))
+                    .help("a study is a file that `sesc optimize --study FILE` has made")
+            }
+            (_, Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked)) => in_use(path),
+            (_, Some(ErrorCode::DiskFull)) => unusable(path, &"the disk is full")
+                .help("make room, and the same command goes on from what was stored"),
+            _ => unusable(path, self),
+        }
+    }
+}
+
 impl Study {
     /// Opens the study of this model and experiment, or begins it. Any other file is left as it is.
-    pub fn open(path: &Path, identity: &Identity) -> Result<Self, Diagnostic> {
+    ///
+    /// The release that began the study may have worded its identity otherwise. So where the two
+    /// differ, `reworded` is asked for the study's identity in the words of this release.
+    pub fn open(
+        path: &Path,
+        identity: &Identity,
+        reworded: impl FnOnce(&Self) -> Option<Identity>,
+    ) -> Result<Self, Diagnostic> {
+        let is_new = path.symlink_metadata().is_err();
         let mut study = Self::connect(path, OpenFlags::SQLITE_OPEN_CREATE)?;
         study.width = identity.width;
-        study.attempt(|| study.lock_or_begin(identity))?;
-        identity.compare(&study.about::<Vec<_>>("identity")?, path)?;
+        study.attempt(|| {
+            study.lock_or_begin(identity).inspect_err(|trouble| {
+                if is_new && trouble.code() == Some(ErrorCode::DiskFull) {
+                    _ = std::fs::remove_file(path);
+                }
+            })
+        })?;
+        if let Err(change) = identity.compare(&study.about::<Vec<_>>("identity")?, path) {
+            identity.compare(&reworded(&study).ok_or(change)?.parts, path)?;
+        }
         // With a write-ahead log a result is safe from a killed process without waiting for the
         // disk, and the file stays whole even if the power fails.
         study.execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")?;
@@ -90,9 +125,10 @@ impl Study {
     fn connect(path: &Path, create: OpenFlags) -> Result<Self, Diagnostic> {
         let refuse = |cause: &dyn std::fmt::Display| unusable(path, cause);
         match std::fs::metadata(path) {
-            Ok(found) if !found.is_file() => return Err(refuse(&Trouble::Foreign)),
             // SQLite takes a file of one byte for an empty one.
-            Ok(found) if found.len() == 1 => return Err(refuse(&Trouble::Foreign)),
+            Ok(found) if !found.is_file() || found.len() == 1 => {
+                return Err(Trouble::Foreign.diagnostic(path));
+            }
             Err(error) if create.is_empty() => return Err(refuse(&error)),
             _ => {}
         }
@@ -165,6 +201,28 @@ impl Study {
         })
     }
 
+    /// Makes the history begin with these designs, before any that only an earlier search came to.
+    /// Tells whether the study has them all.
+    pub fn put_first(&self, designs: &[&Design]) -> Result<bool, Diagnostic> {
+        if self.history()?.iter().take(designs.len()).eq(designs.iter().copied()) {
+            return Ok(true);
+        }
+        self.attempt(|| {
+            let transaction = self.connection.unchecked_transaction()?;
+            let all = "UPDATE evaluations SET position = position + ? WHERE first_replication = 0";
+            transaction.execute(all, [designs.len() as i64])?;
+            let one = "UPDATE evaluations SET position = ?
+                       WHERE design = ? AND first_replication = 0";
+            let mut moved = 0;
+            for (position, design) in (0i64..).zip(designs) {
+                let design = serde_json::to_string(design)?;
+                moved += transaction.prepare_cached(one)?.execute(params![position, design])?;
+            }
+            transaction.commit()?;
+            Ok(moved == designs.len())
+        })
+    }
+
     pub(super) fn get(&self, key: &Key) -> Result<Option<Observed>, Diagnostic> {
         self.attempt(|| {
             let query = "SELECT samples, failure FROM evaluations
@@ -207,14 +265,7 @@ impl Study {
     }
 
     fn attempt<T>(&self, action: impl FnOnce() -> Result<T, Trouble>) -> Result<T, Diagnostic> {
-        action().map_err(|trouble| {
-            let Trouble::Database(error) = &trouble else { return unusable(&self.path, &trouble) };
-            match error.sqlite_error_code() {
-                Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => in_use(&self.path),
-                Some(ErrorCode::NotADatabase) => unusable(&self.path, &Trouble::Foreign),
-                _ => unusable(&self.path, error),
-            }
-        })
+        action().map_err(|trouble| trouble.diagnostic(&self.path))
     }
 }
 

@@ -88,7 +88,7 @@ impl Study<'_> {
             decisions => decisions(&best.evaluation.design),
             objectives => goals.map(|(goal, interval)| result(&goal.text, None, interval)).collect::<Vec<_>>(),
             measures => measures(self.plan, &best.evaluation),
-            fresh => best.fresh,
+            fresh => best.is_fresh(),
             replications => intervals.clone().map(|interval| interval.n).max(),
             noisy => intervals.flat_map(|interval| interval.half_width()).any(|half| half > 0.0),
         }
