@@ -2,12 +2,13 @@
 
 use serde_json::{Map, Value, json};
 
-use super::input::{Input, Shared};
+use super::input::FamilyInput;
+use super::json::FORMAT_VERSION;
 use super::table::{Table, printable};
 use super::{Done, Exit, output};
+use crate::diagnostic::Diagnostic;
 use crate::petri::{Analyst, Range, Summary};
-use crate::report::number::NO_VALUE;
-use crate::report::number::number;
+use crate::report::number::{NO_VALUE, number};
 use crate::space::{Design, NodeId, Pruned};
 
 /// Show the throughput and marking bounds of a design's Petri nets
@@ -15,24 +16,24 @@ use crate::space::{Design, NodeId, Pruned};
 #[command(after_help = "Example:\n  sesc bounds cell.ses --set pallets=3")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    shared: Shared,
+    family: FamilyInput,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(args: Args) -> Done {
-    let project = args.input.load()?;
-    let space = args.shared.family(&project)?;
+    let (project, space) = args.family.load()?;
     let design = project.or_report(space.only_design())?;
     let pruned = project.or_report(space.prune(&design))?;
     let analyst = Analyst::default();
     let summaries = project
         .or_report(analyst.bounds(&project.program, &project.limits, &pruned).summaries())?;
     if summaries.is_empty() {
-        return Err(Exit::error("E0883", "this design has no `net`, and only nets have bounds"));
+        let message = "this design has no `net`, and only nets have bounds";
+        let error = Diagnostic::error("E0883", None, message)
+            .help("`sesc run` simulates it; `--root` and `--set` choose another design");
+        return Err(Exit::report(&error, &project.sources));
     }
     if args.json {
         return output::json(&to_json(&design, &pruned, &summaries));
@@ -68,7 +69,13 @@ fn to_json(design: &Design, pruned: &Pruned, summaries: &[(NodeId, Summary)]) ->
         });
         nets.insert(net_name(pruned, node), net);
     }
-    json!({ "design": design, "transitions": transitions, "places": places, "nets": nets })
+    json!({
+        "design": design,
+        "transitions": transitions,
+        "places": places,
+        "nets": nets,
+        "format_version": FORMAT_VERSION,
+    })
 }
 
 fn describe(name: &str, summary: &Summary) -> String {

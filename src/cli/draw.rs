@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::input::{Input, Shared};
+use super::input::FamilyInput;
 use super::{Done, Exit};
 use crate::ir::ModelKind;
 use crate::report::{Block, Subject, Tree};
@@ -16,9 +16,7 @@ const EXAMPLES: &str = "Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    shared: Shared,
+    family: FamilyInput,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -50,10 +48,9 @@ enum View {
 
 pub fn run(args: Args) -> Done {
     let format = args.to.map_or_else(|| format_of(args.output.as_deref()), Ok)?;
-    let project = args.input.load()?;
-    let space = args.shared.family(&project)?;
+    let (project, space) = args.family.load()?;
     let subject = Subject { program: &project.program, sources: &project.sources };
-    let (root, is_set) = (space.root().id, !args.shared.set.is_empty());
+    let (root, is_set) = (space.root().id, !args.family.shared.set.is_empty());
     let is_net = matches!(project.program[root].kind, ModelKind::Net(_));
     let view = args.view.unwrap_or(if is_set || is_net { View::Design } else { View::Tree });
     let design = match (view, is_set) {

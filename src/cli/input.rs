@@ -74,6 +74,15 @@ pub struct Shared {
     jobs: Option<u16>,
 }
 
+/// A file, and one family in it.
+#[derive(clap::Args)]
+pub struct FamilyInput {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
 /// A file that has passed the checks.
 pub struct Project {
     pub sources: Arc<Sources>,
@@ -88,6 +97,15 @@ impl Input {
     /// Shows the diagnostics, and fails if there is an error among them.
     pub fn load(&self) -> Done<Project> {
         self.reading.load(&self.file)
+    }
+}
+
+impl FamilyInput {
+    /// Also gives the designs of the chosen root, with the pins of the experiment and of the flags.
+    pub fn load(&self) -> Done<(Project, Space)> {
+        let project = self.input.load()?;
+        let space = self.shared.selection().family(&project.program, project.limits);
+        project.or_report(space).map(|space| (project, space))
     }
 }
 
@@ -120,11 +138,6 @@ impl Shared {
             root: self.root.clone(),
             set: self.set.clone(),
         }
-    }
-
-    /// The designs of the chosen root, with the pins of the experiment and of the flags.
-    pub fn family(&self, project: &Project) -> Done<Space> {
-        project.or_report(self.selection().family(&project.program, project.limits))
     }
 
     pub fn jobs(&self) -> usize {

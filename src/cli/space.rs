@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use num_bigint::BigUint;
 
-use super::input::{Input, Project, Shared};
+use super::input::{FamilyInput, Project};
 use super::spreadsheet::{self, Sheet};
 use super::summary::paragraphs;
 use super::table::{Table, printable};
@@ -18,9 +18,7 @@ use crate::space::{Counts, Design, Space};
 #[command(after_help = "Example:\n  sesc space shop.ses --set machines=2 --list")]
 pub struct Args {
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    shared: Shared,
+    family: FamilyInput,
     /// Print the valid designs as CSV, or with --json one object a line
     #[arg(long)]
     list: bool,
@@ -30,8 +28,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Done {
-    let project = args.input.load()?;
-    let space = args.shared.family(&project)?;
+    let (project, space) = args.family.load()?;
     project.or_report(space.check_pruning())?;
     match (args.list, args.json) {
         (true, json) => list(&project, &space, json),

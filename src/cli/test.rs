@@ -34,10 +34,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Done {
-    let (mut passed, mut failed, mut outcomes) = (0, 0, Vec::new());
+    let (mut passed, mut failed, mut all_loaded, mut written) = (0, 0, true, Ok(()));
     for file in &args.files {
         let Ok(project) = args.reading.load(file) else {
-            outcomes.push(Err(Exit::Failed));
+            all_loaded = false;
             continue;
         };
         let Project { program, limits, .. } = &project;
@@ -48,18 +48,20 @@ pub fn run(args: Args) -> Done {
         for test in program.tests.iter().filter(is_wanted) {
             let failures = tester.run(test);
             *if failures.is_empty() { &mut passed } else { &mut failed } += 1;
-            outcomes.push(output::print(line(&project, test, &failures, args.json)));
+            written =
+                written.and_then(|()| output::print(line(&project, test, &failures, args.json)));
             output::diagnose(&failures, &project.sources);
         }
     }
-    if let Some(filter) = args.filter.filter(|_| passed + failed == 0 && outcomes.is_empty()) {
+    if let Some(filter) = args.filter.filter(|_| passed + failed == 0 && all_loaded) {
         return Err(Exit::usage(format!("no test has `{filter}` in its name")));
     }
     if !args.json {
         let all = counted(passed + failed, "test");
-        outcomes.push(output::print(format!("{all}: {passed} passed, {failed} failed\n")));
+        let tally = format!("{all}: {passed} passed, {failed} failed\n");
+        written = written.and_then(|()| output::print(tally));
     }
-    if failed > 0 { Err(Exit::Failed) } else { Exit::gravest(outcomes) }
+    if failed > 0 || !all_loaded { Err(Exit::Failed) } else { written }
 }
 
 fn line(project: &Project, test: &Test, failures: &[Diagnostic], json: bool) -> String {

@@ -29,6 +29,7 @@ fn flags_that_make_no_sense_are_wrong_usage() {
         "--replications 0",
         "--jobs 0",
         "--budget 0",
+        "--batch 100001",
         "--until -1",
         "--until soon",
         "--until 1h --warmup 60min",
@@ -68,7 +69,7 @@ fn a_closed_pipe_ends_an_endless_list_quietly() {
 #[cfg(target_os = "linux")]
 fn a_full_disk_is_an_error() {
     let folder = Folder::with(NOISY);
-    for line in ["space m.ses", "optimize m.ses --json", "completions bash"] {
+    for line in ["space m.ses", "optimize m.ses --json", "completions bash", "run --help"] {
         let full = std::fs::File::create("/dev/full").unwrap();
         Ran::from(folder.command(line).stdout(full).output().unwrap()).ends(1, "cannot write");
     }
