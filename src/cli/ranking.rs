@@ -6,6 +6,7 @@ use super::summary::{self, paragraphs};
 use super::table::{Table, printable};
 use crate::experiment::{Evaluation, Failure, Interval, Plan, Status};
 use crate::ir::Name;
+use crate::report::designs::{abridged, choice, spread};
 use crate::report::number::{counted, estimate, grouped};
 use crate::search::{Leader, Optimization, PhaseKind};
 use crate::space::{Choice, Design};
@@ -78,21 +79,17 @@ fn runners_up(found: &Optimization) -> String {
 }
 
 fn front(plan: &Plan, found: &Optimization) -> String {
-    let members: Vec<_> = found.front.iter().map(|&at| &found.history[at]).collect();
-    // An even spread keeps both ends of a long front.
-    let spread =
-        |row: usize| members[row * (members.len() - 1) / (members.len().min(ROWS) - 1).max(1)];
-    let shown: Vec<&Evaluation> = (0..members.len().min(ROWS)).map(spread).collect();
+    let shown: Vec<_> = spread(&found.front, ROWS).map(|at| &found.history[at]).collect();
     let designs: Vec<_> = shown.iter().map(|evaluation| &evaluation.design).collect();
     let figures = |e: &&Evaluation| e.objective_intervals().iter().map(estimate).collect();
     let header = plan.objectives.iter().map(summary::goal).collect();
-    let rest = match members.len() > ROWS {
+    let rest = match found.front.len() > ROWS {
         true => format!("  ({ROWS} of them are shown; `--json` has them all)\n"),
         false => String::new(),
     };
     format!(
         "Pareto front: {} that no other beats in every objective\n{}{rest}",
-        counted(members.len(), "design"),
+        counted(found.front.len(), "design"),
         compared(&designs, header, shown.iter().map(figures)),
     )
 }
@@ -115,7 +112,7 @@ fn compared(
     };
     let mut table = Table::new(header);
     for (design, figures) in designs.iter().zip(figures) {
-        let cell = |name| design.get(name).map(summary::choice).unwrap_or_default();
+        let cell = |name| design.get(name).map(choice).unwrap_or_default();
         let differences =
             design.iter().filter(|(name, choice)| designs[0].get(name) != Some(*choice));
         table.row(match is_narrow {
@@ -127,13 +124,7 @@ fn compared(
 }
 
 fn short(pairs: impl Iterator<Item = (Name, Choice)>) -> String {
-    let mut pairs: Vec<_> =
-        pairs.map(|(name, value)| format!("{name} = {}", summary::choice(value))).collect();
-    if pairs.len() > COLUMNS {
-        let more = pairs.split_off(COLUMNS).len();
-        pairs.push(format!("and {more} more"));
-    }
-    printable(&pairs.join(", "))
+    printable(&abridged(pairs, COLUMNS))
 }
 
 fn nothing_feasible(plan: &Plan, found: &Optimization) -> String {

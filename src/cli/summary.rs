@@ -2,8 +2,8 @@
 
 use super::table::{Table, estimate_row, printable};
 use crate::experiment::{Evaluation, Goal, Interval, Plan, Requirement};
-use crate::report::number::number;
-use crate::space::{Choice, Design};
+use crate::report::designs::choice;
+use crate::space::Design;
 
 /// Joins texts that end in a line break, with a blank line between them. Empty ones are left out.
 pub fn paragraphs(all: impl IntoIterator<Item = String>) -> String {
@@ -16,13 +16,6 @@ pub fn title(plan: &Plan) -> String {
         Some(experiment) => format!("Experiment {} for {root}", experiment.header.name),
         None => root.to_string(),
     })
-}
-
-pub fn choice(choice: Choice) -> String {
-    match choice {
-        Choice::Real(value) => number(value),
-        _ => choice.to_string(),
-    }
 }
 
 pub fn design(design: &Design) -> String {

@@ -65,15 +65,4 @@ impl Plan {
         Err(Diagnostic::error("E0806", span, "there is no measure for the simulator to supply")
             .help("name each in an experiment, as in `measure time;`"))
     }
-
-    /// Fails if there is nothing to search for.
-    pub fn check_objective(&self) -> Result<(), Diagnostic> {
-        let (span, message) = match &self.experiment {
-            _ if !self.objectives.is_empty() => return Ok(()),
-            Some(experiment) => (Some(experiment.header.span), "this experiment has no objective"),
-            None => (None, "there is no experiment that says which design is best"),
-        };
-        Err(Diagnostic::error("E0853", span, message)
-            .help("an experiment says what to seek with `minimize ...;` or `maximize ...;`"))
-    }
 }

@@ -1,15 +1,15 @@
 //! Where the value of each measure comes from, and in which order they are found.
 
 use crate::ir::{Expr, ExprKind, Measure, Query, Value};
+use crate::space::for_each_expr;
 
 /// The positions of the measures that `expr` reads.
-pub(super) fn read_by(expr: &Expr) -> Vec<usize> {
+pub fn read_by(expr: &Expr) -> Vec<usize> {
     let mut read = Vec::new();
-    expr.any(&mut |inner| {
+    for_each_expr(expr, &mut |inner| {
         if let ExprKind::Query(Query::Measure(position), _) = inner.kind {
             read.push(position as usize);
         }
-        false
     });
     read
 }
@@ -42,7 +42,8 @@ pub(super) fn observed(measures: &[Measure]) -> Vec<bool> {
     measures.iter().map(|m| depends_on_run(m) && !m.value.as_ref().is_some_and(derived)).collect()
 }
 
-pub(super) fn depends_on_run(measure: &Measure) -> bool {
+/// Whether it comes from a simulation, ours or an outside one.
+pub fn depends_on_run(measure: &Measure) -> bool {
     measure.needs_run || measure.value.is_none()
 }
 

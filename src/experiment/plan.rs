@@ -129,6 +129,17 @@ impl Plan {
         Failure::in_model(fault_diagnostic(fault, ""), &self.sources)
     }
 
+    /// Fails if there is nothing to search for.
+    pub fn check_objective(&self) -> Result<(), Diagnostic> {
+        let (span, message) = match &self.experiment {
+            _ if !self.objectives.is_empty() => return Ok(()),
+            Some(experiment) => (Some(experiment.header.span), "this experiment has no objective"),
+            None => (None, "there is no experiment that says which design is best"),
+        };
+        Err(Diagnostic::error("E0853", span, message)
+            .help("an experiment says what to seek with `minimize ...;` or `maximize ...;`"))
+    }
+
     /// The `start` settings: some or all of the design that a search starts from.
     pub fn start(&self) -> &[ir::Setting] {
         self.experiment.as_ref().map_or(&[], |experiment| &experiment.start)
@@ -257,6 +268,7 @@ impl SearchSetting {
     }
 }
 
-pub(super) fn one_line(text: &str) -> String {
+/// Source text with its line breaks and indentation as single spaces.
+pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }

@@ -15,7 +15,7 @@ use crate::ir::{
     Action, Expr, ExprKind, Fault, Limits, Member, Model, ModelKind, Name, Outcome, Program, Query,
 };
 use crate::sim::net::{EvaluatedNet, Tokens};
-use crate::space::{NodeId, Pruned, Side};
+use crate::space::{NodeId, Pruned, Side, all_members, behaviour, for_each_expr};
 
 /// Places and transitions together.
 const MAX_SIZE: usize = 1_000;
@@ -49,35 +49,26 @@ impl Reach {
     }
 
     fn add(&mut self, model: &Model) {
-        let mut members: Vec<_> =
-            model.aspects.iter().flat_map(|it| &it.members).chain(&model.members).collect();
-        while let Some(member) = members.pop() {
-            match member {
-                Member::Coupling(coupling) => {
-                    self.coupled.extend(
-                        coupling.to.iter().filter(|to| to.child.is_some()).map(|to| to.port),
-                    );
-                }
-                Member::If { then, otherwise, .. } => members.extend(then.iter().chain(otherwise)),
-                Member::For { body, .. } => members.extend(body),
-                _ => {}
+        for member in all_members(model) {
+            if let Member::Coupling(coupling) = member {
+                let to_children = coupling.to.iter().filter(|to| to.child.is_some());
+                self.coupled.extend(to_children.map(|to| to.port));
             }
         }
-        let methods = model.methods.iter().map(|method| &method.function.body);
-        let mut code: Vec<&Expr> =
-            model.blocks.iter().map(|block| &block.body).chain(methods).collect();
-        while let Some(expr) = code.pop() {
-            if let ExprKind::Action(action, operands) = &expr.kind {
-                match **action {
-                    Action::SendToChild(port) => _ = self.driven.insert(port),
-                    Action::Connect { to, .. } => _ = self.driven.insert(to.port),
-                    Action::Remove | Action::Replace { .. } => {
-                        self.removed.insert(operands.first().and_then(child_named));
-                    }
-                    _ => {}
-                }
+        for code in behaviour(model, |_| true) {
+            for_each_expr(code, &mut |expr| self.add_action(expr));
+        }
+    }
+
+    fn add_action(&mut self, expr: &Expr) {
+        let ExprKind::Action(action, operands) = &expr.kind else { return };
+        match **action {
+            Action::SendToChild(port) => _ = self.driven.insert(port),
+            Action::Connect { to, .. } => _ = self.driven.insert(to.port),
+            Action::Remove | Action::Replace { .. } => {
+                self.removed.insert(operands.first().and_then(child_named));
             }
-            expr.for_each_child(&mut |inner| code.push(inner));
+            _ => {}
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod blocks;
 mod chart;
+pub mod designs;
 mod dot;
 mod label;
 pub mod number;
@@ -16,8 +17,12 @@ pub use blocks::Block;
 pub use pages::{Plot, Run, Study};
 pub use tree::Tree;
 
+use crate::experiment::one_line;
 use crate::ir::Program;
 use crate::source::{Sources, Span};
+
+/// The most entities inside each other that a picture opens.
+const MOST_LEVELS: u32 = 40;
 
 /// A checked program with the text that it was made from.
 #[derive(Clone, Copy)]
@@ -29,7 +34,7 @@ pub struct Subject<'a> {
 impl Subject<'_> {
     /// What the user wrote, on one line.
     fn text(&self, span: Span) -> String {
-        self.sources.slice(span).split_whitespace().collect::<Vec<_>>().join(" ")
+        one_line(self.sources.slice(span))
     }
 }
 
@@ -50,5 +55,3 @@ fn deepest<T>(depth: Option<u32>, most: usize, build: impl Fn(u32) -> (T, usize,
     }
     picture
 }
-
-const MOST_LEVELS: u32 = 40;

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use crate::ir::with_stack;
 use crate::report::svg::Point;
@@ -42,8 +43,16 @@ pub struct Seat {
 pub struct Bundle {
     pub source: Pin,
     pub targets: Vec<Pin>,
-    /// Its seats, by their layers.
-    pub seats: IndexMap<usize, usize>,
+    /// The layers that it passes. Its seats there follow each other, from `first_seat` on.
+    passed: Range<usize>,
+    first_seat: usize,
+}
+
+impl Bundle {
+    /// Its seat in a layer that it passes.
+    pub fn seat(&self, layer: usize) -> usize {
+        self.first_seat + layer - self.passed.start
+    }
 }
 
 /// The first seats are the blocks.
@@ -101,14 +110,13 @@ impl<'a> Layers<'a> {
         let (first, last) = (layers().min().unwrap_or(start), layers().max().unwrap_or(start));
         let earliest =
             targets.iter().map(|target| target.0).find(|&block| self.seats[block].layer == first);
-        let mut seats = IndexMap::new();
-        for layer in (first..=start).chain(start + 1..last) {
-            seats.insert(layer, self.seats.len());
+        let (passed, first_seat) = (first.min(start + 1)..last.max(start + 1), self.seats.len());
+        for layer in passed.clone() {
             let companion =
                 if layer == start { Some(source.0) } else { earliest.filter(|_| layer == first) };
             self.seats.push(Seat { layer, height: 0.0, top: 0.0, is_block: false, companion });
         }
-        self.bundles.push(Bundle { source, targets, seats });
+        self.bundles.push(Bundle { source, targets, passed, first_seat });
     }
 
     /// Where a bundle meets the layers on the left and on the right of a gap.
@@ -118,7 +126,7 @@ impl<'a> Layers<'a> {
             (self.seats[block].layer == gap).then(|| (block, self.outlines[block].outputs[port].y));
         let targets = bundle.targets.iter().filter(|target| self.seats[target.0].layer == gap + 1);
         let targets = targets.map(|&(block, port)| (block, self.outlines[block].inputs[port].y));
-        let passing = |layer| bundle.seats.get(&layer).map(|&seat| (seat, 0.0));
+        let passing = |layer| bundle.passed.contains(&layer).then(|| (bundle.seat(layer), 0.0));
         [
             source.into_iter().chain(passing(gap)).collect(),
             targets.chain(passing(gap + 1)).collect(),
@@ -141,6 +149,15 @@ impl<'a> Layers<'a> {
     fn neighbours(&self, layer: usize, side: usize) -> impl Iterator<Item = (Tap, Tap)> {
         let spans = (layer + side).checked_sub(1).and_then(|gap| self.spans.get(gap));
         spans.into_iter().flatten().map(move |span| (span[1 - side], span[side]))
+    }
+
+    /// The same for some `sides`, by the seats of `layer`.
+    fn joints(&self, layer: usize, sides: Range<usize>) -> FxHashMap<usize, Vec<(Tap, Tap)>> {
+        let mut joints = FxHashMap::<_, Vec<_>>::default();
+        for (own, other) in sides.flat_map(|side| self.neighbours(layer, side)) {
+            joints.entry(own.0).or_default().push((own, other));
+        }
+        joints
     }
 
     pub fn height_of(&self, (seat, offset): Tap) -> f64 {
@@ -182,12 +199,12 @@ impl<'a> Layers<'a> {
         let mut best = (usize::MAX, self.layers.clone());
         for round in 0..SWEEPS {
             for (layer, side) in self.sweep(round) {
+                let joints = self.joints(layer, side..side + 1);
                 let key = |seat: usize| {
-                    let joined = self.neighbours(layer, side).filter(|(own, _)| own.0 == seat);
-                    let (sum, count) = joined.fold((0.0, 0.0), |(sum, count), (_, other)| {
-                        (sum + self.height_of(other), count + 1.0)
-                    });
-                    (count > 0.0).then(|| sum / count)
+                    let joined = joints.get(&seat)?;
+                    let sum =
+                        joined.iter().fold(0.0, |sum, &(_, other)| sum + self.height_of(other));
+                    Some(sum / joined.len() as f64)
                 };
                 let own = |seat: usize| {
                     key(seat).unwrap_or(self.seats[seat].top + self.seats[seat].height / 2.0)
@@ -240,13 +257,10 @@ impl<'a> Layers<'a> {
 
     /// Seats that would overlap move as one run, to the median of what their wires ask for.
     fn settle(&mut self, layer: usize, sides: Range<usize>) {
-        let packed = self.packed(layer);
+        let (packed, mut joints) = (self.packed(layer), self.joints(layer, sides));
         let mut runs: Vec<(usize, Vec<(f64, f64)>)> = Vec::new();
         for (at, &seat) in self.layers[layer].iter().enumerate() {
-            let joined = sides
-                .clone()
-                .flat_map(|side| self.neighbours(layer, side))
-                .filter(|(own, _)| own.0 == seat);
+            let joined = joints.remove(&seat).into_iter().flatten();
             let weight = |other: Tap| {
                 if self.seats[seat].is_block || self.seats[other.0].is_block { 1.0 } else { 1.5 }
             };

@@ -119,7 +119,7 @@ pub fn layout(layers: &Layers, wires: &[(Pin, Pin)], least_width: f64) -> Layout
         let mut points = vec![corners[from.0] + layers.outlines[from.0].outputs[from.1]];
         let mut turn =
             |gap, y| points.extend([at(track(gap), points[points.len() - 1].y), at(track(gap), y)]);
-        let passing = |layer| layers.seats[layers.bundles[bundle].seats[&layer]].top;
+        let passing = |layer| layers.seats[layers.bundles[bundle].seat(layer)].top;
         (start + 1..end).for_each(|layer| turn(layer - 1, passing(layer)));
         (end..=start).rev().for_each(|layer| turn(layer, passing(layer)));
         let target = corners[to.0] + layers.outlines[to.0].inputs[to.1];

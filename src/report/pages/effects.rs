@@ -93,6 +93,10 @@ impl Effects {
         [score(0), score((count - 1) / 2).midpoint(score(count / 2))]
     }
 
+    fn holds_winner(&self, level: &Level) -> bool {
+        self.winner.is_some_and(|winner| level.designs.contains(&winner))
+    }
+
     pub fn strips(&self) -> Option<Value> {
         let shown = &self.effects[..self.effects.len().min(MOST_EFFECTS)];
         let all =
@@ -108,10 +112,13 @@ impl Effects {
                 median => brief(median),
                 best_at => place(best),
                 median_at => place(median),
-                won => self.winner.is_some_and(|winner| level.designs.contains(&winner)),
+                won => self.holds_winner(level),
             }
         };
-        let strip = |effect: &Effect| context! { name => effect.name.as_str(), rows => effect.levels.iter().map(row).collect::<Vec<_>>() };
+        let strip = |effect: &Effect| {
+            let rows: Vec<_> = effect.levels.iter().map(row).collect();
+            context! { name => effect.name.as_str(), rows }
+        };
         let ticks: Vec<_> = axis
             .ticks()
             .map(|(share, label)| context! { label, at => format!("{:.1}", share * 100.0) })
@@ -152,18 +159,16 @@ impl Effects {
         order.sort_unstable();
         let mut scores: Vec<_> = order.iter().map(|&design| self.scores[design]).collect();
         scores.dedup();
-        let holds_winner =
-            |level: &Level| self.winner.is_some_and(|winner| level.designs.contains(&winner));
         let row = |(level, bests): (&Level, &Vec<Option<usize>>)| {
             let cell = |(other, best): (&Level, &Option<usize>)| {
                 let score = self.scores[(*best)?];
                 let rank = scores.iter().position(|known| *known == score)?;
                 let shade = (rank * (SHADES - 1)).div_ceil((scores.len() - 1).max(1));
-                Some(
-                    context! { shade, text => brief(score), won => holds_winner(level) && holds_winner(other) },
-                )
+                let won = self.holds_winner(level) && self.holds_winner(other);
+                Some(context! { shade, text => brief(score), won })
             };
-            context! { label => &level.label, cells => across.levels.iter().zip(bests).map(cell).collect::<Vec<_>>() }
+            let cells: Vec<_> = across.levels.iter().zip(bests).map(cell).collect();
+            context! { label => &level.label, cells }
         };
         Some(context! {
             down => down.name.as_str(),

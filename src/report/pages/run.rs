@@ -61,9 +61,10 @@ impl Run<'_> {
             )
         });
         let objective = |(goal, interval): (&Goal, _)| result(&goal.text, None, &interval);
+        let objectives = plan.objectives.iter().zip(evaluation.objective_intervals());
         let body = context! {
             decisions => decisions(&evaluation.design),
-            objectives => plan.objectives.iter().zip(evaluation.objective_intervals()).map(objective).collect::<Vec<_>>(),
+            objectives => objectives.map(objective).collect::<Vec<_>>(),
             measures => measures(plan, evaluation),
             reason => ledger::reason(plan, evaluation),
             end_time => (!self.replications.is_empty()).then(|| clock.words(end_time)),
@@ -110,7 +111,10 @@ impl Run<'_> {
         all.retain(|part| loads.get(MOST_SHARES - 1).is_none_or(|least| part.load() >= *least));
         all.truncate(MOST_SHARES);
         let row = |part: &Shares| {
-            let piece = |(state, share): (&str, Option<f64>)| context! { state, text => share.map(percent), width => share.map(|share| format!("{:.2}", share * 100.0)) };
+            let piece = |(state, share): (&str, Option<f64>)| {
+                let width = share.map(|share| format!("{:.2}", share * 100.0));
+                context! { state, text => share.map(percent), width }
+            };
             context! {
                 name => self.name(part.path),
                 is_bottleneck => is_bottleneck(part) && necks.len() < count.max(2),
@@ -142,7 +146,8 @@ impl Run<'_> {
                 .filter_map(|one| one.chart(clock, self.plan.settings.warmup, end_time));
             let charts: Vec<_> = charts.take(room).collect();
             room -= charts.len();
-            context! { name => self.name(path), rows => statistics.iter().map(|one| one.row(clock)).collect::<Vec<_>>(), charts }
+            let rows: Vec<_> = statistics.iter().map(|one| one.row(clock)).collect();
+            context! { name => self.name(path), rows, charts }
         };
         parts.iter().take(MOST_PARTS).map(part).collect()
     }

@@ -80,7 +80,8 @@ impl Pooled<'_> {
                 ),
             ),
         };
-        context! { name => self.first.name.as_str(), kind, value => estimate(&self.interval(main)), detail }
+        let value = estimate(&self.interval(main));
+        context! { name => self.first.name.as_str(), kind, value, detail }
     }
 
     /// `None` where the first replication shows nothing that the row does not say.

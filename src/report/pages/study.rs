@@ -6,10 +6,11 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
 use super::effects::Effects;
-use super::{decisions, figure, goal_title, ledger, markup, measures, render, result, subject};
-use crate::experiment::{Evaluation, Plan, Status};
+use super::{decisions, figure, ledger, markup, measures, render, result, subject};
+use crate::experiment::{Evaluation, Goal, Plan, Status};
 use crate::ir::Name;
 use crate::report::Tree;
+use crate::report::designs::{abridged, spread};
 use crate::report::number::{counted, estimate, grouped, number};
 use crate::search::{Leader, Optimization};
 use crate::space::Choice;
@@ -37,7 +38,10 @@ impl Study<'_> {
         let best = found.best().map(|best| &best.evaluation.design);
         let tree = Tree::new(subject(plan), plan.space.root().id, best, None);
         let effects = Effects::new(plan, found);
-        let goal = |goal| context! { title => goal_title(plan, goal), text => &goal.text, maximize => goal.maximize };
+        let goal = |goal: &Goal| context! { text => &goal.text, maximize => goal.maximize };
+        let progress = self.progress().map(|(chart, hidden)| {
+            context! { chart => markup(chart.html(CHART_HEIGHT)), hidden }
+        });
         let body = context! {
             goals => plan.objectives.iter().map(goal).collect::<Vec<_>>(),
             conditions => plan.conditions.iter().map(|one| one.text.clone()).collect::<Vec<_>>(),
@@ -48,7 +52,7 @@ impl Study<'_> {
             equals => self.equals(),
             reasons => self.reasons(),
             tree => figure(&tree.picture()),
-            progress => self.progress().map(|(chart, hidden)| context! { chart => markup(chart.html(CHART_HEIGHT)), hidden }),
+            progress,
             front => self.front(),
             effects => effects.strips(),
             heat => effects.heat_map(),
@@ -82,11 +86,12 @@ impl Study<'_> {
 
     fn winner(&self, best: &Leader) -> Value {
         let goals = self.plan.objectives.iter().zip(&best.objectives);
+        let objectives = goals.map(|(goal, interval)| result(&goal.text, None, interval));
         let intervals = best.objectives.iter().chain(&best.evaluation.measures);
         context! {
             summary => summary(best.evaluation.design.iter()),
             decisions => decisions(&best.evaluation.design),
-            objectives => goals.map(|(goal, interval)| result(&goal.text, None, interval)).collect::<Vec<_>>(),
+            objectives => objectives.collect::<Vec<_>>(),
             measures => measures(self.plan, &best.evaluation),
             fresh => best.is_fresh(),
             replications => intervals.clone().map(|interval| interval.n).max(),
@@ -96,7 +101,6 @@ impl Study<'_> {
 
     fn leader(&self, leader: &Leader) -> Value {
         context! {
-
             differences => self.differences(&leader.evaluation),
             objective => leader.objectives.first().map(estimate),
             tied => leader.tied,
@@ -143,7 +147,7 @@ impl Study<'_> {
         let charts: Vec<_> = pairs
             .filter_map(|(x, y)| Some(markup(self.trade_off(x, y)?.html(CHART_HEIGHT))))
             .collect();
-        let row = |&position: &usize| {
+        let row = |position: usize| {
             let Evaluation { design, objectives, .. } = &history[position];
             context! {
                 number => position + 1,
@@ -151,23 +155,12 @@ impl Study<'_> {
                 objectives => objectives.iter().copied().map(number).collect::<Vec<_>>(),
             }
         };
-        // Evenly spread, with both ends.
-        let shown = front.len().min(MOST_OF_FRONT);
-        let rows = (0..shown).map(|at| row(&front[at * (front.len() - 1) / (shown - 1).max(1)]));
+        let rows = spread(front, MOST_OF_FRONT).map(row);
         (!charts.is_empty())
             .then(|| context! { charts, rows => rows.collect::<Vec<_>>(), count => front.len() })
     }
 }
 
 fn summary(choices: impl Iterator<Item = (Name, Choice)>) -> String {
-    let pair = |(name, choice)| match choice {
-        Choice::Real(value) => format!("{name} = {}", number(value)),
-        _ => format!("{name} = {choice}"),
-    };
-    let mut pairs: Vec<_> = choices.map(pair).collect();
-    if let Some(more @ 1..) = pairs.len().checked_sub(MOST_DIFFERENCES) {
-        pairs.truncate(MOST_DIFFERENCES);
-        pairs.push(format!("and {more} more"));
-    }
-    pairs.join(", ")
+    abridged(choices, MOST_DIFFERENCES)
 }

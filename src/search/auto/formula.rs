@@ -4,8 +4,10 @@
 //! own than mixed with the cost, and a design that costs more than the best in all can be left out
 //! whatever its `wait`.
 
+use std::collections::BTreeSet;
+
 use crate::diagnostic::Diagnostic;
-use crate::experiment::Plan;
+use crate::experiment::{Plan, depends_on_run, read_by};
 use crate::ir::{Expr, ExprKind, Query};
 use crate::search::history::Score;
 use crate::space::{Design, Pruned};
@@ -51,9 +53,8 @@ impl<'a> Formula<'a> {
     pub fn candidates(plan: &'a Plan) -> Vec<Self> {
         let goals = plan.objectives.iter().map(|goal| &goal.value);
         let judged: Vec<_> = goals.chain(plan.conditions.iter().map(|c| &c.holds)).collect();
-        let needs_run =
-            |&at: &usize| plan.measures[at].needs_run || plan.measures[at].value.is_none();
-        let mut direct = read_by(&judged, plan);
+        let needs_run = |&at: &usize| depends_on_run(&plan.measures[at]);
+        let mut direct = read_by_any(&judged);
         direct.retain(|at| needs_run(at) || !plan.needs_run());
 
         let is_observed = |at: usize| plan.observed().any(|(observed, _)| observed == at);
@@ -62,7 +63,7 @@ impl<'a> Formula<'a> {
             && let Some(derived) = sources.iter().position(|&at| !is_observed(at))
         {
             let definition = Vec::from_iter(&plan.measures[sources.remove(derived)].value);
-            sources.extend(read_by(&definition, plan).into_iter().filter(needs_run));
+            sources.extend(read_by_any(&definition).into_iter().filter(needs_run));
             sources.sort_unstable();
             sources.dedup();
         }
@@ -106,12 +107,8 @@ impl<'a> Formula<'a> {
     }
 }
 
-/// The positions of the measures that some of these expressions read.
-fn read_by(exprs: &[&Expr], plan: &Plan) -> Vec<usize> {
-    let reads = |at: usize, expr: &Expr| {
-        expr.any(
-            &mut |e| matches!(e.kind, ExprKind::Query(Query::Measure(m), _) if m as usize == at),
-        )
-    };
-    (0..plan.measures.len()).filter(|&at| exprs.iter().any(|expr| reads(at, expr))).collect()
+/// The positions of the measures that some of these expressions read, in rising order.
+fn read_by_any(exprs: &[&Expr]) -> Vec<usize> {
+    let read: BTreeSet<_> = exprs.iter().copied().flat_map(read_by).collect();
+    read.into_iter().collect()
 }

@@ -10,7 +10,6 @@ use super::gp::Group;
 use crate::diagnostic::Diagnostic;
 use crate::experiment::Plan;
 use crate::search::estimate::Estimator;
-
 use crate::search::history::{Score, Trial};
 use crate::search::moves::OpenDecisions;
 use crate::space::Design;
