@@ -99,11 +99,14 @@ fn explain(error: &serde_json::Error, text: &str, file: FileId) -> Diagnostic {
     if !error.is_data() {
         return Diagnostic::error("E0901", span, format!("this is not well-formed JSON: {cause}"));
     }
-    // The parser stands at the end of a key or a word that it does not know.
-    let (before, after) = text.split_at(start);
-    let opening = before.rfind('"').filter(|_| after.starts_with('"'));
-    let span = opening.map_or(span, |opening| Span::new(file, opening..start + 1));
-    let is_key = after.strip_prefix('"').is_some_and(|rest| rest.trim_start().starts_with(':'));
+    // The parser stands at the end of a key or a word that it does not know, or just after it.
+    let mut quotes = text[..span.end as usize].rmatch_indices('"').map(|(at, _)| at);
+    let (span, is_key) = match (quotes.next(), quotes.next()) {
+        (Some(close), Some(open)) if cause.starts_with("unknown") => {
+            (Span::new(file, open + 1..close), text[close + 1..].trim_start().starts_with(':'))
+        }
+        _ => (span, false),
+    };
     let cause = cause
         .replace("missing field", "missing key")
         .replace("duplicate field", "a second key")

@@ -105,3 +105,11 @@ fn the_output_is_never_the_input_and_its_format_is_never_guessed() {
         assert_eq!(folder.sesc(&format!("convert a.ses {flags}")).status, 2, "{flags}");
     }
 }
+
+#[test]
+fn a_model_named_like_the_mark_for_none_is_not_taken_for_it() {
+    let folder = Folder::new();
+    folder.write("a.ses", "extern NONE;\nentity A { spec s { one: NONE; two: none; } }");
+    folder.ok("convert a.ses -o a.xml");
+    assert_has(&folder.ok("convert a.xml"), &["one: NONE;", "two: none;"]);
+}

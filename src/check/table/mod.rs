@@ -72,37 +72,28 @@ impl Checker<'_> {
                 );
             }
         };
-        let column = |field: Field| {
-            let full = field.ty.substitute(arguments);
-            let ty = without_option(&full).clone();
-            let default =
-                field.default.is_some().then(|| self.default_value(&field, arguments, at));
-            let none = matches!(full, Type::Option(_))
-                .then(|| literal(Value::Option(None), full.clone(), at));
-            let fits_a_cell = matches!(
-                ty,
-                Type::Int | Type::Real | Type::Bool | Type::Text | Type::Enum(_) | Type::Dist
-            );
-            if !fits_a_cell && default.is_none() {
-                let message = format!(
-                    "a cell cannot hold the `{}` that `{}` needs",
-                    self.show(&full),
-                    field.header.name
-                );
-                let error =
-                    Diagnostic::error("E0603", at, message).label(field.header.span, "this field");
-                let error = error.help("a cell holds an `int`, a `real`, a `bool`, a `text` or a variant; give other fields a default");
-                return if is_unknown(&ty) { None } else { self.refuse(error) };
-            }
-            Some(Column {
-                field: Field { ty: full, ..field },
-                ty,
-                position: None,
-                marks: Marks::default(),
-                fallback: default.or(none),
-            })
-        };
-        record.fields.into_iter().map(column).collect()
+        record.fields.into_iter().map(|field| self.column(field, arguments, at)).collect()
+    }
+
+    fn column(&mut self, field: Field, arguments: &[Type], at: Span) -> Option<Column> {
+        let full = field.ty.substitute(arguments);
+        let ty = without_option(&full).clone();
+        let default = field.default.is_some().then(|| self.default_value(&field, arguments, at));
+        let none = matches!(full, Type::Option(_)).then(|| literal(Value::Option(None), full.clone(), at));
+        let fits_a_cell = matches!(
+            ty,
+            Type::Int | Type::Real | Type::Bool | Type::Text | Type::Enum(_) | Type::Dist
+        );
+        if !fits_a_cell && default.is_none() {
+            let (shown, name) = (self.show(&full), field.header.name);
+            let message = format!("a cell cannot hold the `{shown}` that `{name}` needs");
+            let error = Diagnostic::error("E0603", at, message).label(field.header.span, "this field");
+            let help = "a cell holds an `int`, a `real`, a `bool`, a `text` or a variant; give other \
+                        fields a default";
+            return if is_unknown(&ty) { None } else { self.refuse(error.help(help)) };
+        }
+        let (field, fallback) = (Field { ty: full, ..field }, default.or(none));
+        Some(Column { field, ty, position: None, marks: Marks::default(), fallback })
     }
 
     fn read_table(
@@ -170,6 +161,16 @@ impl Checker<'_> {
                 [] => {}
             }
         }
+        self.require_columns(columns, header, file, path)
+    }
+
+    fn require_columns(
+        &mut self,
+        columns: &[Column],
+        header: &Row,
+        file: FileId,
+        path: &ast::Text,
+    ) -> Option<()> {
         let taken: Vec<_> = columns.iter().filter_map(|column| column.position).collect();
         let spare = || {
             header

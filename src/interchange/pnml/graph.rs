@@ -116,11 +116,19 @@ impl<'a> Graph<'a> {
         Ok(())
     }
 
-    fn resolve(&self, (mut id, mut span): (&'a str, Span)) -> Result<Node<'a>, Diagnostic> {
-        for _ in 0..=self.by_id.len() {
+    /// The references on the way are replaced by their node, so each is followed only once.
+    fn resolve(&mut self, (mut id, mut span): (&'a str, Span)) -> Result<Node<'a>, Diagnostic> {
+        let mut followed = Vec::new();
+        while followed.len() <= self.by_id.len() {
             match self.by_id.get(id) {
-                Some(&(Node::Reference(target, at), _)) => (id, span) = (target, at),
-                Some(&(node, _)) => return Ok(node),
+                Some(&(Node::Reference(target, at), _)) => {
+                    followed.push(id);
+                    (id, span) = (target, at);
+                }
+                Some(&found) => {
+                    self.by_id.extend(followed.into_iter().map(|id| (id, found)));
+                    return Ok(found.0);
+                }
                 None => {
                     return Err(malformed(
                         span,

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-/// The class of the alternative `none`.
+/// The class of the alternative `none`, and what stands for it where a model has that name.
 pub const NONE: &str = "NONE";
+pub const NO_CLASS: &str = "";
 
 /// What a condition without a message is called.
 pub const UNNAMED: &str = "condition";

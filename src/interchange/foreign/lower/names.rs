@@ -1,5 +1,7 @@
 //! Names in source. The tools keep variables, nodes and ports apart, and we do not.
 
+use std::rc::Rc;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,24 +15,34 @@ use crate::syntax::quote_name;
 /// Generated code relies on the built-in meaning of these.
 const BUILT_IN: [&str; 2] = ["aspect", "index"];
 
-/// The names that are taken, each with the last number that was added to it.
 #[derive(Clone, Debug, Default)]
-pub struct Scope(FxHashMap<String, u32>);
+pub struct Scope {
+    /// Each name with the last number that was added to it.
+    taken: FxHashMap<String, u32>,
+    /// Its names are taken here too.
+    outer: Option<Rc<Scope>>,
+}
 
 impl Scope {
+    fn inside(outer: &Rc<Self>) -> Self {
+        Self { outer: Some(Rc::clone(outer)), ..Self::default() }
+    }
+
     fn is_free(&self, name: &str) -> bool {
-        !self.0.contains_key(name) && !BUILT_IN.contains(&name)
+        !self.taken.contains_key(name)
+            && !BUILT_IN.contains(&name)
+            && self.outer.as_ref().is_none_or(|outer| outer.is_free(name))
     }
 
     /// Takes `wanted`, with a number added if need be. It is not yet quoted.
     fn unique(&mut self, wanted: &str) -> String {
         let mut name = wanted.to_owned();
         while !self.is_free(&name) {
-            let number = self.0.entry(wanted.to_owned()).or_insert(1);
+            let number = self.taken.entry(wanted.to_owned()).or_insert(1);
             *number += 1;
             name = format!("{wanted}_{number}");
         }
-        self.0.insert(name.clone(), 1);
+        self.taken.insert(name.clone(), 1);
         name
     }
 
@@ -71,22 +83,23 @@ impl<'a> Names<'a> {
         warnings: &mut Vec<Diagnostic>,
     ) -> Self {
         let models: Vec<&Ports> = externs.values().chain(&wiring.ports).collect();
+        let variables = Rc::new(variables.clone());
         let mut names = Self {
             members: vec![String::new(); tree.ids().len()],
             scopes: FxHashMap::default(),
             relays: FxHashMap::default(),
-            ports: port_names(&models, variables),
+            ports: port_names(&models, &variables),
         };
         for entity in tree.ids().filter(|&id| shape(tree, id) == Some(Shape::Entity)) {
-            let mut scope = variables.clone();
-            scope.0.extend(wiring.ports[entity].keys().map(|port| (names.ports[port].clone(), 1)));
+            let mut scope = Scope::inside(&variables);
+            scope.taken.extend(wiring.ports[entity].keys().map(|port| (names.ports[port].clone(), 1)));
             for specialisation in tree.specialisations(entity) {
                 names.claim(tree, specialisation, &mut scope, warnings);
             }
-            let (shared, mut aspects) = (scope.clone(), Scope::default());
+            let (shared, mut aspects) = (Rc::new(scope.clone()), Scope::default());
             for aspect in tree.aspects(entity) {
                 names.claim(tree, aspect, &mut aspects, warnings);
-                scope.0.extend(names.parts(tree, wiring, aspect, shared.clone(), warnings).0);
+                scope.taken.extend(names.parts(tree, wiring, aspect, Scope::inside(&shared), warnings).taken);
             }
             names.scopes.insert(entity, scope);
         }
@@ -152,7 +165,7 @@ fn port_names<'a>(models: &[&Ports<'a>], variables: &Scope) -> FxHashMap<Port<'a
     let is_number = |name: &str| name.bytes().all(|byte| byte.is_ascii_digit());
     let stays = |name| !is_number(name) && !two_way.contains(name) && variables.is_free(name);
     let mut scope = variables.clone();
-    scope.0.extend(all().filter(|(port, _)| stays(port.name)).map(|(it, _)| (it.name.into(), 1)));
+    scope.taken.extend(all().filter(|(port, _)| stays(port.name)).map(|(it, _)| (it.name.into(), 1)));
     let mut names = FxHashMap::default();
     for (port @ Port { name, is_input }, _) in all() {
         let direction = if is_input { "in" } else { "out" };

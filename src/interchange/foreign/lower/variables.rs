@@ -46,6 +46,12 @@ pub fn declare(ses: &Ses) -> (Variables, Declarations) {
     let mut conditions: Vec<(&Code, Result<Vec<Term>, Reason>)> = (ses.globals.conditions.iter())
         .map(|code| (code, parse(&code.text, ses.dialect).map(conjuncts)))
         .collect();
+    let mut memberships = FxHashMap::<String, Vec<usize>>::default();
+    for (position, (_, terms)) in conditions.iter().enumerate() {
+        for (name, _) in terms.iter().flatten().filter_map(membership) {
+            memberships.entry(name.to_owned()).or_default().push(position);
+        }
+    }
     for variable in &ses.globals.variables {
         if variables.known.contains_key(&variable.name) {
             let what = format!("a second SES variable `{}`", variable.name);
@@ -53,8 +59,10 @@ pub fn declare(ses: &Ses) -> (Variables, Declarations) {
             root.parameters.set_aside(*span, &what, text, "the first one counts");
             continue;
         }
-        let mut terms = conditions.iter_mut().filter_map(|(_, terms)| terms.as_mut().ok());
-        match terms.find_map(|terms| take_domain(terms, &variable.name, ses.dialect)) {
+        let take = |&position: &usize| {
+            take_domain(conditions[position].1.as_mut().ok()?, &variable.name, ses.dialect)
+        };
+        match memberships.get(&variable.name).into_iter().flatten().find_map(take) {
             Some(domain) => {
                 variables.parameter(variable, domain, ses.dialect, &mut root.parameters)
             }
@@ -74,18 +82,21 @@ fn conjuncts(term: Term) -> Vec<Term> {
     }
 }
 
-/// Takes the first of `terms` that says which values the variable `name` may have.
-fn take_domain(terms: &mut Vec<Term>, name: &str, dialect: Dialect) -> Option<Domain> {
-    let domain_in = |term: &Term| {
-        let (item, values) = match term {
-            Term::Binary(Operator::In, item, values) => (&**item, &**values),
-            Term::Call(called, operands) if called == "ismember" && operands.len() == 2 => {
-                (&operands[0], &operands[1])
-            }
-            _ => return None,
-        };
-        matches!(item, Term::Name(item) if item == name).then(|| Domain::of(values, dialect))?
+/// The variable and the values of a term that says which values a variable may have.
+fn membership(term: &Term) -> Option<(&str, &Term)> {
+    let (item, values) = match term {
+        Term::Binary(Operator::In, item, values) => (&**item, &**values),
+        Term::Call(called, operands) if called == "ismember" && operands.len() == 2 => {
+            (&operands[0], &operands[1])
+        }
+        _ => return None,
     };
+    if let Term::Name(name) = item { Some((name, values)) } else { None }
+}
+
+/// Takes the first of `terms` that gives a domain to the variable `name`.
+fn take_domain(terms: &mut Vec<Term>, name: &str, dialect: Dialect) -> Option<Domain> {
+    let domain_in = |term: &Term| Domain::of(membership(term).filter(|it| it.0 == name)?.1, dialect);
     let (at, domain) =
         terms.iter().enumerate().find_map(|(at, term)| Some((at, domain_in(term)?)))?;
     terms.remove(at);

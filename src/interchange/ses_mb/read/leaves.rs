@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::interchange::extension;
 use crate::interchange::port_types::split_index;
 use crate::interchange::ses_mb::formula;
-use crate::interchange::ses_mb::names::{self, NONE};
+use crate::interchange::ses_mb::names::{self, NO_CLASS, NONE};
 use crate::interchange::shelf::Shelf;
 use crate::interchange::xml::Element;
 use crate::ir::Type;
@@ -136,20 +136,12 @@ impl<'a> Reader<'a, '_> {
         let instance = self.entry_attribute(node, "modelname");
         names::add_note(&mut child.doc, "modelname", instance.as_deref(), &child.name);
         let defined = self.classes.get(&*class).map(|class| class.kind);
-        if &*class == NONE && interface.is_some() && defined.is_none() {
+        if [NONE, NO_CLASS].contains(&&*class) && interface.is_some() && defined.is_none() {
             return Ok(());
         }
         let mut members = self.ports(key(node))?;
         merge_ports(&mut members, interface.unwrap_or_default());
         let mut model = extension::model_use(node, class.clone());
-        // The name of a node alone is not taken for one of `std`. Nor is an alternative with a port
-        // such as `job[0]`, which must stay the same port as that of the other alternatives.
-        let is_unrolled = |port: &Port| interface.is_some() && split_index(&port.name).is_some();
-        let may_be_std = || {
-            self.index.entries.contains_key(key(node))
-                && !members.iter().filter_map(Member::port).any(is_unrolled)
-        };
-        let may_be_in_library = defined.is_none() && (self.library.has_modelbase() || may_be_std());
         if defined.is_none() && self.imported.contains(&*class) {
             if let Some(port) = self.ports(key(node))?.first().and_then(Member::port) {
                 let message = format!(
@@ -157,7 +149,8 @@ impl<'a> Reader<'a, '_> {
                 );
                 self.diagnostics.push(Diagnostic::warning("W0901", port.name.origin, message));
             }
-        } else if may_be_in_library
+        } else if defined.is_none()
+            && self.may_be_in_library(node, &members, interface.is_some())
             && let Some(found) = self.library_class(&model, &members, &mut child.attrs)?
         {
             model = found;
@@ -169,6 +162,15 @@ impl<'a> Reader<'a, '_> {
         }
         child.model = Some(model);
         Ok(())
+    }
+
+    /// The name of a node alone is not taken for one of `std`. Nor is an alternative with a port
+    /// such as `job[0]`, which must stay the same port as that of the other alternatives.
+    fn may_be_in_library(&self, leaf: Element, ports: &[Member], is_alternative: bool) -> bool {
+        let is_unrolled = |port: &Port| is_alternative && split_index(&port.name).is_some();
+        self.library.has_modelbase()
+            || self.index.entries.contains_key(key(leaf))
+                && !ports.iter().filter_map(Member::port).any(is_unrolled)
     }
 
     /// A variable named like an argument of the class gives that argument.

@@ -18,6 +18,12 @@ fn is_decomposition(element: Element) -> bool {
     matches!(kind(element), "aspect" | "multiAspect") && !flag(element, "shared")
 }
 
+/// Whether the only decomposition of `entity` has no name or guard of its own to keep.
+fn only_holds_members(element: Element, aspect: &Aspect, entity: &str) -> bool {
+    let is_nameless = *aspect.name == names::default_aspect(entity) && !flag(element, "named");
+    aspect.when.is_none() && (is_nameless || kind(element) != "aspect")
+}
+
 impl<'a> Reader<'a, '_> {
     pub(super) fn top(&mut self, node: Element<'a>) -> Read<()> {
         if self.is_leaf(node) {
@@ -116,38 +122,31 @@ impl<'a> Reader<'a, '_> {
         let is_choice = inside(node).filter(|it| is_decomposition(*it)).count() > 1;
         let mut members = Vec::new();
         for element in inside(node) {
-            if is_decomposition(element) {
-                let mut aspect = self.decomposition(element, &model.name, instance)?;
-                let is_nameless =
-                    *aspect.name == names::default_aspect(&model.name) && !flag(element, "named");
-                let is_flat = !is_choice
-                    && aspect.when.is_none()
-                    && (is_nameless || kind(element) != "aspect");
-                // To the thesis, the ports that an aspect lists are those of its entity.
-                match self.ports(key(element))? {
-                    own if self.extended && !is_flat => _ = aspect.members.splice(..0, own),
-                    own => merge_ports(&mut ports, &own),
-                }
-                if is_flat {
-                    model.doc = [model.doc.take(), aspect.doc]
-                        .into_iter()
-                        .flatten()
-                        .reduce(|a, b| a + "\n" + &b);
-                    members.append(&mut aspect.members);
-                } else {
-                    let name = aspect.name.clone();
-                    members.push(Member::Aspect(Box::new(aspect)));
-                    members.extend(
-                        std::iter::from_fn(|| later.next_if(|it| it.0.as_ref() == Some(&name)))
-                            .map(|it| it.1),
-                    );
-                }
-            } else {
+            if !is_decomposition(element) {
                 self.member(element, &mut members, 0)?;
                 if kind(element) == "specialization" && !flag(element, "shared") {
                     let shared = self.ports(key(element))?;
                     members.extend(pass_through(&name(element), &shared));
                     merge_ports(&mut ports, &shared);
+                }
+                continue;
+            }
+            let mut aspect = self.decomposition(element, &model.name, instance)?;
+            let is_flat = !is_choice && only_holds_members(element, &aspect, &model.name);
+            // To the thesis, the ports that an aspect lists are those of its entity.
+            match self.ports(key(element))? {
+                own if self.extended && !is_flat => _ = aspect.members.splice(..0, own),
+                own => merge_ports(&mut ports, &own),
+            }
+            if is_flat {
+                let docs = [model.doc.take(), aspect.doc].into_iter().flatten();
+                model.doc = docs.reduce(|a, b| a + "\n" + &b);
+                members.append(&mut aspect.members);
+            } else {
+                let name = Some(aspect.name.clone());
+                members.push(Member::Aspect(Box::new(aspect)));
+                while let Some((_, port)) = later.next_if(|(after, _)| *after == name) {
+                    members.push(port);
                 }
             }
         }

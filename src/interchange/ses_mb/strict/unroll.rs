@@ -43,6 +43,23 @@ fn text(text: impl ToString) -> Text {
     text.to_string().into()
 }
 
+/// With other types than its defaults, a leaf is not the class that its name alone would find.
+fn class_name(program: &Program, ty: &ModelType) -> String {
+    let model = &program[ty.id];
+    let is_usual = default_types(model).is_some_and(|it| *it == *ty.type_arguments);
+    if is_usual || matches!(model.kind, ModelKind::Entity) {
+        return model.header.name.to_string();
+    }
+    let types: Vec<_> = ty.type_arguments.iter().map(|it| print::ty(program, None, it)).collect();
+    format!("{}<{}>", model.header.name, types.join(", "))
+}
+
+/// Whether the copies are given their `index`.
+fn is_numbered(child: &Child) -> bool {
+    let mut code = child.model.arguments.iter().flatten().chain(child.attrs.iter().map(|it| &it.value));
+    code.any(|it| it.any(&mut |it| matches!(it.kind, ExprKind::Query(Query::CopyIndex, _))))
+}
+
 impl<'a> Unroller<'a> {
     /// `attached` are the variables that the parent attaches, which outrank the model's own.
     pub(super) fn model(
@@ -59,18 +76,7 @@ impl<'a> Unroller<'a> {
             ));
         }
         self.list_losses(model);
-        // With other types than its defaults it is not the class that its name alone would find.
-        let is_class = matches!(model.kind, ModelKind::Entity)
-            || default_types(model).is_some_and(|it| *it == *ty.type_arguments);
-        let types = ty
-            .type_arguments
-            .iter()
-            .map(|it| print::ty(self.program, None, it))
-            .filter(|_| !is_class);
-        let name = match types.collect::<Vec<_>>().join(", ").as_str() {
-            "" => text(self.keys.next(&model.header.name)),
-            types => text(self.keys.next(&format!("{}<{types}>", model.header.name))),
-        };
+        let name = text(self.keys.next(&class_name(self.program, ty)));
         let mut scope = Scope::new(self.program, self.limits, ty.id, None, &given);
         self.open.push(model.header.name);
         let mut members =
@@ -288,30 +294,12 @@ impl<'a> Unroller<'a> {
         wiring: &mut Wiring,
     ) -> Unrolled<Vec<Line>> {
         let name = child.header.name;
-        let mut code =
-            child.model.arguments.iter().flatten().chain(child.attrs.iter().map(|it| &it.value));
-        let is_numbered = code
-            .any(|it| it.any(&mut |it| matches!(it.kind, ExprKind::Query(Query::CopyIndex, _))));
         let copies = self.copies(scope, child);
         if let Some((count, most)) = copies
             && count == most
-            && (is_numbered || wiring.told_apart.contains(&name))
+            && (is_numbered(child) || wiring.told_apart.contains(&name))
         {
-            self.lose_member("unrolls the copies of", &name);
-            let (mut lines, mut all) = (Vec::new(), Vec::new());
-            for copy in 0..count {
-                scope.copy = Some(copy);
-                let (single, lengths) =
-                    self.single(scope, &child.header, Some(&child.model), &child.attrs)?;
-                lines.push(Line::Child(Box::new(out::Child {
-                    name: text(format!("{name}[{copy}]")),
-                    ..single
-                })));
-                all.push(lengths);
-            }
-            scope.copy = None;
-            wiring.children.insert(name, Shape::Unrolled(all));
-            return Ok(lines);
+            return self.each_copy(scope, child, count, wiring);
         }
         let (mut single, lengths) =
             self.single(scope, &child.header, Some(&child.model), &child.attrs)?;
@@ -331,6 +319,29 @@ impl<'a> Unroller<'a> {
         }
         wiring.children.insert(name, Shape::Whole(lengths));
         Ok(vec![Line::Child(Box::new(single))])
+    }
+
+    fn each_copy(
+        &mut self,
+        scope: &mut Scope,
+        child: &Child,
+        count: i64,
+        wiring: &mut Wiring,
+    ) -> Unrolled<Vec<Line>> {
+        let name = child.header.name;
+        self.lose_member("unrolls the copies of", &name);
+        let (mut lines, mut all) = (Vec::new(), Vec::new());
+        for copy in 0..count {
+            scope.copy = Some(copy);
+            let (mut single, lengths) =
+                self.single(scope, &child.header, Some(&child.model), &child.attrs)?;
+            single.name = text(format!("{name}[{copy}]"));
+            lines.push(Line::Child(Box::new(single)));
+            all.push(lengths);
+        }
+        scope.copy = None;
+        wiring.children.insert(name, Shape::Unrolled(all));
+        Ok(lines)
     }
 
     /// The fewest and the most copies.

@@ -3,7 +3,7 @@
 use super::properties::Pending;
 use super::{Exporter, is_property};
 use crate::interchange::extension;
-use crate::interchange::ses_mb::names::{self, NONE};
+use crate::interchange::ses_mb::names::{self, NO_CLASS, NONE};
 use crate::interchange::ses_mb::pass_through;
 use crate::interchange::xml::Writer;
 use crate::ir::print::Rendered;
@@ -47,12 +47,10 @@ impl<'a> Exporter<'a> {
     fn node(&mut self, child: &'a Child, alternative: Option<bool>) -> String {
         let key = self.keys.next(&child.name);
         let node = Node { key: &key, name: &child.name, is_root: false };
-        let class = child.model.as_ref().map_or(NONE, |model| &model.name);
-        let entity = self
-            .models
-            .get(class)
-            .filter(|it| it.kind == ModelKind::Entity && child.model.is_some())
-            .copied();
+        let none = || if !self.strict && self.models.contains_key(NONE) { NO_CLASS } else { NONE };
+        let class = child.model.as_ref().map_or_else(none, |model| &model.name);
+        let entity = self.models.get(class).copied();
+        let entity = entity.filter(|it| it.kind == ModelKind::Entity && child.model.is_some());
         let (element, entry) = match (alternative, entity) {
             (Some(_), _) => ("specializationentity", "mb_specializationentity"),
             (None, Some(_)) => ("composite", ""),
@@ -223,15 +221,7 @@ impl<'a> Exporter<'a> {
             Member::Spec(spec) => {
                 _ = pending.children.insert(&spec.name, self.specialization(spec, shared))
             }
-            Member::Param(param) => {
-                let domain = param.domain.as_ref().map(|it| Rendered::piece(|out| out.domain(it)));
-                self.tree
-                    .open("sesc:param")
-                    .attribute("name", &param.name)
-                    .attribute("type", &param.ty);
-                self.tree.optional("in", domain).optional("default", param.default.as_ref());
-                self.tree.optional("doc", param.doc.as_ref()).close();
-            }
+            Member::Param(param) => self.param(param),
             Member::Let(it) => _ = self.open_let(it).close(),
             Member::If(branches) => {
                 self.tree.open("sesc:if").attribute("condition", &branches.condition);
@@ -251,6 +241,13 @@ impl<'a> Exporter<'a> {
                 _ = self.tree.open("sesc:source").lines(code.iter().map(|it| &**it)).close()
             }
         }
+    }
+
+    fn param(&mut self, param: &Param) {
+        let domain = param.domain.as_ref().map(|it| Rendered::piece(|out| out.domain(it)));
+        self.tree.open("sesc:param").attribute("name", &param.name).attribute("type", &param.ty);
+        self.tree.optional("in", domain).optional("default", param.default.as_ref());
+        self.tree.optional("doc", param.doc.as_ref()).close();
     }
 
     fn open_let(&mut self, it: &Definition) -> &mut Writer {
