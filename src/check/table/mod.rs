@@ -79,7 +79,8 @@ impl Checker<'_> {
         let full = field.ty.substitute(arguments);
         let ty = without_option(&full).clone();
         let default = field.default.is_some().then(|| self.default_value(&field, arguments, at));
-        let none = matches!(full, Type::Option(_)).then(|| literal(Value::Option(None), full.clone(), at));
+        let none =
+            matches!(full, Type::Option(_)).then(|| literal(Value::Option(None), full.clone(), at));
         let fits_a_cell = matches!(
             ty,
             Type::Int | Type::Real | Type::Bool | Type::Text | Type::Enum(_) | Type::Dist
@@ -87,7 +88,8 @@ impl Checker<'_> {
         if !fits_a_cell && default.is_none() {
             let (shown, name) = (self.show(&full), field.header.name);
             let message = format!("a cell cannot hold the `{shown}` that `{name}` needs");
-            let error = Diagnostic::error("E0603", at, message).label(field.header.span, "this field");
+            let error =
+                Diagnostic::error("E0603", at, message).label(field.header.span, "this field");
             let help = "a cell holds an `int`, a `real`, a `bool`, a `text` or a variant; give other \
                         fields a default";
             return if is_unknown(&ty) { None } else { self.refuse(error.help(help)) };

@@ -92,14 +92,18 @@ impl<'a> Names<'a> {
         };
         for entity in tree.ids().filter(|&id| shape(tree, id) == Some(Shape::Entity)) {
             let mut scope = Scope::inside(&variables);
-            scope.taken.extend(wiring.ports[entity].keys().map(|port| (names.ports[port].clone(), 1)));
+            scope
+                .taken
+                .extend(wiring.ports[entity].keys().map(|port| (names.ports[port].clone(), 1)));
             for specialisation in tree.specialisations(entity) {
                 names.claim(tree, specialisation, &mut scope, warnings);
             }
             let (shared, mut aspects) = (Rc::new(scope.clone()), Scope::default());
             for aspect in tree.aspects(entity) {
                 names.claim(tree, aspect, &mut aspects, warnings);
-                scope.taken.extend(names.parts(tree, wiring, aspect, Scope::inside(&shared), warnings).taken);
+                scope.taken.extend(
+                    names.parts(tree, wiring, aspect, Scope::inside(&shared), warnings).taken,
+                );
             }
             names.scopes.insert(entity, scope);
         }
@@ -165,7 +169,9 @@ fn port_names<'a>(models: &[&Ports<'a>], variables: &Scope) -> FxHashMap<Port<'a
     let is_number = |name: &str| name.bytes().all(|byte| byte.is_ascii_digit());
     let stays = |name| !is_number(name) && !two_way.contains(name) && variables.is_free(name);
     let mut scope = variables.clone();
-    scope.taken.extend(all().filter(|(port, _)| stays(port.name)).map(|(it, _)| (it.name.into(), 1)));
+    scope
+        .taken
+        .extend(all().filter(|(port, _)| stays(port.name)).map(|(it, _)| (it.name.into(), 1)));
     let mut names = FxHashMap::default();
     for (port @ Port { name, is_input }, _) in all() {
         let direction = if is_input { "in" } else { "out" };

@@ -96,7 +96,8 @@ fn membership(term: &Term) -> Option<(&str, &Term)> {
 
 /// Takes the first of `terms` that gives a domain to the variable `name`.
 fn take_domain(terms: &mut Vec<Term>, name: &str, dialect: Dialect) -> Option<Domain> {
-    let domain_in = |term: &Term| Domain::of(membership(term).filter(|it| it.0 == name)?.1, dialect);
+    let domain_in =
+        |term: &Term| Domain::of(membership(term).filter(|it| it.0 == name)?.1, dialect);
     let (at, domain) =
         terms.iter().enumerate().find_map(|(at, term)| Some((at, domain_in(term)?)))?;
     terms.remove(at);

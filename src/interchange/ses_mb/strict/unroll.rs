@@ -56,7 +56,8 @@ fn class_name(program: &Program, ty: &ModelType) -> String {
 
 /// Whether the copies are given their `index`.
 fn is_numbered(child: &Child) -> bool {
-    let mut code = child.model.arguments.iter().flatten().chain(child.attrs.iter().map(|it| &it.value));
+    let mut code =
+        child.model.arguments.iter().flatten().chain(child.attrs.iter().map(|it| &it.value));
     code.any(|it| it.any(&mut |it| matches!(it.kind, ExprKind::Query(Query::CopyIndex, _))))
 }
 
