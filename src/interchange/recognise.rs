@@ -30,7 +30,7 @@ pub fn import(
         json::read(text, file)
     } else if start.starts_with('<') {
         // A reader may add files to the sources while it holds the document.
-        let text = text.to_owned();
+        let text = sources.shared_text(file);
         let library = Library::new(options.modelbase.as_deref(), sources, files);
         library.and_then(|library| read_xml(&text, file, library))
     } else {

@@ -123,5 +123,5 @@ fn looks_binary(text: &str) -> bool {
     let start = &text.as_bytes()[..text.len().min(4096)];
     let controls =
         start.iter().filter(|b| b.is_ascii_control() && !b.is_ascii_whitespace()).count();
-    text.contains('\0') || controls > 4 + start.len() / 32
+    controls > 4 + start.len() / 32
 }

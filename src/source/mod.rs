@@ -2,6 +2,8 @@
 
 mod decode;
 mod files;
+mod lines;
+mod origins;
 mod sources;
 mod span;
 #[cfg(test)]

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use codespan_reporting::files::{self as codespan, column_index, line_starts};
+use codespan_reporting::files as codespan;
 
+use super::lines::{Lines, Width};
+use super::origins::Origins;
 use super::{FileId, Span};
 
 /// Every text that a program was made from.
@@ -17,11 +19,11 @@ pub struct Sources {
 #[derive(Clone, Debug)]
 struct Source {
     path: PathBuf,
-    text: String,
+    text: Arc<String>,
     /// Found on demand: a file without mistakes never needs them.
-    line_starts: OnceLock<Vec<usize>>,
-    /// For generated text, what each part was generated from.
-    origins: Vec<(Range<u32>, Span)>,
+    lines: OnceLock<Lines>,
+    /// Empty unless the text is generated.
+    origins: Origins,
 }
 
 /// A place as people name it. Lines and columns count from 1, columns in characters.
@@ -51,7 +53,8 @@ impl Sources {
         text: String,
         origins: Vec<(Range<u32>, Span)>,
     ) -> FileId {
-        self.files.push(Source { path, text, line_starts: OnceLock::new(), origins });
+        let (text, origins) = (Arc::new(text), Origins::new(origins));
+        self.files.push(Source { path, text, lines: OnceLock::new(), origins });
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -68,6 +71,11 @@ impl Sources {
         &self.source(file).text
     }
 
+    /// [`Self::text`], for a reader that adds other files while it works.
+    pub fn shared_text(&self, file: FileId) -> Arc<String> {
+        self.source(file).text.clone()
+    }
+
     /// The text under `span`.
     pub fn slice(&self, span: Span) -> &str {
         self.text(span.file).get(span.range()).unwrap_or_default()
@@ -76,16 +84,8 @@ impl Sources {
     /// Where the user wrote what `span` covers: for generated text, the origin of the innermost
     /// range around its start, or else of the nearest range.
     pub fn origin(&self, span: Span) -> Span {
-        let closeness = |range: &Range<u32>| {
-            let gap = range
-                .start
-                .saturating_sub(span.start)
-                .max((span.start + 1).saturating_sub(range.end));
-            (gap, range.end < span.end, range.len())
-        };
-        let origins = self.source(span.file).origins.iter();
-        match origins.min_by_key(|(range, _)| closeness(range)) {
-            Some(&(_, origin)) if origin.file < span.file => self.origin(origin),
+        match self.source(span.file).origins.of(span) {
+            Some(origin) if origin.file < span.file => self.origin(origin),
             _ => span,
         }
     }
@@ -94,26 +94,28 @@ impl Sources {
     pub fn locate(&self, span: Span) -> Location<'_> {
         let span = self.origin(span);
         let line = self.line_index(span.file, span.start as usize);
-        let range = self.line_range(span.file, line);
-        let column = column_index(self.text(span.file), range, span.start as usize);
+        let column = self.indent(span.file, span.start as usize).characters;
         Location { path: self.path(span.file), line: line + 1, column: column + 1 }
     }
 
     /// The line that holds the byte at `offset`, counting from 0.
     pub fn line_index(&self, file: FileId, offset: usize) -> usize {
-        self.line_starts(file).partition_point(|&start| start <= offset) - 1
+        self.lines(file).index(offset)
     }
 
     /// The bytes of a line, with its line break; empty past the last line.
     pub fn line_range(&self, file: FileId, line: usize) -> Range<usize> {
-        let starts = self.line_starts(file);
-        let start = |line: usize| starts.get(line).copied().unwrap_or(self.text(file).len());
-        start(line)..start(line + 1)
+        self.lines(file).range(line)
     }
 
-    fn line_starts(&self, file: FileId) -> &[usize] {
+    /// The width of what stands before the byte at `offset` on its line.
+    pub fn indent(&self, file: FileId, offset: usize) -> Width {
+        self.lines(file).indent(self.text(file), offset)
+    }
+
+    fn lines(&self, file: FileId) -> &Lines {
         let source = self.source(file);
-        source.line_starts.get_or_init(|| line_starts(&source.text).collect())
+        source.lines.get_or_init(|| Lines::of(&source.text))
     }
 
     fn source(&self, file: FileId) -> &Source {
@@ -136,6 +138,15 @@ impl<'a> codespan::Files<'a> for Sources {
 
     fn line_index(&'a self, file: FileId, offset: usize) -> Result<usize, codespan::Error> {
         Ok(self.line_index(file, offset))
+    }
+
+    fn column_number(
+        &'a self,
+        file: FileId,
+        _line: usize,
+        offset: usize,
+    ) -> Result<usize, codespan::Error> {
+        Ok(self.indent(file, offset).characters + 1)
     }
 
     fn line_range(&'a self, file: FileId, line: usize) -> Result<Range<usize>, codespan::Error> {

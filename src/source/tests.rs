@@ -60,6 +60,19 @@ fn generated_text_is_located_where_it_came_from() {
 }
 
 #[test]
+fn columns_are_counted_right_anywhere_in_long_lines() {
+    let text = format!("{0}\n{0}", "aé漢𝑥".repeat(100));
+    let mut sources = Sources::default();
+    let file = sources.add("a.ses".into(), text.clone());
+    for offset in (0..=text.len()).filter(|&offset| text.is_char_boundary(offset)) {
+        let before = text[..offset].rsplit('\n').next().unwrap();
+        let indent = sources.indent(file, offset);
+        assert_eq!(indent.characters, before.chars().count());
+        assert_eq!(indent.utf16, before.encode_utf16().count());
+    }
+}
+
+#[test]
 fn memory_finds_a_file_by_any_spelling_of_its_path() {
     let files = Memory::default().with("data/a.csv", "x");
     assert_eq!(files.read(Path::new("./models/../data/a.csv")).unwrap(), b"x");
