@@ -1,5 +1,7 @@
 //! Reading a member of a part.
 
+use smallvec::SmallVec;
+
 use super::Checker;
 use super::arguments::Given;
 use super::build::{query, typed};
@@ -61,16 +63,13 @@ impl Checker<'_> {
             Class::Value => Meaning::Value(self.member_value(part, name, &found, span)?),
             Class::Single => Meaning::Part(self.child(part, name, &found, span)?),
             Class::Group => {
-                let shape = self.shape_of(&found, None)?;
+                let shape = self.shape_of(&found, None, span)?;
                 let is_dynamic =
                     found.iter().any(|each| matches!(self[each.decl].kind, DeclKind::Dynamic(_)));
                 Meaning::Group(Group { owner: part, name, found, shape, is_dynamic })
             }
             Class::Statistic(kind) => {
-                let own = match self.is_inside(&part) {
-                    true => Some(self.sole(name, &found)?),
-                    false => None,
-                };
+                let own = if self.is_inside(&part) { Some(self.sole(name, &found)?) } else { None };
                 let own = own.and_then(|decl| {
                     if let DeclKind::Stat(id) = self[decl].kind { Some(id) } else { None }
                 });
@@ -120,7 +119,7 @@ impl Checker<'_> {
 
     fn child(&mut self, owner: Part, name: ast::Name, found: &[Found], span: Span) -> Option<Part> {
         let spelling = owner.spelling_of(&name.text);
-        let shape = self.shape_of(found, spelling.as_deref())?;
+        let shape = self.shape_of(found, spelling.as_deref(), span)?;
         if owner.is_this() {
             found.iter().for_each(|each| self.depend(self[each.decl].name.span, span));
         }
@@ -195,7 +194,7 @@ impl Checker<'_> {
         let types = found.iter().map(|each| {
             (each.decl, self.decl_type(each.decl).substitute(&each.owner.type_arguments))
         });
-        let types: Vec<_> = types.collect();
+        let types: SmallVec<[_; 2]> = types.collect();
         self.common_type(name, &types)
     }
 

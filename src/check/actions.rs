@@ -92,7 +92,12 @@ impl Checker<'_> {
         rule: &str,
     ) -> Option<()> {
         let Some(wrong) = path.port.against(wanted) else { return Some(()) };
-        let message = format!("`{}` is {}", path.port.name, direction_name(wrong.direction));
+        let message = format!(
+            "`{}` is {}, not {}",
+            path.port.name,
+            direction_name(wrong.direction),
+            direction_name(wanted)
+        );
         self.refuse(
             Diagnostic::error("E0407", path.span, message)
                 .label(wrong.span, "declared here")

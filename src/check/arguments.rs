@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::build::{broken, counted, listed};
 use super::coerce::join;
 use super::items::Item;
 use super::types::{inner_types, is_open, is_unknown, mentions};
+use super::work::{KEPT, NAMES_PER_STEP};
 use super::{Checker, SymbolKind};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, Field, Name, Type, TypeParameter};
@@ -171,7 +173,8 @@ impl Bindings {
 
     /// The type that `pattern` is already known to stand for.
     fn hint(&self, pattern: &Type) -> Option<Type> {
-        let mut is_missing = |ty: &Type| matches!(ty, Type::Parameter(at) if self.0.get(*at as usize).is_some_and(Option::is_none));
+        let is_unbound = |at: u32| self.0.get(at as usize).is_some_and(Option::is_none);
+        let mut is_missing = |ty: &Type| matches!(ty, Type::Parameter(at) if is_unbound(*at));
         (!mentions(pattern, &mut is_missing)).then(|| pattern.substitute(&self.types()))
     }
 }
@@ -203,6 +206,14 @@ impl Checker<'_> {
     ) -> Applied {
         let mistakes = self.cx.mistakes;
         let mut placed = self.place_arguments(signature, args);
+        if signature.type_parameters.is_empty() {
+            let values = placed.into_iter().map(|(position, arg)| {
+                let value =
+                    self.argument(arg, Some(&signature.slots[position].ty), signature.separate);
+                (position, self.fit(value, signature, position, &[]))
+            });
+            return Applied { values: values.collect(), type_arguments: Arc::default() };
+        }
         let mut hoped = Bindings::new(signature.type_parameters.len());
         outcome.inspect(|(result, hint)| hoped.learn(result, hint, false));
         for (binding, hope) in bindings.0.iter_mut().zip(&hoped.0) {
@@ -224,19 +235,18 @@ impl Checker<'_> {
         self.settle(signature, &mut bindings, &hoped);
         let type_arguments =
             self.inferred_arguments(signature, &bindings, self.cx.mistakes > mistakes);
-        let mut fit = |position: usize| {
-            let slot = &signature.slots[position];
-            let value = values.remove(&position)?;
+        let fit = |position| {
             Some((
                 position,
-                self.coerce(
-                    value,
-                    &slot.ty.substitute(&type_arguments),
-                    slot.span.or(signature.declared),
-                ),
+                self.fit(values.remove(&position)?, signature, position, &type_arguments),
             ))
         };
-        Applied { values: order.into_iter().filter_map(&mut fit).collect(), type_arguments }
+        Applied { values: order.into_iter().filter_map(fit).collect(), type_arguments }
+    }
+
+    fn fit(&mut self, value: Expr, signature: &Signature, position: usize, types: &[Type]) -> Expr {
+        let slot = &signature.slots[position];
+        self.coerce(value, &slot.ty.substitute(types), slot.span.or(signature.declared))
     }
 
     fn is_generic_function(&self, source: &ast::Expr) -> bool {
@@ -279,9 +289,10 @@ impl Checker<'_> {
                 let ast::Name { text, span } = signature.name;
                 let message =
                     format!("cannot tell which type `{}` of `{text}` stands for", parameter.name);
-                let help = match signature.separate {
-                    true => format!("give it, as in `{text}<int>`"),
-                    false => "state the type of the variable that takes the result".to_owned(),
+                let help = if signature.separate {
+                    format!("give it, as in `{text}<int>`")
+                } else {
+                    "state the type of the variable that takes the result".to_owned()
                 };
                 self.report(Diagnostic::error("E0304", span, message).help(help));
             }
@@ -297,7 +308,12 @@ impl Checker<'_> {
         args: &[Given<'e>],
     ) -> Vec<(usize, Given<'e>)> {
         let mistakes = self.cx.mistakes;
-        let mut taken: Vec<Option<Span>> = vec![None; signature.slots.len()];
+        let (slots, generics) = (signature.slots.len(), signature.type_parameters.len());
+        let search = args.len().saturating_mul(generics + slots / NAMES_PER_STEP);
+        if !self.work.spend((KEPT * slots).saturating_add(search), signature.name.span) {
+            return Vec::new();
+        }
+        let mut taken: SmallVec<[Option<Span>; 8]> = smallvec![None; slots];
         let mut placed = Vec::new();
         let first_named = args.iter().position(|arg| arg.name.is_some()).unwrap_or(args.len());
         for (at, &arg) in args.iter().enumerate() {

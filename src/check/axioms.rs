@@ -1,10 +1,10 @@
 //! The rules that concern the whole program: nothing may be defined by way of itself.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
+use super::arguments::Given;
 use super::graph::Graph;
-use super::items::Item;
 use super::members::DeclKind;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Copies, Member, ModelId, RecordId, Type};
@@ -23,13 +23,15 @@ fn chain(names: &[String]) -> String {
     format!("{} -> {}", shown.join(" -> "), shown[0])
 }
 
-/// The records that a value of type `ty` holds other than through a list or a map.
-fn held_records(ty: &Type, found: &mut impl FnMut(RecordId)) {
+/// Visits the types of the values that one of type `ty` holds other than in a list or a map, itself
+/// included. `keeps` tells whether a record holds the values of one of its type parameters so.
+fn each_held(ty: &Type, keeps: &impl Fn(RecordId, u32) -> bool, visit: &mut impl FnMut(&Type)) {
+    visit(ty);
     match ty {
-        Type::Option(inner) => held_records(inner, found),
+        Type::Option(inner) => each_held(inner, keeps, visit),
         Type::Record(id, arguments) => {
-            found(*id);
-            arguments.iter().for_each(|argument| held_records(argument, found));
+            let kept = (0..).zip(arguments.iter()).filter(|(position, _)| keeps(*id, *position));
+            kept.for_each(|(_, argument)| each_held(argument, keeps, visit));
         }
         _ => {}
     }
@@ -60,8 +62,12 @@ impl Checker<'_> {
     fn refuse_value_cycles(&mut self) {
         let functions: FxHashSet<_> =
             self.program.functions.iter().map(|function| function.header.span).collect();
-        for cycle in self.dependencies.cycles(|from, _| !functions.contains(&from)) {
-            let names: Vec<_> = cycle.iter().map(|&(node, _)| self.node_name(node)).collect();
+        let cycles = self.dependencies.cycles(|from, _| !functions.contains(&from));
+        let arguments =
+            if cycles.is_empty() { FxHashMap::default() } else { self.argument_names() };
+        for cycle in cycles {
+            let name = |node| arguments.get(&node).cloned().unwrap_or_else(|| self.node_name(node));
+            let names: Vec<_> = cycle.iter().map(|&(node, _)| name(node)).collect();
             let message = format!("`{}` depends on itself: {}", names[0], chain(&names));
             let mut error = Diagnostic::error("E0206", cycle[0].1, message);
             for (step, (name, (_, at))) in names.iter().zip(&cycle).enumerate().take(SHOWN_STEPS) {
@@ -70,6 +76,20 @@ impl Checker<'_> {
             }
             self.report(error.help("work one of them out from something else"));
         }
+    }
+
+    /// `child.argument`, for each argument that a child is given.
+    fn argument_names(&self) -> FxHashMap<Span, String> {
+        let mut names = FxHashMap::default();
+        for decl in &self.decls {
+            let Some(source) = decl.kind.model_ref() else { continue };
+            let Some(model) = self.model_of(source) else { continue };
+            for (arg, declared) in source.args.iter().zip(&self.program[model].arguments) {
+                let name = arg.name.map_or(declared.header.name, |name| name.text);
+                names.insert(Given::from(arg).span(), format!("{}.{name}", decl.name.text));
+            }
+        }
+        names
     }
 
     fn node_name(&self, node: Span) -> String {
@@ -87,11 +107,23 @@ impl Checker<'_> {
     }
 
     fn refuse_endless_records(&mut self) {
-        let mut holds = Graph::default();
-        for (id, record) in (0..).map(RecordId).zip(&self.program.records) {
-            for field in &record.fields {
-                held_records(&field.ty, &mut |held| holds.add(id, held, field.header.span));
-            }
+        let records = (0..).map(RecordId).zip(&self.program.records);
+        let fields =
+            records.flat_map(|(id, record)| record.fields.iter().map(move |field| (id, field)));
+        let (mut kept, mut holds) = (FxHashSet::default(), Graph::default());
+        for (id, field) in fields.clone() {
+            each_held(&field.ty, &|_, _| true, &mut |ty| {
+                if let Type::Parameter(position) = ty {
+                    kept.insert((id, *position));
+                }
+            });
+        }
+        for (id, field) in fields {
+            each_held(&field.ty, &|id, position| kept.contains(&(id, position)), &mut |ty| {
+                if let Type::Record(held, _) = ty {
+                    holds.add(id, *held, field.header.span);
+                }
+            });
         }
         for cycle in holds.cycles(|_, _| true) {
             let names: Vec<_> =
@@ -135,8 +167,7 @@ impl Checker<'_> {
                     .aspect
                     .is_some_and(|aspect| self.program[site.model][aspect].guard.is_some());
             if let Some(source) = source.filter(|_| !is_guarded)
-                && let Some(Item::Model(inner)) =
-                    self.peek_item(source.name).map(|entry| entry.item)
+                && let Some(inner) = self.model_of(source)
             {
                 contains.add(site.model, inner, source.name.span);
             }
@@ -161,9 +192,7 @@ impl Checker<'_> {
             let children =
                 self.decls_of(id).filter(|&decl| !matches!(self[decl].kind, DeclKind::Dynamic(_)));
             for source in children.filter_map(|decl| self[decl].kind.model_ref()) {
-                if let Some(Item::Model(inner)) =
-                    self.peek_item(source.name).map(|entry| entry.item)
-                {
+                if let Some(inner) = self.model_of(source) {
                     users.add(inner, id, ());
                 }
             }

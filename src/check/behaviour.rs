@@ -102,16 +102,8 @@ impl Checker<'_> {
                 Some((BlockKind::On(handler?), body))
             }
             MemberKind::ConfluentOrder(order) => {
-                let error = Diagnostic::error(
-                    "E0201",
-                    order.span,
-                    format!("there is no order `{}`", order.text),
-                );
-                let is_turned = self.one_of(
-                    *order,
-                    &[("external_first", true), ("internal_first", false)],
-                    error,
-                )?;
+                let orders = [("external_first", true), ("internal_first", false)];
+                let is_turned = self.one_of(*order, &orders, "order")?;
                 is_turned.then(|| {
                     (
                         BlockKind::ExternalFirst,

@@ -77,7 +77,7 @@ impl Checker<'_> {
         hint: Option<&Type>,
         span: Span,
     ) -> Option<Expr> {
-        let call = match name.text.as_str() {
+        Some(match name.text.as_str() {
             "abs" => self.numeric(Builtin::Abs, name, &["x"], args, span),
             "div" => self.numeric(Builtin::FloorDivide, name, &["a", "b"], args, span),
             "floor" => self.rounding(Builtin::Floor, name, args, span),
@@ -111,9 +111,7 @@ impl Checker<'_> {
                 }
                 builtin(function, self.fixed_arguments(name, &parameters, args), result, span)
             }
-        };
-        self.note_built_in(name);
-        Some(call)
+        })
     }
 
     /// The arguments of a function that takes several types, left as they are.
@@ -237,7 +235,10 @@ impl Checker<'_> {
         let (item, ty) = match reducer {
             Reducer::Count => (item, Type::Int),
             Reducer::Any | Reducer::All => (self.coerce(item, &Type::Bool, None), Type::Bool),
-            Reducer::First | Reducer::List => (item.clone(), item.ty),
+            Reducer::First | Reducer::List => {
+                let ty = item.ty.clone();
+                (item, ty)
+            }
             Reducer::Sum | Reducer::Mean | Reducer::Min | Reducer::Max => {
                 let (mut items, ty) = self.numbers(vec![item], &name.text);
                 let ty = if reducer == Reducer::Mean { Type::Real } else { ty };

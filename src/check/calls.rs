@@ -10,14 +10,21 @@ use super::parts::Table;
 use super::signatures::DefaultValue;
 use super::suggest::Wanted;
 use super::types::{is_unknown, wrong_kind};
+use super::work::KEPT;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Callee, Expr, ExprKind, Field, FunctionId, ModelId, ModelType, ModelUse, Type};
+use crate::ir::{
+    Callee, Expr, ExprKind, Field, FunctionId, ModelId, ModelType, ModelUse, Program, Type,
+};
 use crate::source::Span;
 use crate::syntax::ast;
 
-/// Defaults that use other defaults can double in size at each step.
-const MAX_NESTED_DEFAULTS: usize = 100_000;
+/// The most defaults that may need each other in a row.
 const MAX_DEFAULT_DEPTH: usize = 16;
+
+fn ordered(mut values: Vec<(usize, Expr)>) -> Vec<Expr> {
+    values.sort_by_key(|(position, _)| *position);
+    values.into_iter().map(|(_, value)| value).collect()
+}
 
 impl Checker<'_> {
     /// A value that is no function does not hide a function of the same name, so that a model
@@ -118,15 +125,15 @@ impl Checker<'_> {
     ) -> Expr {
         self.item(name);
         let function = &self.program[id];
-        let (declared, result, fields) =
-            (function.header.span, function.result.clone(), function.parameters.clone());
-        let signature = Signature::new(name, declared, &function.type_parameters, &fields);
+        let (declared, result) = (function.header.span, function.result.clone());
+        let signature =
+            Signature::new(name, declared, &function.type_parameters, &function.parameters);
         self.depend(declared, name.span);
         let bindings = Bindings::new(signature.type_parameters.len());
         let applied =
             self.apply(&signature, &given(args), bindings, hint.map(|hint| (&result, hint)));
         let types = applied.type_arguments.clone();
-        let arguments = self.ordered(applied, &fields, span);
+        let arguments = ordered(self.completed(applied, |program| &program[id].parameters, span));
         typed(
             ExprKind::Call(Callee::Function(id, (*types).into()), arguments),
             result.substitute(&types),
@@ -140,33 +147,34 @@ impl Checker<'_> {
             return broken(span);
         };
         let DeclKind::Method(id, _) = self[decl].kind else { return broken(span) };
-        let function = &self.program[self[decl].site.model][id].function;
-        let (result, fields) = (function.result.clone(), function.parameters.clone());
-        let signature = Signature::new(name, function.header.span, &[], &fields);
+        let model = self[decl].site.model;
+        let function = &self.program[model][id].function;
+        let result = function.result.clone();
+        let signature = Signature::new(name, function.header.span, &[], &function.parameters);
         self.note_call(id, name);
         let applied = self.apply(&signature, &given(args), Bindings::new(0), None);
-        typed(
-            ExprKind::Call(Callee::Method(id), self.ordered(applied, &fields, span)),
-            result,
-            span,
-        )
+        let values =
+            self.completed(applied, |program| &program[model][id].function.parameters, span);
+        typed(ExprKind::Call(Callee::Method(id), ordered(values)), result, span)
     }
 
-    fn ordered(&mut self, applied: Applied, fields: &[Field], at: Span) -> Vec<Expr> {
-        let mut values = self.completed(applied, fields, at);
-        values.sort_by_key(|(position, _)| *position);
-        values.into_iter().map(|(_, value)| value).collect()
-    }
-
-    /// The values that are given, and then the defaults of the others.
-    fn completed(&mut self, applied: Applied, fields: &[Field], at: Span) -> Vec<(usize, Expr)> {
+    /// The values that are given, and then the defaults of the other `fields`.
+    fn completed(
+        &mut self,
+        applied: Applied,
+        fields: impl Fn(&Program) -> &[Field],
+        at: Span,
+    ) -> Vec<(usize, Expr)> {
         let Applied { type_arguments, mut values } = applied;
-        let mut is_given = vec![false; fields.len()];
+        let count = fields(&self.program).len();
+        if values.len() == count || self.work.is_spent() {
+            return values;
+        }
+        let mut is_given = vec![false; count];
         values.iter().for_each(|(position, _)| is_given[*position] = true);
-        for (position, field) in
-            fields.iter().enumerate().filter(|(position, _)| !is_given[*position])
-        {
-            values.push((position, self.default_value(field, &type_arguments, at)));
+        for position in (0..count).filter(|&position| !is_given[position]) {
+            let field = fields(&self.program)[position].clone();
+            values.push((position, self.default_value(&field, &type_arguments, at)));
         }
         values
     }
@@ -175,14 +183,11 @@ impl Checker<'_> {
     pub fn default_value(&mut self, field: &Field, type_arguments: &[Type], at: Span) -> Expr {
         let declared = field.header.span;
         let Some(&DefaultValue { value, generics }) = self.defaults.get(&declared) else {
+            // The value of a flag is checked against a finished program, without its source.
             return field.default.clone().unwrap_or_else(|| broken(at));
         };
-        self.expansions += usize::from(!self.expanding.is_empty());
-        if self.expanding.contains(&declared)
-            || self.expanding.len() > MAX_DEFAULT_DEPTH
-            || self.expansions > MAX_NESTED_DEFAULTS
-        {
-            if !self.diagnostics.iter().any(|earlier| earlier.code == "E0206") {
+        if self.expanding.contains(&declared) || self.expanding.len() > MAX_DEFAULT_DEPTH {
+            if !std::mem::replace(&mut self.has_endless_default, true) {
                 let message = format!(
                     "the default of `{}` needs itself, or too many other defaults",
                     field.header.name
@@ -192,12 +197,17 @@ impl Checker<'_> {
             }
             return broken(at);
         }
+        // An expression takes two bytes of source, or more.
+        if self.has_endless_default || !self.work.spend(KEPT * value.span.range().len() / 2, at) {
+            return broken(at);
+        }
         let mut context =
             Context { muted: true, dependent: self.cx.dependent, ..Context::generic(generics) };
         (context.type_arguments, context.locals.next_id) =
             (type_arguments.into(), self.cx.locals.next_id);
         self.expanding.push(declared);
         let ty = field.ty.substitute(type_arguments);
+
         let (default, next_id) =
             self.within(context, |this| (this.expect(value, &ty), this.cx.locals.next_id));
         self.cx.locals.next_id = next_id;
@@ -226,7 +236,7 @@ impl Checker<'_> {
             self.skim(fields.iter().map(|(_, value)| value));
             return broken(span);
         };
-        let record = self.program[id].clone();
+        let record = &self.program[id];
         let count = record.type_parameters.len();
         let signature = Signature {
             noun: "field",
@@ -243,7 +253,7 @@ impl Checker<'_> {
             hint.map(|hint| (&pattern, hint)),
         );
         let ty = Type::Record(id, applied.type_arguments.clone());
-        let values = self.completed(applied, &record.fields, span).into_iter();
+        let values = self.completed(applied, |program| &program[id].fields, span).into_iter();
         typed(
             ExprKind::Record(values.map(|(position, value)| (position as u32, value)).collect()),
             ty,

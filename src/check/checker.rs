@@ -13,6 +13,7 @@ use super::items::{FileScope, Item};
 use super::load::Loaded;
 use super::members::{Decl, DeclId, ModelScope};
 use super::signatures::DefaultValue;
+use super::work::Work;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, ModelId, Name, Program, Type};
 use crate::source::{FileId, Files, Sources, Span};
@@ -42,7 +43,8 @@ pub struct Checker<'a> {
     pub defaults: FxHashMap<Span, DefaultValue<'a>>,
     /// The defaults that are being written out at a use, outermost first.
     pub expanding: Vec<Span>,
-    pub expansions: usize,
+    /// Whether a default that never ends has been reported.
+    pub has_endless_default: bool,
     /// Whether a model's argument has a default that needs the default type arguments: all of
     /// them (`true`), or those in its type.
     pub narrow_defaults: FxHashMap<Span, bool>,
@@ -60,7 +62,10 @@ pub struct Checker<'a> {
     pub used: FxHashSet<Span>,
     /// Names whose missing `use` has been reported.
     pub unimported: FxHashSet<(FileId, Name)>,
+    /// The names that have been gone through in search of a near one.
+    pub compared_names: usize,
     pub evidence: Evidence,
+    pub work: Work,
 }
 
 impl<'a> Checker<'a> {
@@ -83,7 +88,7 @@ impl<'a> Checker<'a> {
             inferences: Inferences::default(),
             defaults: FxHashMap::default(),
             expanding: Vec::new(),
-            expansions: 0,
+            has_endless_default: false,
             narrow_defaults: FxHashMap::default(),
             dependencies: Graph::default(),
             instantiations: Graph::default(),
@@ -92,7 +97,9 @@ impl<'a> Checker<'a> {
             watched: Vec::new(),
             used: FxHashSet::default(),
             unimported: FxHashSet::default(),
+            compared_names: 0,
             evidence: Evidence::default(),
+            work: Work::default(),
         }
     }
 
@@ -104,11 +111,16 @@ impl<'a> Checker<'a> {
         self.check_bodies();
         self.check_studies();
         self.check_axioms();
+        self.index_declarations();
+        if let Some(refusal) = self.work.refusal() {
+            // What was left unchecked makes the other errors guesses.
+            self.diagnostics.truncate(syntax_errors);
+            return self.diagnostics.push(refusal);
+        }
         if !self.has_errors() {
             self.report_untold_types();
             self.warn_of_unused_names();
         }
-        self.index_declarations();
         self.trace_errors(syntax_errors);
     }
 

@@ -1,5 +1,6 @@
 //! Which types fit which, and the conversions between them.
 
+use std::fmt::Display;
 use std::sync::Arc;
 
 use super::Checker;
@@ -98,7 +99,11 @@ impl Checker<'_> {
         if fits(&expr.ty, to) {
             return convert(expr, to);
         }
-        let span = value_span(&expr);
+        self.report_mismatch(self.mismatch(&expr, to, why), &expr.ty, to)
+    }
+
+    pub fn mismatch(&self, expr: &Expr, to: &Type, why: Option<Span>) -> Diagnostic {
+        let span = value_span(expr);
         let (wanted, found) = (self.describe(to), self.describe(&expr.ty));
         let mut error =
             Diagnostic::error("E0301", span, format!("expected {wanted}, found {found}"))
@@ -106,9 +111,13 @@ impl Checker<'_> {
         if let Some(why) = why {
             error = error.label(why, format!("{wanted} is asked for here"));
         }
-        self.report(self.advise(error, span, &expr.ty, to));
-        self.note_conflict(&expr.ty, to);
-        broken(span)
+        self.advise(error, span, &expr.ty, to)
+    }
+
+    pub fn report_mismatch(&mut self, error: Diagnostic, found: &Type, wanted: &Type) -> Expr {
+        let placeholder = self.fail(error);
+        self.note_conflict(found, wanted);
+        placeholder
     }
 
     /// Adds the usual way from a `found` at `span` to a `wanted`, if there is one.
@@ -125,6 +134,9 @@ impl Checker<'_> {
                 .help("an option may be `none`: use `if let some(x) = ...`, `.unwrap_or(...)` or `.unwrap()`"),
             (_, Type::Option(inner)) if fits(found, inner) => {
                 error.help("write `some(...)` around it").fix("Wrap it in `some`", span, format!("some({text})"))
+            }
+            (Type::List(item), Type::Int | Type::Real) if matches!(**item, Type::Part(_)) => {
+                error.help(format!("the number of these parts is `{text}.count`"))
             }
             (_, Type::List(item)) if fits(found, item) => {
                 error.help("write `[...]` around it for a list of one").fix("Make it a list", span, format!("[{text}]"))
@@ -177,7 +189,7 @@ impl Checker<'_> {
     }
 
     /// `ty`, unless it is no type that `what` could have.
-    pub fn definite(&mut self, ty: Type, span: Span, what: &str) -> Type {
+    pub fn definite(&mut self, ty: Type, span: Span, what: impl Display) -> Type {
         if ty == Type::Unit {
             let message = format!("this gives no value, so it cannot be {what}");
             return self.fail(Diagnostic::error("E0305", span, message)).ty;
@@ -188,6 +200,11 @@ impl Checker<'_> {
         let example = self.show(&ty).replace("<_", "<int").replace(" _>", " int>");
         let example = if ty == Type::Never { "list<int>" } else { &example };
         let error = Diagnostic::error("E0305", span, format!("cannot tell the type of {what}"));
-        self.fail(error.help(format!("state it, as in `var name: {example} = ...;`"))).ty
+        self.fail(
+            error.help(format!(
+                "write the type after the name that is declared, as in `: {example}`"
+            )),
+        )
+        .ty
     }
 }

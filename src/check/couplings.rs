@@ -116,6 +116,7 @@ impl Checker<'_> {
 
     fn require_types(&mut self, from: &PortPath, to: &PortPath) -> Option<()> {
         let (sources, targets) = (distinct(&from.port.infos), distinct(&to.port.infos));
+        self.work.spend(sources.len() * targets.len(), to.span).then_some(())?;
         for (a, b) in sources.iter().flat_map(|a| targets.iter().map(move |b| (a, b))) {
             let (sent, taken, way) = match (&a.back, &b.back) {
                 _ if !a.takes_any && !b.takes_any && !carries(&a.ty, &b.ty) => (&a.ty, &b.ty, ""),
@@ -223,13 +224,10 @@ impl Checker<'_> {
     }
 
     pub fn child_path(&mut self, child: &ast::Segment, group: Option<&Group>) -> Option<ChildPath> {
-        let found = group.into_iter().flat_map(|group| &group.found);
-        let is_dynamic =
-            found.into_iter().any(|each| matches!(self[each.decl].kind, DeclKind::Dynamic(_)));
         let copy = match self.selector(child.name, group.is_some(), child.index.as_ref(), "part")? {
             Selector::Single => Selector::Single,
             Selector::All => Selector::All,
-            Selector::At(index) if is_dynamic => {
+            Selector::At(index) if group.is_some_and(|group| group.is_dynamic) => {
                 let error = Diagnostic::error(
                     "E0408",
                     index.span,
@@ -261,6 +259,9 @@ fn couples(members: &[ast::Member], name: Name) -> bool {
 
 /// One port for each combination of types, so that large `spec`s are not compared pair by pair.
 fn distinct(infos: &[PortInfo]) -> Vec<&PortInfo> {
+    if let [only] = infos {
+        return vec![only];
+    }
     let mut seen = FxHashSet::default();
     infos.iter().filter(|info| seen.insert((&info.ty, &info.back, info.takes_any))).collect()
 }

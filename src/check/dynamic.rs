@@ -1,5 +1,7 @@
 //! The statements that change an entity's structure during a run.
 
+use rustc_hash::FxHashSet;
+
 use super::Checker;
 use super::build::{action, typed};
 use super::effects::Effect;
@@ -11,8 +13,8 @@ use super::suggest::Wanted;
 use super::types::is_unknown;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
-    Action, Expr, ExprKind, ModelKind, ModelType, ModelUse, Port, PortPattern, Query, Selector,
-    Type,
+    Action, Direction, Expr, ExprKind, ModelKind, ModelType, ModelUse, Port, PortPattern, Query,
+    Selector, Type,
 };
 use crate::source::Span;
 use crate::syntax::ast;
@@ -145,6 +147,7 @@ impl Checker<'_> {
     pub fn note_late_model(&mut self, model: &ModelType, span: Span) {
         if let Some(this) = self.cx.this.as_ref().filter(|_| !self.cx.muted) {
             self.late_models.push((this.id, model.id, span));
+            self.models[this.id.0 as usize].late_uses.push(model.id);
         }
     }
 
@@ -152,13 +155,14 @@ impl Checker<'_> {
         let form = |port: &Port, owner: &ModelType| {
             (
                 port.header.name,
-                port.direction,
+                port.direction == Direction::In,
                 port.length.is_some(),
                 port.ty.substitute(&owner.type_arguments),
             )
         };
         for (one, other) in [(old, new), (new, old)] {
-            let offered: Vec<_> =
+            self.work.spend(self.program[other.id].ports.len(), span).then_some(())?;
+            let offered: FxHashSet<_> =
                 self.program[other.id].ports.iter().map(|port| form(port, other)).collect();
             let is_unsure =
                 self.scope(other.id).incomplete || offered.iter().any(|form| is_unknown(&form.3));

@@ -144,7 +144,7 @@ fn describe(stage: Stage) -> &'static str {
         Stage::Constant => "a constant",
         Stage::Function => "a top-level `fn`",
         Stage::Default(_) => "a default",
-        Stage::Pruning => "what is settled before the run",
+        Stage::Pruning => "a value that is fixed before the run",
         Stage::Net => "a net",
         Stage::Initialiser(_) => "the first value of a `var`",
         Stage::Init => "`init`",

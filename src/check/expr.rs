@@ -16,6 +16,9 @@ impl Checker<'_> {
     /// Checks `source`. The result may have a type other than `hint`, which only settles what the
     /// expression leaves open; a hint of the unit type means that the value is not wanted.
     pub fn expr(&mut self, source: &ast::Expr, hint: Option<&Type>) -> Expr {
+        if self.work.is_spent() {
+            return broken(source.span);
+        }
         let expr = with_stack(|| self.unbounded_expr(source, hint));
         Expr { ty: self.bounded(expr.ty, source.span), span: source.span, kind: expr.kind }
     }
@@ -98,15 +101,14 @@ impl Checker<'_> {
                 return None;
             }
         };
-        let variants = &self.program[id].variants;
-        let Some(position) = variants.iter().position(|each| each.name == variant.text) else {
+        let Some(position) = self.bare_variant(variant, &Type::Enum(id)) else {
             let message = format!("`{}` has no variant `{}`", ty.text, variant.text);
             let error = Diagnostic::error("E0204", variant.span, message);
             self.unknown_member(error, variant, |this| this.variant_symbols(id));
             return None;
         };
-        self.refer(variant.span, variants[position].span);
-        Some((id, position as u32))
+        self.refer(variant.span, self.program[id].variants[position as usize].span);
+        Some((id, position))
     }
 
     /// What an alias stands for; the unit type for any other item.

@@ -5,6 +5,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::Checker;
 use super::context::Binder;
 use super::members::DeclKind;
@@ -13,6 +15,12 @@ use crate::syntax::ast::{self, BinaryOp, ExprKind, UnaryOp};
 
 /// The subject of `aspect is manual` in the entity's own code.
 pub const OWN_ASPECT: &str = "aspect";
+
+/// The most times that the facts are gone through for what follows from them.
+const MAX_ROUNDS: usize = 8;
+
+/// The most facts that outlast one which contradicts some of them.
+const MAX_KEPT: usize = 32;
 
 pub enum Formula {
     /// A decision or another subject, and one of its mutually exclusive values.
@@ -26,12 +34,22 @@ impl Formula {
     pub fn is(subject: &str, value: &str) -> Rc<Self> {
         Rc::new(Self::Is(subject.to_owned(), value.to_owned()))
     }
+
+    fn size(&self) -> usize {
+        match self {
+            Self::Is(..) => 1,
+            Self::Not(inner) => inner.size(),
+            Self::And(a, b) | Self::Or(a, b) => a.size() + b.size(),
+        }
+    }
 }
 
 struct Fact {
     formula: Rc<Formula>,
     holds: bool,
     outer: Facts,
+    /// The questions in this fact and the outer ones.
+    size: usize,
 }
 
 /// A list of assumptions that shares its tail with those of the enclosing code.
@@ -46,18 +64,28 @@ impl Facts {
         if self.agree_with(&newest) {
             return self.with(formula, holds);
         }
-        self.iter().fold(newest, |kept, fact| {
+        self.iter().take(MAX_KEPT).fold(newest, |kept, fact| {
             let more = kept.with(fact.formula.clone(), fact.holds);
             if more.known().is_some() { more } else { kept }
         })
     }
 
     fn with(&self, formula: Rc<Formula>, holds: bool) -> Self {
-        Self(Some(Rc::new(Fact { formula, holds, outer: self.clone() })))
+        let size = self.size() + formula.size();
+        Self(Some(Rc::new(Fact { formula, holds, outer: self.clone(), size })))
+    }
+
+    fn size(&self) -> usize {
+        self.0.as_ref().map_or(0, |fact| fact.size)
+    }
+
+    /// The steps of work that one deduction from these facts takes.
+    pub fn cost(&self) -> usize {
+        4 * self.size()
     }
 
     fn known(&self) -> Option<Known<'_>> {
-        deduce(&self.iter().collect::<Vec<_>>())
+        deduce([self])
     }
 
     fn iter(&self) -> impl Iterator<Item = &Fact> {
@@ -65,10 +93,8 @@ impl Facts {
     }
 
     /// Whether these facts and `others` can hold together.
-    pub fn agree_with(&self, others: &Facts) -> bool {
-        self.0.is_none() || others.0.is_none() || {
-            deduce(&self.iter().chain(others.iter()).collect::<Vec<_>>()).is_some()
-        }
+    fn agree_with(&self, others: &Facts) -> bool {
+        self.0.is_none() || others.0.is_none() || deduce([self, others]).is_some()
     }
 
     /// Whether `subject` may have `value`. In code that is never reached, anything may.
@@ -79,41 +105,42 @@ impl Facts {
 
     /// The value that `subject` is known to have.
     pub fn value_of(&self, subject: &str) -> Option<&str> {
-        let known = self.known()?;
-        known.0.iter().find(|atom| atom.holds && atom.subject == subject).map(|atom| atom.value)
+        self.known()?.values.get(subject).copied()
     }
-}
-
-struct Atom<'f> {
-    subject: &'f str,
-    value: &'f str,
-    holds: bool,
 }
 
 #[derive(Default)]
-struct Known<'f>(Vec<Atom<'f>>);
+struct Known<'f> {
+    values: FxHashMap<&'f str, &'f str>,
+    /// Subjects, each with a value that it does not have.
+    excluded: FxHashSet<(&'f str, &'f str)>,
+}
 
-/// All that follows from `facts` by unit propagation; `None` if they contradict each other.
-fn deduce<'f>(facts: &[&'f Fact]) -> Option<Known<'f>> {
+/// What follows from `lists` by unit propagation; `None` if they contradict each other.
+fn deduce<const N: usize>(lists: [&Facts; N]) -> Option<Known<'_>> {
     let mut known = Known::default();
-    loop {
-        let before = known.0.len();
-        for fact in facts {
+    for _ in 0..MAX_ROUNDS {
+        let before = known.size();
+        for fact in lists.into_iter().flat_map(Facts::iter) {
             known.learn(&fact.formula, fact.holds)?;
         }
-        if known.0.len() == before {
-            return Some(known);
+        if known.size() == before {
+            break;
         }
     }
+    Some(known)
 }
 
 impl<'f> Known<'f> {
+    fn size(&self) -> usize {
+        self.values.len() + self.excluded.len()
+    }
+
     fn answer(&self, subject: &str, value: &str) -> Option<bool> {
-        let mut atoms = self.0.iter().filter(|atom| atom.subject == subject);
-        atoms.find_map(|atom| match atom.value == value {
-            true => Some(atom.holds),
-            false => atom.holds.then_some(false),
-        })
+        match self.values.get(subject) {
+            Some(&known) => Some(known == value),
+            None => self.excluded.contains(&(subject, value)).then_some(false),
+        }
     }
 
     fn evaluate(&self, formula: &Formula) -> Option<bool> {
@@ -133,7 +160,8 @@ impl<'f> Known<'f> {
         match (formula, holds) {
             (Formula::Is(subject, value), _) => match self.answer(subject, value) {
                 Some(answer) => return (answer == holds).then_some(()),
-                None => self.0.push(Atom { subject, value, holds }),
+                None if holds => _ = self.values.insert(subject, value),
+                None => _ = self.excluded.insert((subject, value)),
             },
             (Formula::Not(inner), _) => self.learn(inner, !holds)?,
             (Formula::And(a, b), true) | (Formula::Or(a, b), false) => {
@@ -153,9 +181,21 @@ impl<'f> Known<'f> {
 }
 
 impl Checker<'_> {
+    /// Counts the work of `questions` that are put to the facts in force.
+    pub fn spend_asking(&self, questions: usize, at: Span) -> bool {
+        self.work.spend(questions.saturating_mul(1 + self.cx.facts.cost()), at)
+    }
+
     /// Assumes, until the end of the scope, that `condition` has the value `holds`.
     pub fn assume(&mut self, condition: &ast::Expr, holds: bool) {
-        self.cx.facts = self.cx.facts.and(self.formula(condition), holds);
+        if self.spend_asking(1, condition.span) {
+            self.cx.facts = self.cx.facts.and(self.formula(condition), holds);
+        }
+    }
+
+    /// Whether one design can meet both `a` and `b`, which is asked for the text at `at`.
+    pub fn agree(&self, a: &Facts, b: &Facts, at: Span) -> bool {
+        self.work.spend(a.cost() + b.cost(), at) && a.agree_with(b)
     }
 
     pub fn formula(&self, condition: &ast::Expr) -> Rc<Formula> {

@@ -1,11 +1,14 @@
 //! What an editor needs to know about the names in a program.
 
+use rustc_hash::FxHashSet;
+
 use super::Checker;
 use super::arguments::Signature;
 use super::items::{Entry, Item, Via, generics_of};
 use super::members::{DeclId, DeclKind};
 use super::parts::{Part, Table};
-use super::visible::built_in_functions;
+
+use super::types::is_unknown;
 use crate::ir::{EnumId, Header, Name, Type};
 use crate::source::Span;
 use crate::syntax::ast;
@@ -13,16 +16,15 @@ use crate::syntax::ast;
 /// Filled for broken files too.
 #[derive(Clone, Debug, Default)]
 pub struct Index {
-    /// Every declaration, in the used files too.
+    /// Every declaration, in the used files too, sorted by span.
     pub symbols: Vec<Symbol>,
     /// Each use of a name, with the span of the name in its declaration. A use that reaches
     /// several alternatives is listed once for each; a use in shorthand (`Job { id }`) too.
     pub references: Vec<(Span, Span)>,
-    /// For names that could not be resolved, everything that could have stood there. To complete,
-    /// put a name that nothing declares at the cursor, and look it up here.
-    pub candidates: Vec<(Span, Vec<Symbol>)>,
-    /// For uses of values, `name: type`; for calls of what is built in, the signature.
-    pub types: Vec<(Span, String)>,
+    /// To complete a name, put one that nothing declares at the cursor, and give its span here.
+    pub(super) probe: Option<Span>,
+    /// Everything that could have stood in place of the probe.
+    pub candidates: Vec<Symbol>,
 }
 
 /// A declaration, or something built in.
@@ -39,6 +41,8 @@ pub struct Symbol {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SymbolKind {
+    /// A file, or a folder of files, after `use`.
+    Module,
     Constant,
     Type,
     TypeParameter,
@@ -64,7 +68,15 @@ pub enum SymbolKind {
 }
 
 impl Symbol {
-    pub(super) fn new(name: ast::Name, kind: SymbolKind, detail: String) -> Self {
+    pub fn built_in(name: &str, kind: SymbolKind, detail: String) -> Self {
+        Self { name: name.into(), span: None, kind, detail, doc: None }
+    }
+
+    pub(super) fn generic(generic: &ast::TypeParam) -> Self {
+        Self::new(generic.name, SymbolKind::TypeParameter, generic.name.text.to_string())
+    }
+
+    fn new(name: ast::Name, kind: SymbolKind, detail: String) -> Self {
         Self { name: name.text, span: Some(name.span), kind, detail, doc: None }
     }
 
@@ -83,9 +95,16 @@ impl Symbol {
 pub(super) fn built_in_symbols(words: &[(&str, &str)]) -> Vec<Symbol> {
     let symbol = |&(name, detail): &(&str, &str)| {
         let kind = if detail.contains('(') { SymbolKind::Function } else { SymbolKind::Field };
-        Symbol { name: name.into(), span: None, kind, detail: detail.to_owned(), doc: None }
+        Symbol::built_in(name, kind, detail.to_owned())
     };
     words.iter().map(symbol).collect()
+}
+
+/// The first symbol of each name, which hides the others.
+pub(super) fn distinct(mut symbols: Vec<Symbol>) -> Vec<Symbol> {
+    let mut seen = FxHashSet::default();
+    symbols.retain(|symbol| seen.insert(symbol.name));
+    symbols
 }
 
 impl Checker<'_> {
@@ -107,59 +126,34 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn record_candidates(&mut self, at: Span, symbols: &[Symbol]) {
-        let Some(index) = self.recording() else { return };
-        match index.candidates.last_mut() {
-            Some((span, earlier)) if *span == at => earlier.extend_from_slice(symbols),
-            _ => index.candidates.push((at, symbols.to_vec())),
+    /// Gives an editor what could stand in place of `name`, if it asked for that.
+    pub(super) fn offer(&mut self, name: ast::Name, candidates: impl FnOnce(&Self) -> Vec<Symbol>) {
+        if self.recording().is_some_and(|index| index.probe == Some(name.span)) {
+            let symbols = distinct(candidates(self));
+            self.note_in_index(|index| index.candidates.extend(symbols));
         }
     }
 
     /// A half-typed name in a call may be the name of an argument.
     pub(super) fn offer_arguments(&mut self, name: ast::Name, signature: &Signature) {
-        let is_known = |this: &Self| {
-            this.cx.locals.get(name.text).is_some()
-                || !this.own_decls(name.text).is_empty()
-                || this.peek_item(name).is_some()
-        };
-        if self.index.is_some() && !is_known(self) {
-            let symbols: Vec<_> = signature
-                .slots
-                .iter()
-                .map(|slot| self.typed_symbol(slot.name, slot.span, SymbolKind::Argument, &slot.ty))
-                .collect();
-            self.record_candidates(name.span, &symbols);
-        }
-    }
-
-    pub(super) fn note_signature(&mut self, at: Span, text: impl FnOnce(&Self) -> String) {
-        if self.recording().is_some() {
-            let text = text(self);
-            self.index.iter_mut().for_each(|index| index.types.push((at, text.clone())));
-        }
-    }
-
-    pub(super) fn note_type(&mut self, at: Span, ty: &Type) {
-        if *ty != Type::Unknown {
-            self.note_signature(at, |this| {
-                format!("{}: {}", this.sources.slice(at), this.show(ty))
-            });
-        }
-    }
-
-    pub(super) fn note_built_in(&mut self, name: ast::Name) {
-        self.note_signature(name.span, |_| {
-            let mut all = built_in_functions().into_iter();
-            all.find(|symbol| symbol.name == name.text)
-                .map(|symbol| symbol.detail)
-                .unwrap_or_default()
+        self.offer(name, |this| {
+            let slots = signature.slots.iter();
+            slots
+                .map(|slot| this.typed_symbol(slot.name, slot.span, SymbolKind::Argument, &slot.ty))
+                .collect()
         });
+    }
+
+    fn note_in_index(&mut self, note: impl FnOnce(&mut Index)) {
+        if let Some(index) = self.recording() {
+            note(index);
+        }
     }
 
     pub(super) fn define_typed(&mut self, name: ast::Name, kind: SymbolKind, ty: &Type) {
         if self.recording().is_some() {
             let symbol = self.typed_symbol(name.text, Some(name.span), kind, ty);
-            self.index.iter_mut().for_each(|index| index.symbols.push(symbol.clone()));
+            self.note_in_index(|index| index.symbols.push(symbol));
         }
     }
 
@@ -202,6 +196,20 @@ impl Checker<'_> {
         words.join(" ").replace("( ", "(").replace(", )", ")").trim_end_matches(';').to_owned()
     }
 
+    /// `heading`, with the type that was inferred for `binding` written in.
+    fn with_type(&self, heading: String, binding: &ast::Binding) -> String {
+        let inferred = self
+            .inferences
+            .found(binding.name.span)
+            .filter(|ty| binding.ty.is_none() && !is_unknown(ty));
+        match (inferred, heading.split_once('=')) {
+            (Some(ty), Some((name, value))) => {
+                format!("{}: {} ={value}", name.trim_end(), self.show(ty))
+            }
+            _ => heading,
+        }
+    }
+
     pub(super) fn item_symbol(&self, name: Name, entry: Entry) -> Symbol {
         let kind = match entry.item {
             Item::Record(_) | Item::Alias => SymbolKind::Type,
@@ -212,7 +220,11 @@ impl Checker<'_> {
         };
         let source = self.item_at.get(&entry.span);
         let has_body = matches!(entry.item, Item::Function(_) | Item::Model(_));
-        let detail = source.map(|source| self.heading(source.span, has_body)).unwrap_or_default();
+        let mut detail =
+            source.map(|source| self.heading(source.span, has_body)).unwrap_or_default();
+        if let Some(ast::ItemKind::Const(binding)) = source.map(|source| &source.kind) {
+            detail = self.with_type(detail, binding);
+        }
         let span = if let Via::Import(alias, true) = entry.via { alias } else { entry.span };
         Symbol {
             name,
@@ -239,10 +251,16 @@ impl Checker<'_> {
             DeclKind::Alternative(_) | DeclKind::Aspect => (SymbolKind::Alternative, true),
         };
         let mut detail = self.heading(decl.span, has_body);
-        if let DeclKind::Spec(alternatives) = decl.kind {
-            let names: Vec<_> =
-                alternatives.iter().map(|alternative| alternative.name.text.as_str()).collect();
-            detail += &format!(" {{ {} }}", names.join(", "));
+        match decl.kind {
+            DeclKind::Spec(alternatives) => {
+                let names: Vec<_> =
+                    alternatives.iter().map(|alternative| alternative.name.text.as_str()).collect();
+                detail += &format!(" {{ {} }}", names.join(", "));
+            }
+            DeclKind::Var { binding, .. } | DeclKind::Attr(binding) | DeclKind::Let(binding) => {
+                detail = self.with_type(detail, binding);
+            }
+            _ => {}
         }
         Symbol { doc: decl.doc.clone(), ..Symbol::new(decl.name, kind, detail) }
     }
@@ -297,10 +315,7 @@ impl Checker<'_> {
             symbols.push(
                 self.item_symbol(name.text, Entry { item, span: name.span, via: Via::Declaration }),
             );
-            let generic = |generic: &ast::TypeParam| {
-                Symbol::new(generic.name, SymbolKind::TypeParameter, generic.name.text.to_string())
-            };
-            symbols.extend(generics_of(source).iter().map(generic));
+            symbols.extend(generics_of(source).iter().map(Symbol::generic));
             match (item, &source.kind) {
                 (Item::Enum(id), _) => symbols.extend(self.variant_symbols(id)),
                 (_, ast::ItemKind::Record { fields, .. }) => {

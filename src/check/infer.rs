@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checker;
 use super::context::{Context, Stage};
-use super::items::Item;
+
 use super::members::{DeclId, DeclKind};
 use super::types::{is_open, is_unknown};
 use crate::diagnostic::Diagnostic;
@@ -36,6 +36,13 @@ pub struct Inferences {
     repeats: usize,
     /// Declarations that were left without a type, although their value showed no mistake.
     untold: Vec<ast::Name>,
+}
+
+impl Inferences {
+    /// The type that was found for the declaration at `key`.
+    pub fn found(&self, key: Span) -> Option<&Type> {
+        if let State::Done(ty) = self.states.get(&key)? { Some(ty) } else { None }
+    }
 }
 
 impl<'a> Checker<'a> {
@@ -133,7 +140,7 @@ impl<'a> Checker<'a> {
     }
 
     fn guess_model(&self, source: &ast::ModelRef) -> Option<ModelType> {
-        let Item::Model(id) = self.peek_item(source.name)?.item else { return None };
+        let id = self.model_of(source)?;
         Some(ModelType { id, type_arguments: self.default_type_arguments(id).into() })
     }
 
@@ -150,7 +157,8 @@ impl<'a> Checker<'a> {
 
     /// The context of a model's own code.
     pub fn model_context(&self, id: ModelId, stage: Stage) -> Context<'a> {
-        let generics = &self.scope(id).source.type_params;
+        let ast::Model { type_params: generics, name, .. } = self.scope(id).source;
+        self.work.spend(generics.len(), name.span);
         let type_arguments = (0..generics.len() as u32).map(Type::Parameter).collect();
         Context {
             stage,
@@ -187,8 +195,8 @@ impl<'a> Checker<'a> {
             };
         }
         let value = self.expr(&binding.value, None);
-        let what = format!("`{}`", binding.name.text);
-        Expr { ty: self.definite(value.ty, value.span, &what), ..value }
+        let what = format_args!("`{}`", binding.name.text);
+        Expr { ty: self.definite(value.ty, value.span, what), ..value }
     }
 
     /// Makes sure that `actual`, the type of a declaration, is what its users were told.

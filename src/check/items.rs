@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use super::build::{broken, header};
 use super::load::Module;
+use super::work::KEPT;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
     Const, ConstId, Enum, EnumId, Function, FunctionId, ModelId, Name, Origin, Record, RecordId,
@@ -194,6 +195,7 @@ impl<'a> Checker<'a> {
 
     fn import_all(&mut self, star: Span, target: Option<FileId>) {
         let source = target.map(|file| &self.scopes[&file]);
+        let source = source.filter(|source| self.work.spend(KEPT * source.names.len(), star));
         let incomplete = source.is_none_or(|source| source.incomplete);
         let entries: Vec<_> = source.into_iter().flat_map(FileScope::declared).collect();
         let scope = self.scope_mut(star.file);
@@ -234,19 +236,23 @@ impl<'a> Checker<'a> {
         let scope = &self.scopes[&file];
         let entry =
             scope.names.get(&name.text).filter(|entry| entry.via == Via::Declaration).copied();
+        let declared = |this: &Self| {
+            let mut entries: Vec<_> = this.scopes[&file].declared().collect();
+            entries.sort_by_key(|(_, entry)| entry.span);
+            entries.into_iter().map(|(name, entry)| this.item_symbol(name, entry)).collect()
+        };
         if let Some(entry) = entry {
             self.mention(name.span, entry.span);
-        } else if !scope.incomplete {
+        } else if scope.incomplete {
+            self.offer(name, declared);
+        } else {
             let path = module.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join("::");
             let message = format!("`{path}` declares no `{}`", name.text);
             let mut error = Diagnostic::error("E0201", name.span, message);
             if let Some(home) = self.home_of(name.text) {
                 error = error.help(format!("it is in `{home}`"));
             }
-            self.unknown(error, name, |this| {
-                let declared = this.scopes[&file].declared();
-                declared.map(|(name, entry)| this.item_symbol(name, entry)).collect()
-            });
+            self.unknown(error, name, declared);
         }
         entry
     }
@@ -254,6 +260,11 @@ impl<'a> Checker<'a> {
     /// The item that `name` stands for in its file, without counting that as a use.
     pub fn peek_item(&self, name: ast::Name) -> Option<Entry> {
         self.scopes.get(&name.span.file)?.names.get(&name.text).copied()
+    }
+
+    /// The model that `source` names, without counting that as a use.
+    pub fn model_of(&self, source: &ast::ModelRef) -> Option<ModelId> {
+        if let Item::Model(id) = self.peek_item(source.name)?.item { Some(id) } else { None }
     }
 
     /// The item that `name` stands for in its file.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::build::listed;
+use super::hints::standard_home;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::ir::{Name, Origin};
 use crate::source::{FileId, Files, Sources, Span, decode, normalise};
@@ -52,7 +53,7 @@ pub fn load(sources: &mut Sources, root: FileId, files: &dyn Files) -> (Loaded, 
         loader.diagnostics.extend(parsed.diagnostics);
         for item in &parsed.file.items {
             if let ast::ItemKind::Use(import) = &item.kind
-                && let Some(target) = loader.resolve(&import.module)
+                && let Some(target) = loader.resolve(import)
             {
                 loaded.targets.insert(item.span, target);
             }
@@ -77,7 +78,8 @@ pub fn read_text(files: &dyn Files, path: &Path) -> Result<String, String> {
 }
 
 impl Loader<'_> {
-    fn resolve(&mut self, module: &[ast::Name]) -> Option<FileId> {
+    fn resolve(&mut self, import: &ast::Use) -> Option<FileId> {
+        let module = &import.module;
         let span = module.first()?.span.to(module.last()?.span);
         let words: Vec<_> = module.iter().map(|name| name.text.as_str()).collect();
         let relative = format!("{}.ses", words.join("/"));
@@ -91,8 +93,7 @@ impl Loader<'_> {
         if let Some(&file) = self.known.get(&key) {
             return file;
         }
-        let found =
-            if is_std { standard(&module[1..], span) } else { self.read(&path, &words, span) };
+        let found = if is_std { standard(import, span) } else { self.read(&path, &words, span) };
         let file = match found {
             Ok((text, origin)) => {
                 let file = self.sources.add(path, text);
@@ -126,20 +127,32 @@ impl Loader<'_> {
 
 type Found = Result<(String, Origin), Box<Diagnostic>>;
 
-fn standard(module: &[ast::Name], span: Span) -> Found {
-    let wanted = module.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join("::");
+fn standard(import: &ast::Use, span: Span) -> Found {
+    let wanted =
+        import.module[1..].iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join("::");
     if let Some(&(name, text)) = STD.iter().find(|(name, _)| *name == wanted) {
         return Ok((text.to_owned(), Origin::Std(name.into())));
     }
     let names = STD.map(|(name, _)| name);
-    let message = match module {
-        [] => "`std` must be followed by one of its modules".to_owned(),
+    let message = match import.module.len() {
+        1 => "`std` must be followed by a module and an item".to_owned(),
         _ => format!("the standard library has no module `{wanted}`"),
     };
-    let error = Diagnostic::error("E0203", span, message)
-        .help(format!("its modules are {}", listed(names)));
-    Err(Box::new(match nearest(&wanted, names) {
-        Some(name) => error.fix(format!("Change to `std::{name}`"), span, format!("std::{name}")),
-        None => error,
+    let error = Diagnostic::error("E0203", span, message);
+    let first = match &import.imports {
+        ast::Imports::Names(imports) => imports.first().map(|first| first.name.text),
+        ast::Imports::All(_) => None,
+    };
+    let home = first.and_then(standard_home).or_else(|| nearest(&wanted, names));
+    Err(Box::new(match (home, first) {
+        (Some(name), _) => error.help(format!("did you mean `std::{name}`?")).fix(
+            format!("Change to `std::{name}`"),
+            span,
+            format!("std::{name}"),
+        ),
+        (_, Some(name)) if wanted.is_empty() && names.contains(&name.as_str()) => {
+            error.help(format!("`use std::{name}::*;` brings in all of its items"))
+        }
+        _ => error.help(format!("its modules are {}", listed(names))),
     }))
 }

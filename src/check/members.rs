@@ -10,6 +10,8 @@ use super::build::{broken, header};
 use super::facts::{Facts, Formula, OWN_ASPECT};
 use super::items::{bare_function, bare_parameters};
 use super::placement::misplacement;
+
+use super::work::NAMES_PER_STEP;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
     self, AspectId, Header, MethodId, ModelId, Name, Origin, PortId, StatId, Type, VarId,
@@ -81,6 +83,8 @@ pub struct ModelScope<'a> {
     pub decls: std::ops::Range<u32>,
     /// The models of its children.
     pub uses: Vec<ModelId>,
+    /// The models that it may bring in during a run.
+    pub late_uses: Vec<ModelId>,
     /// Whether a mistake may have hidden some declaration.
     pub incomplete: bool,
     /// Whether some member is known only by its name.
@@ -142,6 +146,7 @@ impl<'a> Checker<'a> {
             attached: FxHashMap::default(),
             decls: first..first,
             uses: Vec::new(),
+            late_uses: Vec::new(),
             incomplete: false,
             has_broken: false,
         });
@@ -180,11 +185,16 @@ impl<'a> Checker<'a> {
         let (name, model) = (*name, site.model);
         let scope = self.scope(model);
         let rivals = if is_port { &scope.ports } else { &scope.names }.get(&name.text);
-        let clash = rivals.into_iter().flatten().copied().find(|&rival| {
-            let rival = &self[rival];
+        let rivals = rivals.map_or(&[][..], |rivals| rivals);
+        if !self.work.spend(rivals.len() / NAMES_PER_STEP, name.span) {
+            return;
+        }
+        let clash = rivals.iter().copied().find(|&rival| {
+            let Decl { kind: rival_kind, site: rival, .. } = &self[rival];
             let publishes =
-                matches!((rival.kind, kind), (DeclKind::Argument(_), DeclKind::Attr(_)));
-            !publishes && rival.site.facts.agree_with(&site.facts)
+                matches!((rival_kind, kind), (DeclKind::Argument(_), DeclKind::Attr(_)));
+            let are_apart = rival.aspect.zip(site.aspect).is_some_and(|(a, b)| a != b);
+            !publishes && !are_apart && self.agree(&rival.facts, &site.facts, name.span)
         });
         if let Some(first) = clash {
             if ![first, id].iter().any(|&decl| matches!(self[decl].kind, DeclKind::Broken)) {
@@ -199,6 +209,9 @@ impl<'a> Checker<'a> {
 
     fn declare_members(&mut self, members: &'a [ast::Member], site: &Site) {
         for member in members {
+            if !self.work.spend(site.facts.cost(), member.span) {
+                return;
+            }
             let misplaced = misplacement(member, self.scope(site.model).source.kind, site);
             let is_broken = misplaced.is_some() || matches!(member.kind, MemberKind::Broken(_));
             self.diagnostics.extend(misplaced);
@@ -286,6 +299,11 @@ impl<'a> Checker<'a> {
     fn declare_named(&mut self, member: &'a ast::Member, site: &Site) {
         let Some(name) = member.name() else { return };
         let kind = self.decl_kind(member, header(name, &member.doc), site);
+        if matches!(kind, DeclKind::Port(..) | DeclKind::Node(_)) && name.text.ends_with(".back") {
+            let message = "the name of a port cannot end in `.back`";
+            let help = "that ending names the way back of a two-way port; choose another name";
+            self.report(Diagnostic::error("E0407", name.span, message).help(help));
+        }
         let id = self.add_decl(name, kind, &member.doc, member.span, site);
         match site.holder {
             Some(holder) => self.attach(holder, id),
@@ -312,6 +330,9 @@ impl<'a> Checker<'a> {
     fn declare_alternatives(&mut self, spec: ast::Name, all: &'a [ast::Alternative], site: &Site) {
         self.require_distinct(all.iter().map(|alternative| alternative.name));
         for alternative in all {
+            if !self.work.spend(site.facts.cost(), alternative.span) {
+                break;
+            }
             let ast::Alternative { name, doc, span, guard, .. } = alternative;
             let facts = self.chosen(&site.facts, &spec.text, &name.text, guard.as_ref());
             let site = Site { facts, decided_by: Some(spec.span), ..site.clone() };
@@ -359,9 +380,7 @@ impl<'a> Checker<'a> {
     fn stat_kind(&mut self, word: ast::Name) -> Option<ir::StatKind> {
         use ir::StatKind::{Counter, Level, Tally};
         let kinds = [("tally", Tally), ("level", Level), ("counter", Counter)];
-        let message = format!("there is no statistic of the kind `{}`", word.text);
-        let error = Diagnostic::error("E0201", word.span, message);
-        self.one_of(word, &kinds, error)
+        self.one_of(word, &kinds, "statistic of the kind")
     }
 }
 

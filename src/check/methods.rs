@@ -170,7 +170,7 @@ impl Checker<'_> {
             self.definite(receiver.ty, receiver.span, "this");
             return broken(span);
         }
-        self.note_signature(name.span, |this| this.method_detail(&name.text, &method));
+
         let declared = Some(self.declared_at(&receiver));
         let signature = Signature { declared, ..Signature::built_in(name, &method.parameters) };
         let mut operands = self.all_arguments(&signature, args);
@@ -217,7 +217,7 @@ impl Checker<'_> {
                 "",
             ),
             None => error(format!("`{}` needs parentheses", name.text))
-                .help(format!("write `.{}(...)`", name.text))
+                .help(format!("write `.{}()`, with its arguments if it takes any", name.text))
                 .fix("Add the parentheses", name.span.after(), "()"),
         })
     }
@@ -245,7 +245,7 @@ impl Checker<'_> {
         let error = match (synonym, ty) {
             (Some((_, own)), _) => {
                 let mended = if is_call { (*own).to_owned() } else { format!("{own}()") };
-                return self.report(error.help(format!("write `.{own}()`")).fix(
+                return self.report(error.help(format!("here it is called `{own}()`")).fix(
                     format!("Change to `{own}`"),
                     name.span,
                     mended,
@@ -271,13 +271,7 @@ impl Checker<'_> {
     fn value_symbols(&self, ty: &Type) -> Vec<Symbol> {
         let method = |name: &str| {
             let detail = self.method_detail(name, &method_of(ty, name)?);
-            Some(Symbol {
-                name: name.into(),
-                span: None,
-                kind: SymbolKind::Function,
-                detail,
-                doc: None,
-            })
+            Some(Symbol::built_in(name, SymbolKind::Function, detail))
         };
         let mut symbols: Vec<_> = NAMES.into_iter().filter_map(method).collect();
         match ty {

@@ -24,9 +24,11 @@ mod expr;
 mod facts;
 mod flag;
 mod graph;
+mod hints;
 mod index;
 mod infer;
 mod items;
+mod lacks;
 mod load;
 mod members;
 mod methods;
@@ -50,16 +52,21 @@ mod totals;
 mod types;
 mod unused;
 mod visible;
+mod work;
 
 use checker::Checker;
 pub use flag::constant;
 pub use index::{Index, Symbol, SymbolKind};
+pub use load::STD;
 
 use crate::diagnostic::{self, Diagnostic};
 use crate::ir::Program;
 #[cfg(doc)]
 use crate::ir::Type;
-use crate::source::{FileId, Files, Sources};
+use crate::source::{FileId, Files, Sources, Span};
+
+/// More would help nobody, and take long to print.
+const MAX_DIAGNOSTICS: usize = 1_000;
 
 /// The outcome of checking a file and the files that it uses.
 #[derive(Clone, Debug, Default)]
@@ -75,9 +82,14 @@ pub fn check(sources: &mut Sources, root: FileId, files: &dyn Files) -> Checked 
     run(sources, root, files, None).0
 }
 
-/// [`check`], and what an editor needs to know.
-pub fn check_and_index(sources: &mut Sources, root: FileId, files: &dyn Files) -> (Checked, Index) {
-    let (checked, index) = run(sources, root, files, Some(Index::default()));
+/// [`check`], and what an editor needs to know. For `probe`, see [`Index::candidates`].
+pub fn check_and_index(
+    sources: &mut Sources,
+    root: FileId,
+    files: &dyn Files,
+    probe: Option<Span>,
+) -> (Checked, Index) {
+    let (checked, index) = run(sources, root, files, Some(Index { probe, ..Index::default() }));
     (checked, index.unwrap_or_default())
 }
 
@@ -95,5 +107,14 @@ fn run(
     let Checker { program, mut diagnostics, index, .. } = checker;
     diagnostic::sort(&mut diagnostics, sources);
     let program = (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program);
+    abridge(&mut diagnostics);
     (Checked { program, diagnostics }, index)
+}
+
+fn abridge(diagnostics: &mut Vec<Diagnostic>) {
+    let omitted = diagnostics.len().saturating_sub(MAX_DIAGNOSTICS);
+    diagnostics.truncate(MAX_DIAGNOSTICS);
+    if let Some(last) = diagnostics.last_mut().filter(|_| omitted > 0) {
+        last.message += &format!(" (and {omitted} more after this, which are not shown)");
+    }
 }

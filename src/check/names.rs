@@ -49,9 +49,12 @@ impl Checker<'_> {
         let variable = self.cx.locals.get(name.text)?.clone();
         self.refer(name.span, variable.span);
         let expr = typed(ExprKind::Local(variable.local), variable.ty, name.span);
-        Some(match variable.shape {
-            Some(shape) => Meaning::Part(Part::new(expr, shape, self.name_spelling(name))),
-            None => Meaning::Value(expr),
+        Some(match (variable.shape, expr.ty.clone()) {
+            (Some(shape), _) => Meaning::Part(Part::new(expr, shape, self.name_spelling(name))),
+            (None, Type::Part(Some(model))) => {
+                Meaning::Part(Part::of_model(expr, model, self.name_spelling(name)))
+            }
+            (None, _) => Meaning::Value(expr),
         })
     }
 
@@ -61,7 +64,6 @@ impl Checker<'_> {
     }
 
     fn own_member(&mut self, name: ast::Name) -> Option<Meaning> {
-        let this = self.this(name.span)?;
         let model = self.cx.this.as_ref()?.id;
         let decls = self.own_decls(name.text);
         let is_visible = |&decl: &_| {
@@ -71,14 +73,14 @@ impl Checker<'_> {
                 (Stage::Default(_), _) | (_, DeclKind::Method(..)) => false,
                 _ => true,
             };
-            is_in_reach && decl.site.facts.agree_with(&self.cx.facts)
+            is_in_reach && self.agree(&decl.site.facts, &self.cx.facts, name.span)
         };
-        if !decls.is_empty() && (decls.iter().any(is_visible) || !self.is_global(name)) {
-            return Some(self.member(this, name, name.span));
+        if !decls.is_empty() && (!self.is_global(name) || decls.iter().any(is_visible)) {
+            return Some(self.member(self.this(name.span)?, name, name.span));
         }
         let scope = self.scope(model);
         if name.text == "aspect" && !scope.aspects.is_empty() {
-            return Some(Meaning::Aspect(this));
+            return self.this(name.span).map(Meaning::Aspect);
         }
         // Only `external` can read a port, so elsewhere its name is free for other uses.
         let reads_ports =
@@ -87,6 +89,7 @@ impl Checker<'_> {
         let is_array =
             |&port: &_| matches!(self[port].kind, DeclKind::Port(_, port) if port.length.is_some());
         let ports = scope.ports.get(&name.text).filter(|_| !is_measure)?;
+        let this = self.this(name.span)?;
         (reads_ports || ports.iter().any(is_array) || !self.is_global(name)).then(|| {
             let found = self.find(&this, name, Table::Ports);
             found.map_or_else(

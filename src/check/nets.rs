@@ -104,36 +104,40 @@ impl Checker<'_> {
     }
 
     fn place(&mut self, net: ModelId, name: ast::Name) -> Option<u32> {
-        let mut error =
-            Diagnostic::error("E0602", name.span, format!("this net has no place `{}`", name.text));
-        if let Some(&decl) = self.own_decls(name.text).first() {
+        let namesake = self.own_decls(name.text).first().copied();
+        if let Some(decl) = namesake {
             self.refer(name.span, self[decl].name.span);
             let number = self.place_number(net, self[decl].kind);
             if number.is_some() || matches!(self[decl].kind, DeclKind::Broken) {
                 return number;
             }
-            error = error.label(self[decl].name.span, "this is not a place");
         }
-        if !self.scope(net).incomplete {
-            self.unknown(
-                error.help(format!("declare it with `place {};`", name.text)),
-                name,
-                |this| {
-                    let places = this
-                        .decls_of(net)
-                        .filter(|&decl| this.place_number(net, this[decl].kind).is_some());
-                    places.map(|decl| this.decl_symbol(decl)).collect()
-                },
-            );
+        let places = |this: &Self| {
+            let is_place = |&decl: &_| this.place_number(net, this[decl].kind).is_some();
+            this.decls_of(net).filter(is_place).map(|decl| this.decl_symbol(decl)).collect()
+        };
+        if self.scope(net).incomplete {
+            self.offer(name, places);
+            return None;
         }
+        let error =
+            Diagnostic::error("E0602", name.span, format!("this net has no place `{}`", name.text));
+        let error = match namesake {
+            Some(decl) => error.label(self[decl].name.span, "this is not a place"),
+            None => error.help(format!("declare it with `place {};`", name.text)),
+        };
+        self.unknown(error, name, places);
         None
     }
 
     fn timing(&mut self, source: &ast::Transition) -> Timing {
         let servers = source.servers.as_ref().map(|servers| {
             let number = self.expect(servers, &Type::Real);
-            if matches!(number.kind, ExprKind::Literal(Value::Real(n)) if n < 1.0 || n.fract() > 0.0) {
-                self.report(Diagnostic::error("E0602", servers.span, "`servers` is a whole number from 1 up, or `inf`"));
+            if let ExprKind::Literal(Value::Real(count)) = number.kind
+                && (count < 1.0 || count.fract() > 0.0)
+            {
+                let message = "`servers` must be a whole number from 1 up, or `inf`";
+                self.report(Diagnostic::error("E0602", servers.span, message));
             }
             number
         });

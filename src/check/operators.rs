@@ -159,12 +159,13 @@ impl Checker<'_> {
 
     fn incomparable(&mut self, first: &Expr, second: &Expr, at: Span) {
         let (a, b) = (self.describe(&first.ty), self.describe(&second.ty));
-        self.report(
-            Diagnostic::error("E0301", at, format!("cannot compare {a} with {b}"))
-                .label(first.span, format!("this gives {a}"))
-                .label(second.span, format!("this gives {b}")),
-        );
-        self.note_conflict(&first.ty, &second.ty);
+        let mut error = Diagnostic::error("E0301", at, format!("cannot compare {a} with {b}"))
+            .label(first.span, format!("this gives {a}"))
+            .label(second.span, format!("this gives {b}"));
+        if is_number(&second.ty) {
+            error = self.advise(error, first.span, &first.ty, &second.ty);
+        }
+        self.report_mismatch(error, &first.ty, &second.ty);
     }
 
     fn membership(&mut self, left: &ast::Expr, right: &ast::Expr, span: Span) -> Expr {

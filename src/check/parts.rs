@@ -6,13 +6,16 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
+use smallvec::smallvec;
 
 use super::Checker;
-use super::build::{listed, query};
+use super::build::query;
 use super::facts::OWN_ASPECT;
-use super::members::{DeclId, DeclKind, Decls};
+use super::lacks::{Gap, Lack};
+use super::members::{DeclId, DeclKind, Decls, Site};
+use super::work::NAMES_PER_STEP;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Aspect, Expr, ExprKind, ModelType, Name, Query, Type};
+use crate::ir::{AspectId, Expr, ExprKind, ModelId, ModelType, Name, Query, Type};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -51,14 +54,6 @@ pub enum Table {
     Ports,
     /// The ports of the part, if it is there at all.
     CoupledPorts,
-}
-
-/// A design in which the member is missing.
-struct Gap {
-    owner: String,
-    declared: Span,
-    /// The test that rules such a design out.
-    test: Option<String>,
 }
 
 impl Part {
@@ -114,16 +109,12 @@ impl Checker<'_> {
     }
 
     /// What the children declared by `found` may be; `None` after a mistake in one of them.
-    pub fn shape_of(&mut self, found: &[Found], spelling: Option<&str>) -> Option<Shape> {
+    pub fn shape_of(&mut self, found: &[Found], spelling: Option<&str>, at: Span) -> Option<Shape> {
         let mut shape = Vec::new();
         for Found { decl, owner } in found {
-            let holders = match self[*decl].kind {
-                DeclKind::Spec(alternatives) => {
-                    let names = alternatives.iter().map(|alternative| alternative.name);
-                    let possible = names.filter(|name| self.cx.facts.allow(spelling, &name.text));
-                    possible.map(|name| self.decl_at[&name.span]).collect()
-                }
-                _ => vec![*decl],
+            let holders: Decls = match self[*decl].kind {
+                DeclKind::Spec(alternatives) => self.possible(alternatives, spelling, at)?,
+                _ => smallvec![*decl],
             };
             for decl in holders {
                 let model = match (self[decl].kind.model_ref(), self.decl_type(decl)) {
@@ -138,6 +129,33 @@ impl Checker<'_> {
             }
         }
         Some(shape.into())
+    }
+
+    /// The alternatives that the facts leave to the `spec` of this spelling.
+    fn possible(
+        &self,
+        all: &[ast::Alternative],
+        spelling: Option<&str>,
+        at: Span,
+    ) -> Option<Decls> {
+        let is_possible = self.choices(spelling, all.len(), at)?;
+        let possible = all.iter().filter(|alternative| is_possible(alternative.name.text));
+        Some(possible.map(|alternative| self.decl_at[&alternative.name.span]).collect())
+    }
+
+    /// Tells which of its `count` values `subject` may have; `None` if that is too much work.
+    fn choices(
+        &self,
+        subject: Option<&str>,
+        count: usize,
+        at: Span,
+    ) -> Option<impl Fn(Name) -> bool> {
+        let settled = subject.and_then(|subject| self.cx.facts.value_of(subject));
+        let questions = if settled.is_some() { 1 + count / NAMES_PER_STEP } else { count };
+        self.spend_asking(questions, at).then_some(move |value: Name| match settled {
+            Some(settled) => value == settled,
+            None => self.cx.facts.allow(subject, &value),
+        })
     }
 
     fn attached(&self, possibility: &Possibility, name: Name) -> Option<Found> {
@@ -164,9 +182,10 @@ impl Checker<'_> {
     pub fn find(&mut self, part: &Part, name: ast::Name, table: Table) -> Option<Vec<Found>> {
         let (mut found, mut gap, mut complete) = (Vec::new(), None, Decls::new());
         for possibility in part.shape.iter() {
-            match self.search(part, possibility, name.text, table, &mut found) {
-                None => complete.extend(possibility.holder.as_ref().map(|holder| holder.decl)),
-                missing => gap = gap.or(missing),
+            self.work.spend(1, name.span).then_some(())?;
+            match self.search(part, possibility, name, table, &mut found) {
+                Ok(()) => complete.extend(possibility.holder.as_ref().map(|holder| holder.decl)),
+                Err(missing) => gap = gap.or(Some((possibility, missing))),
             }
         }
         for each in &found {
@@ -175,18 +194,13 @@ impl Checker<'_> {
         if found.iter().any(|each| matches!(self[each.decl].kind, DeclKind::Broken)) {
             return None;
         }
-        let Some(mut gap) = gap else { return Some(found) };
-        if let ([only], false) = (&complete[..], part.specs.is_empty()) {
-            gap.test = Some(format!(
-                "{} is {}",
-                self.sources.slice(part.expr.span),
-                self[*only].name.text
-            ));
-        }
-        if part.models().any(|model| self.scope(model.id).incomplete) {
-            self.unknown_in_silence(name, |this| this.member_symbols(part, table));
+        let Some((lacking, gap)) = gap else { return Some(found) };
+        if self.work.is_spent() || part.models().any(|model| self.scope(model.id).incomplete) {
+            self.offer(name, |this| this.member_symbols(part, table));
         } else if self.may_have(part, name.text, table) {
-            self.report_gap(name, &gap, found.first(), table);
+            let sole = if let [only] = complete[..] { Some(only) } else { None };
+            let lack = Lack { part, possibility: lacking, gap, sole, present: found.first() };
+            self.report(self.lack_error(&lack, name, table));
             let others = self.candidates(name, |this| this.member_symbols(part, table));
             self.note_near_declarations(name, &others);
         } else {
@@ -195,145 +209,61 @@ impl Checker<'_> {
         None
     }
 
+    /// Adds the declarations of `name` in one possibility to `found`.
     fn search(
         &self,
         part: &Part,
         possibility: &Possibility,
-        name: Name,
+        name: ast::Name,
         table: Table,
         found: &mut Vec<Found>,
-    ) -> Option<Gap> {
-        if let Some(attached) = self.attached(possibility, name).filter(|_| table == Table::Members)
+    ) -> Result<(), Gap> {
+        if table == Table::Members
+            && let Some(attached) = self.attached(possibility, name.text)
         {
             found.push(attached);
-            return None;
+            return Ok(());
         }
         let Some(model) = &possibility.model else {
-            return (table != Table::CoupledPorts).then(|| self.whole_gap(part, possibility));
+            return if table == Table::CoupledPorts { Ok(()) } else { Err(Gap::Whole) };
         };
-        let mut decls = Decls::from_slice(self.declared(model, name, table));
+        let mut decls = Decls::from_slice(self.declared(model, name.text, table));
         // An `attr` may publish an argument under the same name.
         let is_argument = |decl: DeclId| matches!(self[decl].kind, DeclKind::Argument(_));
         if decls.len() > 1 && is_argument(decls[0]) {
             decls.retain(|decl| is_argument(*decl) == self.is_inside(part));
         }
-        if decls.is_empty() {
-            return Some(self.whole_gap(part, possibility));
-        }
-        let subject = part.spelling_of(OWN_ASPECT);
-        let aspects = &self.program[model.id].aspects;
-        let settled = subject.as_deref().and_then(|subject| self.cx.facts.value_of(subject));
-        let is_possible = |aspect: Name| {
-            settled.map_or_else(
-                || self.cx.facts.allow(subject.as_deref(), &aspect),
-                |settled| aspect == settled,
-            )
+        let first = *decls.first().ok_or(Gap::Whole)?;
+        let verdict = match self[first].site {
+            Site { aspect: None, in_if: false, .. } if decls.len() == 1 => Ok(()),
+            _ => self.narrow(part, model.id, &mut decls, name.span),
         };
-        let first = decls[0];
+        found.extend(decls.iter().map(|&decl| Found { decl, owner: model.clone() }));
+        verdict
+    }
+
+    /// Keeps those of `decls` that the facts allow, and looks for a design that has none of them.
+    fn narrow(&self, part: &Part, model: ModelId, decls: &mut Decls, at: Span) -> Result<(), Gap> {
+        let (first, aspects) = (decls[0], &self.program[model].aspects);
+        let subject = part.spelling_of(OWN_ASPECT);
+        let questions = aspects.len() + decls.len();
+        let is_possible = self.choices(subject.as_deref(), questions, at).ok_or(Gap::Whole)?;
+        let is_possible = |aspect: AspectId| is_possible(aspects[aspect.0 as usize].header.name);
         decls.retain(|decl| {
             let site = &self[*decl].site;
-            site.aspect.is_none_or(|aspect| is_possible(aspects[aspect.0 as usize].header.name))
-                && (!part.is_this() || !site.in_if || site.facts.agree_with(&self.cx.facts))
+            site.aspect.is_none_or(is_possible)
+                && (!part.is_this() || !site.in_if || self.agree(&site.facts, &self.cx.facts, at))
         });
-        found.extend(decls.iter().map(|&decl| Found { decl, owner: model.clone() }));
         let homes: Option<FxHashSet<_>> =
-            decls.iter().map(|&decl| Some(self[decl].site.aspect?.0)).collect();
-        let homes = homes?;
-        if settled.is_some() && !homes.is_empty() {
-            return None;
+            decls.iter().map(|&decl| self[decl].site.aspect).collect();
+        let Some(homes) = homes else { return Ok(()) };
+        let mut others = (0..aspects.len() as u32).map(AspectId).filter(|id| !homes.contains(id));
+        let home = self[*decls.first().unwrap_or(&first)].site.aspect;
+        match (others.find(|&id| is_possible(id)), self[first].site.aspect.and(home)) {
+            (Some(lacking), Some(home)) => Err(Gap::Aspect { model, lacking, home }),
+            _ if decls.is_empty() => Err(Gap::Case(first)),
+            _ => Ok(()),
         }
-        let lacks = |(position, aspect): &(u32, &Aspect)| {
-            !homes.contains(position) && is_possible(aspect.header.name)
-        };
-        let Some((_, lacking)) =
-            (0..).zip(aspects).find(lacks).filter(|_| self[first].site.aspect.is_some())
-        else {
-            let gap = || Gap {
-                owner: "in this case, the entity".to_owned(),
-                declared: self[first].name.span,
-                test: None,
-            };
-            return decls.is_empty().then(gap);
-        };
-        let home = self[*decls.first().unwrap_or(&first)]
-            .site
-            .aspect
-            .map(|home| aspects[home.0 as usize].header.name);
-        let decision = if part.is_this() {
-            String::new()
-        } else {
-            format!("{}.", self.sources.slice(part.expr.span))
-        };
-        Some(Gap {
-            owner: format!(
-                "the aspect `{}` of `{}`",
-                lacking.header.name, self.program[model.id].header.name
-            ),
-            declared: lacking.header.span,
-            test: home.map(|home| format!("{decision}aspect is {home}")),
-        })
-    }
-
-    fn whole_gap(&self, part: &Part, possibility: &Possibility) -> Gap {
-        let model = possibility.model.as_ref().map(|model| &self.program[model.id].header);
-        let kind = model.map_or("none", |model| &model.name);
-        let path = self.sources.slice(part.expr.span);
-        match possibility.holder.as_ref().map(|holder| &self[holder.decl]) {
-            Some(holder) if matches!(holder.kind, DeclKind::Alternative(_)) => Gap {
-                owner: format!("the alternative `{}` of `{path}`", holder.name.text),
-                declared: holder.name.span,
-                test: Some(format!("!({path} is {})", holder.name.text)),
-            },
-            holder => Gap {
-                owner: format!("`{path}` may be a `{kind}`, which"),
-                declared: holder.map_or(part.expr.span, |holder| holder.name.span),
-                test: None,
-            },
-        }
-    }
-
-    fn report_gap(&mut self, name: ast::Name, gap: &Gap, present: Option<&Found>, table: Table) {
-        let what = if table == Table::Members { "" } else { "port " };
-        let message = format!("{} has no {what}`{}`", gap.owner, name.text);
-        let mut error =
-            Diagnostic::error("E0505", name.span, message).label(name.span, "used here");
-        error = match present {
-            Some(present) => error
-                .label(gap.declared, "this lacks it")
-                .label(self[present.decl].name.span, "declared here"),
-            None => error.label(gap.declared, "declared here"),
-        };
-        self.report(match &gap.test {
-            Some(test) => {
-                error.help(format!("use it under `if {test}`, or declare it for every alternative"))
-            }
-            None => error.help("use it only where it is certain to exist"),
-        });
-    }
-
-    fn report_missing(&mut self, part: &Part, name: ast::Name, table: Table) {
-        let mut models: Vec<_> =
-            part.models().map(|model| self.program[model.id].header.name).collect();
-        models.dedup();
-        let owner = match models[..] {
-            [model] => model.as_str(),
-            _ => self.sources.slice(part.expr.span),
-        };
-        let what = if table == Table::Members { "member" } else { "port" };
-        let mut error = Diagnostic::error(
-            "E0204",
-            name.span,
-            format!("`{owner}` has no {what} `{}`", name.text),
-        );
-        if table != Table::Members && self.may_have(part, name.text, Table::Members) {
-            error = error.help(format!(
-                "`{}` is another kind of member; a port is declared with `in` or `out`",
-                name.text
-            ));
-        } else if models.len() > 1 {
-            error = error.help(format!("it is one of {}", listed(models)));
-        }
-        self.unknown_member(error, name, |this| this.member_symbols(part, table));
     }
 
     /// Reports that a member is not the same kind of thing in every design.

@@ -9,6 +9,7 @@ use super::parts::{Found, Part, Shape, Table, handle_type};
 use super::ports::PortRef;
 use super::statistics::Statistic;
 use super::types::is_unknown;
+use super::work::NAMES_PER_STEP;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Builtin, Expr, ExprKind, Query, Type};
 use crate::source::Span;
@@ -50,9 +51,13 @@ impl Meaning {
 
 impl Checker<'_> {
     pub fn meaning(&mut self, source: &ast::Expr, hint: Option<&Type>) -> Meaning {
-        let meaning = match &source.kind {
+        match &source.kind {
+            _ if self.work.is_spent() => Meaning::broken(source.span),
             ast::ExprKind::Name(name) => self.name(*name, hint),
             ast::ExprKind::Field { base, name } => {
+                if let Some(error) = self.dotted_item(base, *name) {
+                    return Meaning::Value(self.fail(error));
+                }
                 let meaning = self.meaning(base, None);
                 self.dot(meaning, base.span, *name)
             }
@@ -60,16 +65,8 @@ impl Checker<'_> {
                 let meaning = self.meaning(base, None);
                 self.indexed(meaning, base.span, index, source.span)
             }
-            _ => return Meaning::Value(self.expr(source, hint)),
-        };
-        if let (
-            Meaning::Value(value),
-            ast::ExprKind::Name(name) | ast::ExprKind::Field { name, .. },
-        ) = (&meaning, &source.kind)
-        {
-            self.note_type(name.span, &value.ty);
+            _ => Meaning::Value(self.expr(source, hint)),
         }
-        meaning
     }
 
     /// `meaning`, written at `span`, where a value is needed.
@@ -234,6 +231,7 @@ impl Checker<'_> {
 
     pub fn field_position(&self, ty: &Type, name: ast::Name) -> Option<(u32, Type, Span)> {
         let Type::Record(id, arguments) = ty else { return None };
+        self.work.spend(self.program[*id].fields.len() / NAMES_PER_STEP, name.span);
         let mut fields = (0..).zip(&self.program[*id].fields);
         let (position, field) = fields.find(|(_, field)| field.header.name == name.text)?;
         Some((position, field.ty.substitute(arguments), field.header.span))
@@ -266,6 +264,7 @@ impl Checker<'_> {
             }) if !specs.is_empty() => (owner.remove(0), Some(name), self.alternatives_of(&specs)),
             other => return self.not_a_decision(other, base.span, alternative, span),
         };
+        self.work.spend(choices.len(), span);
         let named: Decls = choices
             .iter()
             .copied()
@@ -284,7 +283,7 @@ impl Checker<'_> {
         query(Query::Is { spec, alternative: alternative.text }, vec![owner], Type::Bool, span)
     }
 
-    pub fn alternatives_of(&self, specs: &[DeclId]) -> Decls {
+    fn alternatives_of(&self, specs: &[DeclId]) -> Decls {
         let of_spec = |&spec: &_| match self[spec].kind {
             DeclKind::Spec(alternatives) => alternatives,
             _ => &[],

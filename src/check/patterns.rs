@@ -145,13 +145,15 @@ impl Checker<'_> {
     /// A bare name matches everything, which is not what someone who names a variant or a
     /// constant intends.
     fn binding_pattern(&mut self, name: ast::Name, ty: &Type) -> Option<Pattern> {
-        let error = Diagnostic::error(
-            "E0310",
-            name.span,
-            format!("a bare `{}` would match every value", name.text),
-        );
+        let error = || {
+            Diagnostic::error(
+                "E0310",
+                name.span,
+                format!("a bare `{}` would match every value", name.text),
+            )
+        };
         if let Some(full) = self.as_variant(name, ty) {
-            return self.refuse(error.help(format!("write `{full}`")).fix(
+            return self.refuse(error().help(format!("write `{full}`")).fix(
                 format!("Change to `{full}`"),
                 name.span,
                 full,
@@ -162,7 +164,7 @@ impl Checker<'_> {
         let local = self.bind(name, ty.clone(), Binder::Other, None);
         if is_constant {
             return self.refuse(
-                error
+                error()
                     .help(format!("to compare with the constant, write `x if x == {}`", name.text)),
             );
         }
@@ -188,7 +190,7 @@ impl Checker<'_> {
     fn require_exhaustive(&mut self, subject: &Expr, arms: &[Arm], span: Span) {
         let certain = arms.iter().filter(|arm| arm.guard.is_none()).map(|arm| &arm.pattern);
         let missing = self.uncovered(&subject.ty, certain.collect());
-        if missing.is_empty() {
+        if !self.work.spend(missing.len(), span) || missing.is_empty() {
             return;
         }
         let message = match &missing[..] {
@@ -211,24 +213,25 @@ impl Checker<'_> {
                 Pattern::Equal(value) => _ = values.insert(u32::from(*value == Value::Bool(true))),
             }
         }
-        let cases = match ty {
-            Type::Bool => vec!["false".to_owned(), "true".to_owned()],
-            Type::Option(_) => vec!["none".to_owned()],
+        let is_missing = |case: usize| !values.contains(&(case as u32));
+        let words = |words: &[&str]| {
+            (0..words.len())
+                .filter(|&case| is_missing(case))
+                .map(|case| words[case].to_owned())
+                .collect()
+        };
+        let mut missing: Vec<String> = match ty {
+            Type::Bool => words(&["false", "true"]),
+            Type::Option(_) => words(&["none"]),
             Type::Enum(id) => {
                 let declared = &self.program[*id];
-                declared
-                    .variants
-                    .iter()
-                    .map(|variant| format!("{}::{}", declared.header.name, variant.name))
+                let left =
+                    declared.variants.iter().enumerate().filter(|(case, _)| is_missing(*case));
+                left.map(|(_, variant)| format!("{}::{}", declared.header.name, variant.name))
                     .collect()
             }
             _ => return vec!["_".to_owned()],
         };
-        let mut missing: Vec<_> = (0..)
-            .zip(cases)
-            .filter(|(case, _)| !values.contains(case))
-            .map(|(_, text)| text)
-            .collect();
         if let Type::Option(ty) = ty {
             let rest =
                 if inner.is_empty() { vec!["_".to_owned()] } else { self.uncovered(ty, inner) };

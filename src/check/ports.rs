@@ -1,7 +1,7 @@
 //! The ports that paths name, and what expressions can read of them.
 
 use super::Checker;
-use super::build::{broken, list_of, query};
+use super::build::{broken, list_of, listed, query};
 use super::context::Stage;
 use super::effects::Effect;
 use super::index::built_in_symbols;
@@ -179,14 +179,7 @@ impl Checker<'_> {
             None if self.names_child(port.name)
                 && !self.may_have(&this, port.name.text, Table::Ports) =>
             {
-                let error = Diagnostic::error(
-                    "E0205",
-                    port.name.span,
-                    format!("`{}` is a part, not a port", port.name.text),
-                );
-                return self.refuse(
-                    error.help(format!("name one of its ports, as in `{}.port`", port.name.text)),
-                );
+                return self.part_for_port(port);
             }
             None => (this, None),
         };
@@ -196,6 +189,22 @@ impl Checker<'_> {
             resolved = self.reversed(resolved, back.name.span)?;
         }
         Some(PortPath { port: resolved, child, group, index: port.index.as_ref(), span: path.span })
+    }
+
+    fn part_for_port<T>(&mut self, segment: &ast::Segment) -> Option<T> {
+        let ast::Name { text, span } = segment.name;
+        let (part, _) = self.port_owner(segment)?;
+        let ports = self.candidates(segment.name, |this| this.member_symbols(&part, Table::Ports));
+        let help = match ports.len() {
+            0 => "a coupling joins ports, which are declared with `in` and `out`".to_owned(),
+            _ => format!(
+                "write one of its ports after it: it has {}",
+                listed(ports.iter().map(|port| format!(".{}", port.name)))
+            ),
+        };
+        self.refuse(
+            Diagnostic::error("E0205", span, format!("`{text}` is a part, not a port")).help(help),
+        )
     }
 
     fn names_child(&self, name: ast::Name) -> bool {
@@ -338,9 +347,11 @@ impl Checker<'_> {
                     name.span,
                     format!("the port `{}` has no `{word}`", port.name),
                 );
-                let error = error.help(
-                    "a port carries messages: name them in a handler, as in `on job(j) { ... }`",
-                );
+                let error = error.help(if self.is_inside(&port.owner) {
+                    "a port carries messages: name them in a handler, as in `on job(j) { ... }`"
+                } else {
+                    "a port keeps no figures; read a `stat` of the part that sends or receives"
+                });
                 let members = [("back", "port"), ("receivers", "int"), ("count", "int")];
                 self.unknown(error, name, |_| {
                     built_in_symbols(&members[..2 + usize::from(is_whole_array)])

@@ -1,5 +1,6 @@
 //! `set`, `start` and `search`: settings that go by name.
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -7,10 +8,18 @@ use super::build::{header, literal};
 use super::context::Context;
 use super::facts::Formula;
 use super::items::Item;
-use super::members::DeclKind;
+use super::members::{DeclId, DeclKind};
+use super::work::NAMES_PER_STEP;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ModelUse, SearchChoice, Setting, SettingValue, Type, Value};
+use crate::ir::{Expr, ModelUse, Name, SearchChoice, Setting, SettingValue, Type, Value};
 use crate::syntax::ast::{self, SettingKind};
+
+/// The first declaration of each name in a family.
+#[derive(Default)]
+struct Settable {
+    in_paths: IndexMap<Name, DeclId>,
+    values: IndexMap<Name, DeclId>,
+}
 
 impl Checker<'_> {
     /// The `set`s or the `start`s. What is set counts as certain in the rest of the study.
@@ -21,12 +30,19 @@ impl Checker<'_> {
         starts: bool,
     ) -> Vec<Setting> {
         let (mut pins, mut seen) = (Vec::new(), FxHashMap::default());
+        let decisions = self.settable(root, settings);
         for setting in settings {
             let (path, source) = match &setting.kind {
                 SettingKind::Set { path, value } if !starts => (path, value),
                 SettingKind::Start { path, value } if starts => (path, value),
                 _ => continue,
             };
+            let arguments = self.program[root.model.id].arguments.len();
+            if !self.spend_asking(1, path.span)
+                || !self.work.spend(arguments / NAMES_PER_STEP, path.span)
+            {
+                break;
+            }
             let Some(name) = self.decision_name(path) else { continue };
             if let Some(first) = seen.insert(name.clone(), path.span) {
                 self.report(
@@ -38,7 +54,7 @@ impl Checker<'_> {
             let argument = arguments.iter().find(|argument| argument.header.name == name);
             let ty = argument.map(|argument| argument.ty.substitute(&root.model.type_arguments));
             let value = self.setting_value(source, ty.as_ref());
-            self.mention_decision(root, path, source);
+            self.mention_decision(&decisions, path, source);
             if let (SettingValue::Word(word), false) = (&value, starts) {
                 self.cx.facts = self.cx.facts.and(Formula::is(&name, word), true);
             }
@@ -63,37 +79,42 @@ impl Checker<'_> {
         Some(path.segments.iter().map(segment).collect::<Option<Vec<_>>>()?.join("."))
     }
 
+    /// For an editor, the declarations whose names can stand in a `set` or a `start`.
+    fn settable(&self, root: &ModelUse, settings: &[&ast::Setting]) -> Settable {
+        let is_pin = |setting: &&ast::Setting| {
+            matches!(setting.kind, SettingKind::Set { .. } | SettingKind::Start { .. })
+        };
+        let mut settable = Settable::default();
+        if self.index.is_none() || !settings.iter().any(is_pin) {
+            return settable;
+        }
+        let (family, _) = self.family(root.model.id, root.span);
+        for decl in family.into_iter().flat_map(|model| self.decls_of(model)) {
+            let is_value = match self[decl].kind {
+                DeclKind::Alternative(_) | DeclKind::Aspect => true,
+                DeclKind::Argument(_) if self[decl].site.model == root.model.id => false,
+                DeclKind::Child(_) | DeclKind::Spec(_) | DeclKind::Param(_) => false,
+                _ => continue,
+            };
+            settable.in_paths.entry(self[decl].name.text).or_insert(decl);
+            if is_value {
+                settable.values.entry(self[decl].name.text).or_insert(decl);
+            }
+        }
+        self.work.spend(settable.in_paths.len(), root.span);
+        settable
+    }
+
     /// Tells an editor what the names in `path = value` probably mean. Pruning has the last word,
     /// since any tail of a decision's name will do.
-    fn mention_decision(&mut self, root: &ModelUse, path: &ast::Path, value: &ast::Expr) {
-        if self.index.is_none() {
-            return;
-        }
-        let (family, _) = self.family(root.model.id);
+    fn mention_decision(&mut self, settable: &Settable, path: &ast::Path, value: &ast::Expr) {
         let word = if let ast::ExprKind::Name(word) = value.kind { Some(word) } else { None };
-        for name in path.segments.iter().map(|segment| segment.name).chain(word) {
-            let is_word = Some(name) == word;
-            let fits = |this: &Self, decl| match this[decl].kind {
-                DeclKind::Alternative(_) | DeclKind::Aspect => true,
-                DeclKind::Argument(_) => !is_word && this[decl].site.model == root.model.id,
-                kind => {
-                    !is_word
-                        && matches!(
-                            kind,
-                            DeclKind::Child(_) | DeclKind::Spec(_) | DeclKind::Param(_)
-                        )
-                }
-            };
-            let all: Vec<_> = family
-                .iter()
-                .flat_map(|&model| self.decls_of(model))
-                .filter(|&decl| fits(self, decl))
-                .collect();
-            match all.iter().find(|&&decl| self[decl].name.text == name.text) {
+        let names = path.segments.iter().map(|segment| (segment.name, &settable.in_paths));
+        for (name, all) in names.chain(word.map(|word| (word, &settable.values))) {
+            match all.get(&name.text) {
                 Some(&decl) => self.mention(name.span, self[decl].name.span),
-                None => self.unknown_in_silence(name, |this| {
-                    all.iter().map(|&decl| this.decl_symbol(decl)).collect()
-                }),
+                None => self
+                    .offer(name, |this| all.values().map(|&decl| this.decl_symbol(decl)).collect()),
             }
         }
     }
@@ -126,6 +147,7 @@ impl Checker<'_> {
     /// The position of the variant of `ty` that has this name.
     pub fn bare_variant(&self, name: ast::Name, ty: &Type) -> Option<u32> {
         let Type::Enum(id) = ty else { return None };
+        self.work.spend(self.program[*id].variants.len() / NAMES_PER_STEP, name.span);
         self.program[*id]
             .variants
             .iter()

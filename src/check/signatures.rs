@@ -4,7 +4,7 @@ use super::Checker;
 use super::build::{broken, header};
 use super::coerce::fits;
 use super::context::{Binder, Context, Stage};
-use super::items::{Entry, Item, generics_of};
+use super::items::{Item, generics_of};
 use super::members::DeclKind;
 use super::totals::UNKNOWN_MODEL;
 use crate::diagnostic::Diagnostic;
@@ -24,7 +24,11 @@ pub struct DefaultValue<'a> {
 impl<'a> Checker<'a> {
     /// Runs `check` on each item, in a context that knows its type parameters.
     fn each_item(&mut self, mut check: impl FnMut(&mut Self, Item, &'a ast::Item)) {
-        for (item, source) in self.items.clone() {
+        for position in 0..self.items.len() {
+            if self.work.is_spent() {
+                break;
+            }
+            let (item, source) = self.items[position];
             self.within(Context::generic(generics_of(source)), |this| check(this, item, source));
         }
     }
@@ -119,11 +123,9 @@ impl<'a> Checker<'a> {
                     let function = &mut self.model_mut(model).methods[id.0 as usize].function;
                     (function.parameters, function.result) = signature;
                 }
-                kind => match kind.model_ref().map(|source| self.peek_item(source.name)) {
-                    Some(Some(Entry { item: Item::Model(id), .. })) => uses.push(id),
-                    Some(_) => uses.push(UNKNOWN_MODEL),
-                    None => {}
-                },
+                kind => uses.extend(
+                    kind.model_ref().map(|source| self.model_of(source).unwrap_or(UNKNOWN_MODEL)),
+                ),
             }
         }
         uses.sort();

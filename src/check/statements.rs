@@ -73,7 +73,7 @@ impl Checker<'_> {
         );
         let (value, shape) = if is_path && binding.ty.is_none() && !changeable {
             let meaning = self.meaning(&binding.value, None);
-            let shape = Meaning::shape(&meaning);
+            let shape = meaning.shape();
             let value = self.value(meaning, binding.value.span);
             (Expr { ty: self.definite(value.ty, value.span, "named"), ..value }, shape)
         } else {
@@ -160,8 +160,21 @@ impl Checker<'_> {
                 return self.refuse(error.help("write `x = div(x, n);`"));
             }
         }
-        let value = self.expect_because(source, &place.ty, Some(self.declared_at(&place)));
+        let value = self.assigned(source, &place);
         Some(ExprKind::Assign { place: Box::new(place), operator, value: Box::new(value) })
+    }
+
+    fn assigned(&mut self, source: &ast::Expr, place: &Expr) -> Expr {
+        let (value, why) = (self.expr(source, Some(&place.ty)), Some(self.declared_at(place)));
+        let is_variable = matches!(place.kind, ExprKind::Local(_) | ExprKind::Var(_));
+        if !is_variable || (&value.ty, &place.ty) != (&Type::Real, &Type::Int) {
+            return self.coerce(value, &place.ty, why);
+        }
+        let help = format!(
+            "to hold decimals, declare it as `var {}: real`; or get an `int` with `round`, `floor` or `ceil`",
+            self.sources.slice(place.span)
+        );
+        self.report_mismatch(self.mismatch(&value, &place.ty, why).help(help), &value.ty, &place.ty)
     }
 
     /// Where the type of a place is decided.
@@ -195,6 +208,9 @@ impl Checker<'_> {
                 return true;
             }
             (ExprKind::Var(_), _) => "declare it with `var` instead of `let`",
+            (ExprKind::Argument(_), _) => {
+                "an argument is fixed; declare a `var` that starts with its value"
+            }
             (ExprKind::Query(Query::Member(_), owner), _) if !is_this(&owner[0]) => {
                 self.report(foreign_state(span));
                 return false;

@@ -101,7 +101,13 @@ impl Checker<'_> {
         if is_reading || methods(kind).iter().any(|(word, _)| name.text == *word) {
             return self.wrong_parentheses(name, is_reading.then_some(span));
         }
-        let message = format!("a {} has no `{}`", kind_name(kind), name.text);
+        let subject = match (statistic.in_net, kind) {
+            (true, StatKind::Level) => "place",
+            (true, _) => "transition",
+            (false, _) => kind_name(kind),
+        };
+        let message =
+            format!("`{}` is a {subject}, which has no `{}`", statistic.name.text, name.text);
         self.unknown_member(Diagnostic::error("E0204", name.span, message), name, |_| {
             let typed = readings(kind)
                 .iter()

@@ -21,6 +21,9 @@ impl Checker<'_> {
         let kind = self.scope(site.model).source.kind;
         let (mut members, mut blocks) = (Vec::new(), SeenBlocks::default());
         for source in sources {
+            if self.work.is_spent() {
+                break;
+            }
             if misplacement(source, kind, site).is_none() {
                 self.behaviour(source, site, &mut blocks);
                 members.extend(with_stack(|| self.structure_member(source, site)));
@@ -271,6 +274,15 @@ impl Checker<'_> {
                 "only numbers have ranges".to_owned(),
                 "list the values in square brackets",
             )),
+            (Some(range), step)
+                if ty == Type::Int && [range].into_iter().chain(step).any(has_decimals) =>
+            {
+                Some((
+                    source.ty.span,
+                    format!("`{name}` is an `int`, but its values are `real`s"),
+                    "declare it as `real`, or write whole numbers",
+                ))
+            }
             (_, Some(step)) if !is_range => Some((
                 step.span,
                 "only a range has a `step`".to_owned(),
@@ -334,5 +346,15 @@ impl Checker<'_> {
             (part, None) if !part.is_own_child() => self.refuse(error),
             (_, group) => self.child_path(segment, group.as_ref()),
         }
+    }
+}
+
+/// Whether a domain or a step is written with a `real`.
+fn has_decimals(source: &ast::Expr) -> bool {
+    match &source.kind {
+        ast::ExprKind::Real(_) => true,
+        ast::ExprKind::Range { start, end, .. } => has_decimals(start) || has_decimals(end),
+        ast::ExprKind::List(items) => items.iter().any(has_decimals),
+        _ => false,
     }
 }

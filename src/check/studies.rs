@@ -56,6 +56,9 @@ impl Checker<'_> {
             items.iter().filter(|item| matches!(item.kind, ItemKind::Experiment { .. }));
         self.require_distinct(experiments.filter_map(ast::Item::name));
         for item in items {
+            if self.work.is_spent() {
+                break;
+            }
             self.within(Context::default(), |this| match &item.kind {
                 ItemKind::Experiment { name, root, settings } => {
                     let experiment = this.experiment(header(*name, &item.doc), root, settings);

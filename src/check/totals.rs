@@ -18,18 +18,18 @@ pub const UNKNOWN_MODEL: ModelId = ModelId(u32::MAX);
 
 impl Checker<'_> {
     /// The models that `root` may hold, itself first, and whether a mistake may hide something.
-    pub fn family(&self, root: ModelId) -> (Vec<ModelId>, bool) {
+    pub fn family(&self, root: ModelId, at: Span) -> (Vec<ModelId>, bool) {
         let (mut family, mut seen) = (vec![root], FxHashSet::from_iter([root]));
         let (mut next, mut incomplete) = (0, false);
         while let Some(&model) = family.get(next) {
             let scope = self.scope(model);
             incomplete |=
                 scope.incomplete || scope.has_broken || scope.uses.contains(&UNKNOWN_MODEL);
-            let late = self
-                .late_models
-                .iter()
-                .filter(|(user, ..)| *user == model && self.cx.stage.is_study());
-            let below = scope.uses.iter().chain(late.map(|(_, used, _)| used));
+            let late = if self.cx.stage.is_study() { &scope.late_uses[..] } else { &[] };
+            if !self.work.spend(1 + scope.uses.len() + late.len(), at) {
+                return (family, true);
+            }
+            let below = scope.uses.iter().chain(late);
             family.extend(below.filter(|&&used| used != UNKNOWN_MODEL && seen.insert(used)));
             next += 1;
         }
@@ -75,7 +75,9 @@ impl Checker<'_> {
             } else if own == Type::Real {
                 ty = own;
             }
-            if self[decl].site.model == root && self[decl].site.facts.agree_with(&self.cx.facts) {
+            if self[decl].site.model == root
+                && self.agree(&self[decl].site.facts, &self.cx.facts, span)
+            {
                 self.depend(declared, span);
             }
         }
@@ -92,12 +94,13 @@ impl Checker<'_> {
 
     /// What `total(name)` adds up: attached variables or, in a measure, `var`s.
     fn summands(&mut self, root: ModelId, name: ast::Name) -> Option<Vec<DeclId>> {
-        let (family, incomplete) = self.family(root);
+        let (family, incomplete) = self.family(root, name.span);
         let mut named = Vec::new();
         for scope in family.iter().map(|&model| self.scope(model)) {
             named.extend(scope.names.get(&name.text).into_iter().flatten());
             named.extend(scope.attached.get(&name.text).into_iter().flat_map(|all| all.values()));
         }
+        self.work.spend(2 * named.len(), name.span);
         named.sort_by_key(|decl: &DeclId| decl.0);
         let is_attr = |decl: &DeclId| matches!(self[*decl].kind, DeclKind::Attr(_));
         let attrs: Vec<_> = named.iter().copied().filter(is_attr).collect();
@@ -117,9 +120,7 @@ impl Checker<'_> {
                     error.label(self[var].name.span, "the `var`").help("rename one of them"),
                 );
             }
-            (None, None) if incomplete => {
-                return None;
-            }
+            (None, None) if incomplete => return None,
             (None, None) => {}
         }
         let what = if sums_vars { "an `attr` or a `var`" } else { "an `attr`" };

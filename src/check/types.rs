@@ -7,6 +7,7 @@ use super::build::{counted, list_of, option_of};
 use super::context::Context;
 use super::items::{Entry, Item, generics_of};
 use super::suggest::Wanted;
+use super::work::NAMES_PER_STEP;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{ModelId, ModelType, Type};
 use crate::source::Span;
@@ -63,6 +64,9 @@ pub fn is_number(ty: &Type) -> bool {
 impl<'a> Checker<'a> {
     pub fn ty(&mut self, source: &ast::Type) -> Type {
         let ty = match &source.kind {
+            _ if !self.work.spend(self.cx.generics.len() / NAMES_PER_STEP, source.span) => {
+                Type::Unknown
+            }
             TypeKind::Error => Type::Unknown,
             TypeKind::Named { name, args } => self.named_type(*name, args, source.span),
             TypeKind::Fn { params, result } => {
@@ -231,7 +235,8 @@ impl<'a> Checker<'a> {
 
     /// Notes which of the enclosing type parameters are passed to the item declared at `item`.
     pub fn instantiate(&mut self, item: Span, arguments: &[Type], at: Span) {
-        if self.cx.muted || !self.cx.type_arguments.is_empty() {
+        let steps = (1 + self.cx.generics.len()).saturating_mul(arguments.len());
+        if !self.work.spend(steps, at) || self.cx.muted || !self.cx.type_arguments.is_empty() {
             return;
         }
         for (position, from) in self.cx.generics.iter().enumerate() {
@@ -269,7 +274,10 @@ impl<'a> Checker<'a> {
         match self.item(name) {
             Some(Entry { item: Item::Model(id), .. }) => return Some(id),
             Some(Entry { item: Item::Broken, .. }) => {}
-            Some(entry) => self.report(wrong_kind(name, entry, "a model")),
+            Some(entry) => {
+                let help = "a part is an `atomic`, an `entity`, a `net` or an `extern`; a value is declared with `var`, `let` or `attr`";
+                self.report(wrong_kind(name, entry, "a model").help(help));
+            }
             None => drop(self.unknown_name(name, Wanted::Model)),
         }
         None

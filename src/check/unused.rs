@@ -36,27 +36,40 @@ impl Checker<'_> {
         let is_simulated_outside = measures.any(|measure| measure.value.is_none());
         let children: FxHashSet<_> =
             self.models.iter().flat_map(|scope| &scope.uses).copied().collect();
-        for &(name, what) in self
-            .watched
-            .iter()
-            .filter(|(name, _)| name.span.file == root && !self.used.contains(&name.span))
-        {
-            let decl = self.decl_at.get(&name.span).map(|&decl| self[decl].kind);
-            let silenced = format!("_{}", name.text);
-            let warning = Diagnostic::warning(
-                "W0201",
-                name.span,
-                format!("the {what} `{}` is never used", name.text),
-            );
-            self.diagnostics.push(match decl {
-                Some(DeclKind::Param(_)) if is_simulated_outside || self.only_describes(name, &children) => continue,
-                Some(DeclKind::Param(_)) => Diagnostic::warning("W0202", name.span, format!("nothing reads the decision `{}`", name.text))
-                    .help("its values multiply the designs, but change none of them; pass it to a part, or remove it"),
-                _ if what == "import" => warning.help("remove it from the `use`"),
-                _ => warning
-                    .help(format!("remove it, or call it `{silenced}` if that is intended"))
-                    .fix(format!("Rename to `{silenced}`"), name.span, quote_name(&silenced)),
-            });
-        }
+        let is_unused = |name: ast::Name| name.span.file == root && !self.used.contains(&name.span);
+        let is_decision = |name: ast::Name| {
+            self.decl_at
+                .get(&name.span)
+                .is_some_and(|&decl| matches!(self[decl].kind, DeclKind::Param(_)))
+        };
+        let warning = |&(name, what): &(ast::Name, &str)| match is_decision(name) {
+            true if is_simulated_outside || self.only_describes(name, &children) => None,
+            true => Some(unread_decision(name)),
+            false => Some(unused_name(name, what)),
+        };
+        let unused = self.watched.iter().filter(|(name, _)| is_unused(*name));
+        let warnings: Vec<_> = unused.filter_map(warning).collect();
+        self.diagnostics.extend(warnings);
     }
+}
+
+fn unread_decision(name: ast::Name) -> Diagnostic {
+    let message = format!("nothing reads the decision `{}`", name.text);
+    Diagnostic::warning("W0202", name.span, message).help(
+        "its values multiply the designs, but change none of them; pass it to a part, or remove it",
+    )
+}
+
+fn unused_name(name: ast::Name, what: &str) -> Diagnostic {
+    let message = format!("the {what} `{}` is never used", name.text);
+    let warning = Diagnostic::warning("W0201", name.span, message);
+    if what == "import" {
+        return warning.help("remove it from the `use`");
+    }
+    let silenced = format!("_{}", name.text);
+    warning.help(format!("remove it, or call it `{silenced}` if that is intended")).fix(
+        format!("Rename to `{silenced}`"),
+        name.span,
+        quote_name(&silenced),
+    )
 }

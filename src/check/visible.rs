@@ -11,7 +11,6 @@ use super::types::BUILT_IN_TYPES;
 use super::{Checker, Symbol, SymbolKind};
 use crate::ir::{DistKind, Type};
 use crate::source::{FileId, Span};
-use crate::syntax::ast;
 
 impl Checker<'_> {
     /// Everything that could stand where a `wanted` is, innermost first.
@@ -32,10 +31,7 @@ impl Checker<'_> {
         symbols.extend(fitting.map(|(&name, &entry)| self.item_symbol(name, entry)));
         symbols[start..].sort_by_key(|symbol| symbol.name);
         if matches!(wanted, Wanted::Type) {
-            let generic = |generic: &ast::TypeParam| {
-                Symbol::new(generic.name, SymbolKind::TypeParameter, generic.name.text.to_string())
-            };
-            symbols.extend(self.cx.generics.iter().map(generic));
+            symbols.extend(self.cx.generics.iter().map(Symbol::generic));
             let types = built_in_symbols(&BUILT_IN_TYPES.map(|(name, _, example)| (name, example)));
             symbols.extend(
                 types.into_iter().map(|symbol| Symbol { kind: SymbolKind::Type, ..symbol }),
@@ -89,7 +85,7 @@ impl Checker<'_> {
     }
 }
 
-pub fn built_in_functions() -> Vec<Symbol> {
+fn built_in_functions() -> Vec<Symbol> {
     let distribution = |kind: DistKind| {
         let (name, parameters) = kind.signature();
         (name, format!("{name}({}) -> dist", parameters.join(", ")))
@@ -98,12 +94,5 @@ pub fn built_in_functions() -> Vec<Symbol> {
         .map(|(name, detail)| (name, detail.to_owned()))
         .into_iter()
         .chain(DistKind::ALL.map(distribution));
-    all.map(|(name, detail)| Symbol {
-        name: name.into(),
-        span: None,
-        kind: SymbolKind::Function,
-        detail,
-        doc: None,
-    })
-    .collect()
+    all.map(|(name, detail)| Symbol::built_in(name, SymbolKind::Function, detail)).collect()
 }

@@ -30,10 +30,29 @@ struct Row {
 }
 
 impl Excerpt {
-    /// The first line of each span, and the lines next to it.
-    pub fn around(spans: impl Iterator<Item = Span>, sources: &Sources) -> Self {
+    /// The first line of each span, and the lines next to it. Those around the first span come
+    /// first, so that a report starts at the mistake and not at a declaration above it.
+    pub fn around(spans: &[Span], sources: &Sources) -> Self {
+        let parts = Self::parts(spans, sources);
+        let mut runs: Vec<_> =
+            parts.chunk_by(|a, b| a.0.file == b.0.file && a.1 + 1 == b.1).collect();
+        let has_mistake = |part: &(Span, usize)| part.0.contains(spans[0].before());
+        runs.sort_by_key(|run| !run.iter().any(has_mistake));
+        let mut excerpt = Self::default();
+        for &(source, line) in runs.into_iter().flatten() {
+            let (start, location) = (excerpt.text.len(), sources.locate(source));
+            excerpt.text.extend(sources.slice(source).chars().map(printable).chain(['\n']));
+            let path = location.path.to_string_lossy().chars().map(printable).collect();
+            let shown = start..excerpt.text.len();
+            excerpt.rows.push(Row { source, path, line, column: location.column - 1, shown });
+        }
+        excerpt
+    }
+
+    /// What is shown of each line, with its number, in the order of the files.
+    fn parts(spans: &[Span], sources: &Sources) -> Vec<(Span, usize)> {
         let mut parts: BTreeMap<Span, usize> = BTreeMap::new();
-        for Span { file, start, .. } in spans {
+        for &Span { file, start, .. } in spans {
             let line = sources.line_index(file, start as usize);
             let part = line_text(sources, file, line);
             if part.len() > MAX_LINE {
@@ -53,15 +72,7 @@ impl Excerpt {
                 }
             }
         }
-        let mut excerpt = Self::default();
-        for (source, line) in parts {
-            let (start, location) = (excerpt.text.len(), sources.locate(source));
-            excerpt.text.extend(sources.slice(source).chars().map(printable).chain(['\n']));
-            let path = location.path.to_string_lossy().chars().map(printable).collect();
-            let shown = start..excerpt.text.len();
-            excerpt.rows.push(Row { source, path, line, column: location.column - 1, shown });
-        }
-        excerpt
+        parts.into_iter().collect()
     }
 
     /// Where the first line of `span` lies in the excerpt.

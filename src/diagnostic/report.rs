@@ -30,7 +30,8 @@ impl Report {
             }
         }
         labels.iter_mut().for_each(|(span, _)| *span = sources.origin(*span));
-        let excerpt = Excerpt::around(labels.iter().map(|&(span, _)| span), sources);
+        let spans: Vec<_> = labels.iter().map(|&(span, _)| span).collect();
+        let excerpt = Excerpt::around(&spans, sources);
         let labels = labels.into_iter().enumerate().filter_map(|(index, (span, text))| {
             let (text, place) = (text.map(one_line), excerpt.place(span, sources)?);
             let label = if index == 0 {

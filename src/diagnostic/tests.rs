@@ -30,6 +30,13 @@ fn the_three_formats_agree_on_the_place() {
 }
 
 #[test]
+fn a_report_starts_at_the_mistake_and_not_at_a_label_above_it() {
+    let error = Diagnostic::error("E0301", at(0, 12..13), "m").label(at(0, 0..1), "declared here");
+    let shown = render(&error, &sources(&["a\nb\nc\nd\ne\nf\ng\n"]), PLAIN);
+    assert!(shown.find("[a.ses:7:1]").unwrap() < shown.find("[a.ses:1:1]").unwrap(), "{shown}");
+}
+
+#[test]
 fn a_huge_line_is_cropped_and_controls_are_not_sent_to_the_terminal() {
     let text = format!("{}\u{1B}[2J{}", "é".repeat(50_000), "x".repeat(100_000));
     let error = Diagnostic::error("E0101", at(0, 100_000..200_000), "found \u{1B}[2J\nthis");

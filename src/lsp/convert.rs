@@ -12,11 +12,7 @@ use crate::source::{Sources, Span};
 pub fn range(sources: &Sources, span: Span) -> Range {
     let position = |offset: u32| {
         let line = sources.line_index(span.file, offset as usize);
-        let before = sources.slice(Span::new(
-            span.file,
-            sources.line_range(span.file, line).start..offset as usize,
-        ));
-        Position::new(line as u32, before.encode_utf16().count() as u32)
+        Position::new(line as u32, sources.indent(span.file, offset as usize).utf16 as u32)
     };
     Range::new(position(span.start), position(span.end))
 }
@@ -66,6 +62,7 @@ pub fn uri(path: &Path) -> Option<Uri> {
 pub fn icons(kind: SymbolKind) -> (lsp::SymbolKind, CompletionItemKind) {
     use {CompletionItemKind as Item, SymbolKind::*, lsp::SymbolKind as Outline};
     match kind {
+        Module => (Outline::MODULE, Item::MODULE),
         Constant => (Outline::CONSTANT, Item::CONSTANT),
         Type => (Outline::STRUCT, Item::STRUCT),
         TypeParameter => (Outline::TYPE_PARAMETER, Item::TYPE_PARAMETER),

@@ -57,9 +57,10 @@ impl Documents {
 
     pub fn location(&self, analysis: &Analysis, span: Span) -> Option<Location> {
         let path = analysis.sources.path(span.file);
-        let uri = match analysis.is_built_in(span.file) {
-            true => self.uri(&self.library_copy(path, analysis.sources.text(span.file))?)?,
-            false => self.uri(path)?,
+        let uri = if analysis.is_built_in(span.file) {
+            self.uri(&self.library_copy(path, analysis.sources.text(span.file))?)?
+        } else {
+            self.uri(path)?
         };
         Some(Location::new(uri, convert::range(&analysis.sources, span)))
     }

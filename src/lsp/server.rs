@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Response};
+use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as told, Notification as Method};
 use lsp_types::{InitializeParams, Uri};
 use serde_json::{Value, json};
@@ -25,6 +25,7 @@ pub(super) struct Server {
     pub published: Problems,
     /// The documents edited since the problems were last sent, if these are out of date.
     pending: Option<BTreeSet<PathBuf>>,
+    is_shut_down: bool,
 }
 
 /// Serves a client on standard input and output until it says `exit`.
@@ -75,7 +76,6 @@ fn folders(params: Value) -> Vec<PathBuf> {
 impl Server {
     /// Returns whether the client said `shutdown` before it left.
     fn converse(&mut self, connection: &Connection) -> Result<bool, Box<dyn std::error::Error>> {
-        let mut is_shut_down = false;
         loop {
             let early =
                 self.pending.as_ref().and_then(|_| connection.receiver.recv_timeout(PAUSE).ok());
@@ -84,24 +84,7 @@ impl Server {
             }
             match early.or_else(|| connection.receiver.recv().ok()) {
                 Some(Message::Request(request)) => {
-                    let response = if is_shut_down {
-                        Response::new_err(
-                            request.id,
-                            ErrorCode::InvalidRequest as i32,
-                            "the server is shut down".into(),
-                        )
-                    } else if request.method == "shutdown" {
-                        is_shut_down = true;
-                        Response::new_ok(request.id, ())
-                    } else {
-                        let failure = Response::new_err(
-                            request.id.clone(),
-                            ErrorCode::InternalError as i32,
-                            "a fault in sesc".into(),
-                        );
-                        self.guarded(|server| server.answer(request)).unwrap_or(failure)
-                    };
-                    connection.sender.send(response.into())?;
+                    connection.sender.send(self.respond(request).into())?;
                 }
                 Some(Message::Notification(notification))
                     if notification.method != told::Exit::METHOD =>
@@ -109,8 +92,24 @@ impl Server {
                     self.take_note(notification);
                 }
                 Some(Message::Response(_)) => {}
-                _ => return Ok(is_shut_down),
+                _ => return Ok(self.is_shut_down),
             }
+        }
+    }
+
+    fn respond(&mut self, request: Request) -> Response {
+        let id = request.id.clone();
+        let refusal = |code: ErrorCode, message: &str| {
+            Response::new_err(id.clone(), code as i32, message.to_owned())
+        };
+        if self.is_shut_down {
+            refusal(ErrorCode::InvalidRequest, "the server is shut down")
+        } else if request.method == "shutdown" {
+            self.is_shut_down = true;
+            Response::new_ok(request.id, ())
+        } else {
+            let answer = self.guarded(|server| server.answer(request));
+            answer.unwrap_or_else(|| refusal(ErrorCode::InternalError, "a fault in sesc"))
         }
     }
 

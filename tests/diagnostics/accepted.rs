@@ -58,3 +58,22 @@ fn a_type_that_doubles_at_each_step_is_refused() {
     let steps: String = (0..99).map(|n| format!("type T{n} = map<T{0}, T{0}>;\n", n + 1)).collect();
     assert!(first_error(&(steps + "type T99 = int;")).unwrap().contains("more than 200 parts"));
 }
+
+#[test]
+fn a_large_thing_that_is_used_very_often_is_refused() {
+    let default = format!("type T = {{ note: text = \"{}\" }};", "x".repeat(100_000));
+    let error = first_error(&(default + &chain("const cTHIS = T {};"))).unwrap();
+    assert!(error.contains("too much work"), "{error}");
+}
+
+#[test]
+fn a_flood_of_mistakes_is_cut_short() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("flood.ses");
+    std::fs::write(&file, chain("const cTHIS = unknown;").replace('\n', " ")).unwrap();
+    let mut command = cargo_bin_cmd!("sesc");
+    let output = command.args(["check", "--message-format", "json"]).arg(file).output().unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(text.lines().count(), 1_000);
+    assert!(text.lines().last().unwrap().contains("9000 more"));
+}

@@ -1,6 +1,8 @@
 //! Drives `sesc lsp` through each of its features.
 
 mod client;
+mod limits;
+mod nets;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -31,6 +33,10 @@ fn at(line: u32, character: u32) -> Value {
 
 fn range(line: u32, start: u32, end: u32) -> Value {
     json!({ "start": at(line, start)["position"], "end": at(line, end)["position"] })
+}
+
+fn labels(items: &Value) -> Vec<&str> {
+    items.as_array().unwrap().iter().filter_map(|item| item["label"].as_str()).collect()
 }
 
 fn stop(mut client: Client) {
@@ -144,6 +150,37 @@ fn completion_of_arguments_and_names() {
         texts[0] == "größe = " && texts.contains(&"n") && !texts.contains(&"größe"),
         "{texts:?}"
     );
+    stop(client);
+}
+
+#[test]
+fn completion_of_modules_and_items_after_use() {
+    let (mut client, folder) = start();
+    std::fs::create_dir(folder.path().join("shop")).unwrap();
+    std::fs::write(folder.path().join("shop/tools.ses"), "extern Saw; extern Drill;").unwrap();
+    for (line, wanted) in [
+        ("use ", &["closed", "mäin file", "parts", "shop", "std"][..]),
+        ("use std::", &["flow", "protocol", "resources", "routing", "stock"]),
+        ("use shop::to", &["tools"]),
+        ("use shop::tools::", &["Saw", "Drill"]),
+        ("use shop::tools::{Saw, ", &["Saw", "Drill"]),
+    ] {
+        client.open("a.ses", &format!("{line}\n\nentity A {{}}\n"));
+        assert_eq!(
+            labels(&client.ask("completion", "a.ses", at(0, line.len() as u32))),
+            wanted,
+            "{line}"
+        );
+    }
+    stop(client);
+}
+
+#[test]
+fn hover_shows_a_type_that_is_not_written() {
+    let (mut client, _folder) = start();
+    client.open("a.ses", "entity A { attr cost = 7 / 2; }");
+    let hover = client.ask("hover", "a.ses", at(0, 17));
+    assert_eq!(hover["contents"]["value"], "```ses\nattr cost: real = 7 / 2\n```");
     stop(client);
 }
 

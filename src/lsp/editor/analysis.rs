@@ -2,6 +2,7 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -39,11 +40,25 @@ impl Files for Watched<'_> {
 
 impl Analysis {
     pub fn new(path: &Path, text: String, files: &dyn Files) -> Self {
+        Self::probing(path, text, files, None)
+    }
+
+    /// An analysis whose index lists what could stand in place of the name at `probe`.
+    pub fn probing(
+        path: &Path,
+        text: String,
+        files: &dyn Files,
+        probe: Option<Range<usize>>,
+    ) -> Self {
         let files = Watched { files, asked_for: RefCell::new(vec![path.to_owned()]) };
         let mut sources = Sources::default();
         let root = sources.add(path.to_owned(), text);
-        let (Checked { program, diagnostics: mistakes }, index) =
-            check::check_and_index(&mut sources, root, &files);
+        let (Checked { program, diagnostics: mistakes }, index) = check::check_and_index(
+            &mut sources,
+            root,
+            &files,
+            probe.map(|name| Span::new(root, name)),
+        );
         let asked_for = files.asked_for.into_inner();
         let program = program.map(Arc::new);
         Self {
@@ -108,6 +123,8 @@ impl Analysis {
     }
 
     pub fn symbol(&self, declaration: Span) -> Option<&Symbol> {
-        self.index.symbols.iter().find(|symbol| symbol.span == Some(declaration))
+        let symbols = &self.index.symbols;
+        let position = symbols.binary_search_by_key(&Some(declaration), |symbol| symbol.span);
+        position.ok().map(|position| &symbols[position])
     }
 }

@@ -55,6 +55,7 @@ impl Workspace {
         {
             names.extend(followed_by(".a"));
         }
+        names.extend(self.modules(analysis.path(), &text[..word.start]));
         completions.extend(names.into_iter().map(|symbol| Completion::new(symbol, "")));
         let words = syntax::starting_words(&text[..word.start]).iter();
         completions.extend(words.map(|&word| Completion {
@@ -74,11 +75,11 @@ impl Workspace {
         word: Range<usize>,
         ending: &str,
     ) -> Vec<Symbol> {
-        let probe =
-            Analysis::new(analysis.path(), with_unknown(analysis.text(), &word, ending), self);
-        let unknown = Span::new(probe.root, word.start..word.start + UNKNOWN.len());
-        let lists = probe.index.candidates.into_iter().filter(|(span, _)| *span == unknown);
-        lists.flat_map(|(_, symbols)| symbols).filter(|symbol| symbol.name != UNKNOWN).collect()
+        let text = with_unknown(analysis.text(), &word, ending);
+        let probe = Some(word.start..word.start + UNKNOWN.len());
+        let mut symbols = Analysis::probing(analysis.path(), text, self, probe).index.candidates;
+        symbols.retain(|symbol| symbol.name != UNKNOWN);
+        symbols
     }
 }
 

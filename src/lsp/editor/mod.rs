@@ -3,6 +3,7 @@
 mod analysis;
 mod complete;
 mod hover;
+mod modules;
 mod outline;
 mod search;
 #[cfg(test)]
@@ -61,6 +62,11 @@ impl Workspace {
 
 impl Files for Workspace {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.open.get(path).map_or_else(|| Disk.read(path), |text| Ok(text.as_bytes().to_vec()))
+        match self.open.get(path) {
+            Some(text) => Ok(text.as_bytes().to_vec()),
+            // A pipe or a device may never answer, or be the server's own input.
+            None if !path.metadata()?.is_file() => Err(io::ErrorKind::Unsupported.into()),
+            None => Disk.read(path),
+        }
     }
 }

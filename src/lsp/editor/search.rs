@@ -27,6 +27,12 @@ enum Half {
     Value,
 }
 
+impl Occurrence {
+    fn path(&self) -> &Path {
+        self.analysis.sources.path(self.span.file)
+    }
+}
+
 impl Analysis {
     fn key(&self, span: Span) -> Key {
         (self.sources.path(span.file).to_owned(), span.start)
@@ -87,7 +93,7 @@ impl Workspace {
         });
         let edits: Vec<_> = edits.collect();
         self.rehearse(&before, &found, &edits)
-            .map_err(|cause| format!("`{old}` cannot be renamed to {}: {cause}", new))?;
+            .map_err(|cause| format!("`{old}` cannot be renamed to {new}: {cause}"))?;
         Ok(edits)
     }
 
@@ -98,14 +104,11 @@ impl Workspace {
         found: &[Occurrence],
         edits: &[(Occurrence, String)],
     ) -> Result<(), String> {
-        let mut texts: BTreeMap<&Path, String> = BTreeMap::new();
-        for (Occurrence { analysis, span, .. }, new) in edits.iter().rev() {
-            let text = texts.entry(analysis.sources.path(span.file));
-            text.or_insert_with(|| analysis.sources.text(span.file).to_owned())
-                .replace_range(span.range(), new);
-        }
         let mut copy = self.clone();
-        texts.iter().for_each(|(path, text)| copy.set(path, text));
+        let mut shifts: BTreeMap<Key, isize> = BTreeMap::new();
+        for edits in edits.chunk_by(|a, b| a.0.path() == b.0.path()) {
+            copy.set(edits[0].0.path(), &edited(edits, &mut shifts));
+        }
         let after: Vec<_> =
             before.iter().filter_map(|analysis| copy.analyse(analysis.path())).collect();
         if let Some((_, worse)) =
@@ -121,13 +124,8 @@ impl Workspace {
         }
         let moved = |it: &Occurrence| {
             let (path, start) = it.analysis.key(it.span);
-            let earlier = edits.iter().filter(|(edit, _)| {
-                edit.span.start < start && edit.analysis.sources.path(edit.span.file) == path
-            });
-            let start = earlier.fold(start as usize, |start, (edit, new)| {
-                start + new.len() - edit.span.range().len()
-            });
-            (path, start as u32)
+            let earlier = shifts.range((path.clone(), 0)..(path.clone(), start)).next_back();
+            (path, (start as isize + earlier.map_or(0, |(_, shift)| *shift)) as u32)
         };
         let declarations = found.iter().filter(|it| it.is_declaration).map(moved).collect();
         if occurrences(&after, declarations).len() != found.len() {
@@ -176,11 +174,26 @@ impl Workspace {
     }
 }
 
-fn source_files(folder: &Path) -> impl Iterator<Item = PathBuf> {
+pub(super) fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "ses")
+}
+
+pub(super) fn source_files(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let paths = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    paths.filter(|path| {
-        path.extension().is_some_and(|extension| extension == "ses") && path.is_file()
-    })
+    paths.filter(|path| is_source(path) && path.is_file())
+}
+
+/// The text of one file with `edits` made. Notes how far the text after each edit has moved.
+fn edited(edits: &[(Occurrence, String)], shifts: &mut BTreeMap<Key, isize>) -> String {
+    let (first, _) = &edits[0];
+    let old = first.analysis.sources.text(first.span.file);
+    let (mut new, mut copied) = (String::new(), 0);
+    for (Occurrence { analysis, span, .. }, text) in edits {
+        new.extend([&old[copied..span.range().start], text]);
+        copied = span.range().end;
+        shifts.insert(analysis.key(*span), new.len() as isize - copied as isize);
+    }
+    new + &old[copied..]
 }
 
 /// The declarations that `name` stands for; in shorthand, the value rather than the field.
