@@ -13,7 +13,7 @@ use crate::ir::{Dist, Outcome, Value};
 /// The bytes of a list's item or a record's field.
 pub(super) const SLOT: u64 = size_of::<Value>() as u64;
 /// A map's entry, with its links and its share of the table.
-const ENTRY: u64 = 5 * SLOT;
+pub(super) const ENTRY: u64 = 5 * SLOT;
 /// The counts and bookkeeping of one shared value.
 const HEADER: u64 = 4 * SLOT;
 
@@ -51,13 +51,12 @@ impl Machine<'_> {
     }
 }
 
-/// The most bytes that changing one element of `value` takes: a copy, if it is shared.
+/// The bytes of the copy that changing `value` makes if it is shared.
 pub(super) fn cost_of_changing(value: &Value) -> u64 {
     match value {
-        _ if value.storage().is_some_and(|storage| storage.is_shared) => own_bytes(value),
-        Value::List(_) => SLOT,
-        Value::Map(_) => ENTRY,
-        _ => 0,
+        _ if value.storage().is_none_or(|storage| !storage.is_shared) => 0,
+        Value::List(items) => HEADER + items.len() as u64 * SLOT,
+        _ => own_bytes(value),
     }
 }
 
@@ -73,7 +72,7 @@ pub fn footprint<'a>(values: impl IntoIterator<Item = &'a Value>) -> u64 {
 pub fn own_bytes(value: &Value) -> u64 {
     let (items, each) = match value {
         Value::Record(fields) => (fields.len(), SLOT),
-        Value::List(items) => (items.len(), SLOT),
+        Value::List(items) => (items.capacity(), SLOT),
         Value::Map(map) => (map.len(), ENTRY),
         Value::Dist(dist) if let Dist::Table { values, .. } = &**dist => (values.len(), SLOT),
         Value::Dist(_) | Value::Option(Some(_)) => (0, 0),

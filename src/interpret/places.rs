@@ -40,7 +40,10 @@ impl Machine<'_> {
         let operands = self.operands(operands)?;
         self.change(place, false, |target, growth| {
             *growth += memory::cost_of_changing(target);
-            mutate(target, mutation, &operands)
+            let before = memory::own_bytes(target);
+            let result = mutate(target, mutation, &operands);
+            *growth += memory::own_bytes(target).saturating_sub(before);
+            result
         })
     }
 
@@ -57,8 +60,9 @@ impl Machine<'_> {
         let mut growth = 0;
         let mut target = self.root(root)?;
         for (position, step) in steps.iter().enumerate() {
-            growth += memory::cost_of_changing(target);
-            target = descend(target, step, create && position + 1 == steps.len())?;
+            let may_add = create && position + 1 == steps.len() && matches!(target, Value::Map(_));
+            growth += memory::cost_of_changing(target) + u64::from(may_add) * memory::ENTRY;
+            target = descend(target, step, may_add)?;
         }
         let result = make(target, &mut growth)?;
         if growth > 0 {

@@ -2,7 +2,7 @@
 
 use super::{
     AspectId, Each, Expr, Field, Function, Header, Local, ModelId, ModelType, Name, Net, Origin,
-    PortId, Selector, StatId, Type, TypeParameter,
+    PortId, Reading, Selector, StatId, Type, TypeParameter,
 };
 use crate::source::Span;
 
@@ -80,6 +80,18 @@ pub enum StatKind {
     Tally,
     Level,
     Counter,
+}
+
+impl StatKind {
+    /// What can be read of a statistic of this kind.
+    pub fn readings(self) -> &'static [Reading] {
+        use Reading::{Count, Last, Max, Mean, Min, Quantile, Rate, Sd, Sum};
+        match self {
+            Self::Tally => &[Count, Sum, Mean, Min, Max, Sd, Quantile],
+            Self::Level => &[Mean, Min, Max, Last],
+            Self::Counter => &[Count, Rate],
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -9,13 +9,15 @@ use crate::ir::{Fault, Outcome, PortId};
 use crate::space::Pruned;
 use crate::storage::Route;
 
-/// Bytes that are not worth counting one by one: a part's place in the tree...
+// Estimates in bytes, of what is not worth counting exactly.
+/// A part's place in the tree.
 const PART: u64 = 160;
-/// ...a node of the pruned tree that it was made from...
+/// The pruned tree that a child is made from, and each of its nodes.
+const TREE: u64 = 300;
 const NODE: u64 = 350;
-/// ...a coupling in the tables of [`Links`], a net with its clocks, and a kept output.
+/// A coupling in the tables of [`Links`].
 const LINK: u64 = 200;
-const NET: u64 = 2_000;
+/// A message that left the root.
 const OUTPUT: u64 = 128;
 pub const ARRAY_ELEMENT: u64 = size_of::<Route>() as u64;
 
@@ -25,6 +27,7 @@ pub struct Growth {
     pub design_bytes: u64,
     pub trees: Account,
     pub saved: Account,
+    pub nets: Account,
 }
 
 /// A count of bytes that are freed without notice to the kernel.
@@ -48,6 +51,12 @@ impl Account {
     }
 }
 
+impl Charge {
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+}
+
 impl Drop for Charge {
     fn drop(&mut self) {
         self.account.0.fetch_sub(self.bytes, Ordering::Relaxed);
@@ -56,7 +65,7 @@ impl Drop for Charge {
 
 impl Growth {
     pub fn charge_tree(&self, tree: &Pruned) -> Charge {
-        self.trees.charge(tree.nodes().len() as u64 * NODE)
+        self.trees.charge(TREE + tree.nodes().len() as u64 * NODE)
     }
 }
 
@@ -87,10 +96,12 @@ impl Kernel {
     pub fn admit_growth(&self, more: u64) -> Outcome<()> {
         let added = self.parts.count().saturating_sub(self.parts.design.nodes().len()) as u64;
         let instances = self.instances.bytes_in_use().saturating_sub(self.growth.design_bytes);
-        let parts = added * PART + self.growth.trees.bytes() + self.nets.len() as u64 * NET;
+        let parts = added * PART + self.growth.trees.bytes();
+        let links = self.links.as_ref().map_or(0, Links::count) as u64;
         let shares = [
             ((parts + instances).saturating_add(more), "parts and their ports"),
-            (self.links.as_ref().map_or(0, Links::count) as u64 * LINK, "couplings"),
+            (links * LINK + self.routes.bytes, "couplings"),
+            (self.growth.nets.bytes(), "nets and their firings"),
             (self.growth.saved.bytes(), "saved models"),
             (self.context.sketches.bytes(), "the quantiles of tallies"),
             (self.run.trace.as_ref().map_or(0, |trace| trace.bytes), "the trace of one step"),

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 use super::entries::{self, Behaviour, Running};
 use crate::interpret::{self, Host, Stream, faults::overflow, unavailable};
 use crate::ir::{
-    Action, AspectId, BlockKind, Expr, HandledPort, Handler, Local, Model, ModelId, Outcome, Query,
-    StatId, Type, Value, VarId,
+    Action, AspectId, BlockKind, Expr, HandledPort, Handler, Local, Model, ModelId, Outcome,
+    Program, Query, StatId, Type, Value, VarId,
 };
 use crate::storage::{Confluence, Entries, Message, Statistic, faults, read};
 
@@ -44,16 +44,22 @@ impl Behaviour for Interpreted {
 }
 
 impl Running<'_> {
-    fn evaluate(&mut self, locals: &[(Local, Value)], expr: &Expr) -> Outcome<Value> {
-        let (program, limits) = (Arc::clone(&self.kernel.program), self.kernel.context.limits);
-        interpret::evaluate(&program, &limits, self, locals, expr)
+    /// `program` is the kernel's, held by the caller because the kernel is lent out meanwhile.
+    fn evaluate(
+        &mut self,
+        program: &Program,
+        locals: &[(Local, Value)],
+        expr: &Expr,
+    ) -> Outcome<Value> {
+        let limits = self.kernel.context.limits;
+        interpret::evaluate(program, &limits, self, locals, expr)
     }
 
     fn run_blocks(&mut self, wanted: fn(&BlockKind) -> bool) -> Outcome<()> {
         let (program, layout) = (Arc::clone(&self.kernel.program), self.instance.layout());
         let mut blocks =
             program[layout.model.id].blocks_in(layout.aspect).filter(|block| wanted(&block.kind));
-        blocks.try_for_each(|block| self.evaluate(&[], &block.body).map(drop))
+        blocks.try_for_each(|block| self.evaluate(&program, &[], &block.body).map(drop))
     }
 
     fn note_transition(&mut self) {
@@ -77,7 +83,7 @@ impl Running<'_> {
         self.note_transition();
         for (id, var) in (0..).map(VarId).zip(&program[layout.model.id].vars) {
             if layout.vars[id.0 as usize].is_some() {
-                let initial = self.evaluate(&[], &var.initial)?;
+                let initial = self.evaluate(&program, &[], &var.initial)?;
                 *self.var(id)? = initial;
             }
         }
@@ -92,7 +98,7 @@ impl Running<'_> {
                     && layout.selector(handler.port) == Some(message.selector)
                 {
                     let locals = self.bindings(handler, message)?;
-                    self.evaluate(&locals, &block.body)?;
+                    self.evaluate(&program, &locals, &block.body)?;
                 }
             }
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::RunFailure;
 use super::build::Arguments;
 use super::classes::{ClassKey, Classes};
-use super::growth::Growth;
+use super::growth::{Charge, Growth};
 use super::links::Links;
 use super::mail::Mail;
 use super::net::NetRun;
@@ -45,7 +45,8 @@ pub struct Kernel {
     pub links: Option<Links>,
     pub has_select: bool,
     pub has_acting_entities: bool,
-    pub nets: FxHashMap<PartId, NetRun>,
+    /// Each with the charge for the most memory that it has needed.
+    pub nets: FxHashMap<PartId, (NetRun, Charge)>,
     /// Instances that were removed while they stood in `due`.
     pub removed: Vec<InstanceRef>,
     pub instances: Pool,

@@ -12,8 +12,8 @@ pub struct Mail {
     singles: Vec<Message>,
     bundles: Vec<Vec<Message>>,
     bundles_in_use: usize,
-    /// The deliveries that routes with several receivers have made.
-    pub fanned_out: usize,
+    /// The memory of the deliveries that routes with several receivers have made.
+    pub bytes: usize,
 }
 
 impl Mail {
@@ -68,6 +68,6 @@ impl Mail {
     #[inline]
     pub fn clear(&mut self) {
         self.singles.clear();
-        (self.bundles_in_use, self.fanned_out) = (0, 0);
+        (self.bundles_in_use, self.bytes) = (0, 0);
     }
 }

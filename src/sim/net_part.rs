@@ -3,13 +3,22 @@
 use std::sync::Arc;
 
 use super::entries::{self, Behaviour, Running};
+use super::kernel::Kernel;
 use super::net::{EvaluatedNet, NetRun, NetStatistics};
+use super::parts::PartId;
 use crate::interpret::{Stream, unavailable};
 use crate::ir::{ModelKind, Outcome, PortId, Value};
 use crate::storage::{Confluence, Entries, InstanceRef, StatSlot};
 
 pub fn entries() -> Entries {
     entries::entries::<NetPart>(Some(Confluence::InternalFirst))
+}
+
+impl Kernel {
+    pub fn keep_net(&mut self, part: PartId, net: NetRun) {
+        let charge = self.growth.nets.charge(net.bytes());
+        self.nets.insert(part, (net, charge));
+    }
 }
 
 struct NetPart;
@@ -25,14 +34,14 @@ impl Behaviour for NetPart {
                 tree.model(node).id,
                 tree.arguments(node),
             )?;
-            kernel.nets.insert(part, NetRun::new(Arc::new(net), limits));
+            kernel.keep_net(part, NetRun::new(Arc::new(net), limits));
         }
         change(running, |net, now, stream, stats| net.start(now, stream, stats))
     }
 
     /// Sends the signal of the transition that is about to fire, unless it is known to go nowhere.
     fn output(running: &mut Running) -> Outcome<()> {
-        let net = running.kernel.nets.get(&running.part()).ok_or_else(unavailable)?;
+        let (net, _) = running.kernel.nets.get(&running.part()).ok_or_else(unavailable)?;
         let Some((_, transition)) = net.next_firing() else { return Ok(()) };
         let port = PortId((places(running) + transition) as u32);
         match running.instance.route(port, 0) {
@@ -64,9 +73,14 @@ fn change(
 ) -> Outcome<()> {
     let (instance, part, now) = (running.instance, running.part(), running.kernel.context.now);
     let mut statistics = Statistics { instance, now, places: places(running) };
-    let net = running.kernel.nets.get_mut(&part).ok_or_else(unavailable)?;
+    let (net, charge) = running.kernel.nets.get_mut(&part).ok_or_else(unavailable)?;
     change(net, now, instance.stream().ok_or_else(unavailable)?, &mut statistics)?;
     instance.next.set(net.next_time(now));
+    if net.bytes() > charge.bytes() {
+        *charge = running.kernel.growth.nets.charge(net.bytes());
+        let span = running.kernel.model(part).header.span;
+        running.kernel.admit_growth(0).map_err(|fault| fault.at(span))?;
+    }
     Ok(())
 }
 

@@ -44,12 +44,10 @@ impl Kernel {
     /// a member of the same name and another type.
     pub fn check_answer(&self, query: Query, answer: &Value, expected: &Type) -> Outcome<()> {
         match query {
-            Query::Member(name) | Query::Stat(name, _)
+            Query::Member(name) | Query::TotalOfVars(name)
                 if self.run.has_replaced && !has_type(&self.program, answer, expected, 0) =>
             {
-                let message =
-                    format!("`{name}` has another type in the model that replaced this part");
-                Err(Fault::new(message).help("give it one type in both models, or two names"))
+                Err(retyped(name))
             }
             _ => Ok(()),
         }
@@ -110,6 +108,9 @@ impl Kernel {
                     .model(part)
                     .stat(name, tree.aspect(node))
                     .ok_or_else(|| self.lacks(part, name))?;
+                if !self.model(part)[stat].kind.readings().contains(&reading) {
+                    return Err(retyped(name));
+                }
                 self.reading(part, stat, reading, operand)?
             }
             Query::PortCount(name) => {
@@ -249,6 +250,11 @@ fn has_type(program: &Program, value: &Value, ty: &Type, depth: u32) -> bool {
                 | (Value::Saved(_), Type::Saved(_))
         ),
     }
+}
+
+fn retyped(name: Name) -> Box<Fault> {
+    Fault::new(format!("`{name}` has another type in the model that `replace` put here"))
+        .help("give it one type in both models, or two names")
 }
 
 fn absent() -> Box<Fault> {

@@ -4,7 +4,7 @@ use super::kernel::Kernel;
 use super::parts::{PartId, ROOT};
 use super::{Distribution, StatReport};
 use crate::interpret::unavailable;
-use crate::ir::{Fault, Outcome, Reading, StatId, StatKind, Value};
+use crate::ir::{Fault, Outcome, Reading, StatId, Value};
 use crate::storage::{InstanceRef, Level, Sketch, Statistic, Tally};
 
 const REPORTED_QUANTILES: [f64; 4] = [0.5, 0.9, 0.95, 0.99];
@@ -107,14 +107,9 @@ impl Kernel {
     }
 
     pub fn statistics(&self) -> Vec<StatReport> {
-        use Reading::{Count, Last, Max, Mean, Min, Rate, Sd, Sum};
         let report = |(part, id, statistic): (PartId, StatId, Statistic)| {
             let stat = &self.model(part)[id];
-            let readings: &[Reading] = match stat.kind {
-                StatKind::Tally => &[Count, Sum, Mean, Min, Max, Sd],
-                StatKind::Level => &[Mean, Min, Max, Last],
-                StatKind::Counter => &[Count, Rate],
-            };
+            let readings = stat.kind.readings().iter().filter(|it| **it != Reading::Quantile);
             let distribution = |sketch: &Sketch| Distribution {
                 quantiles: REPORTED_QUANTILES
                     .map(|probability| (probability, sketch.quantile(probability)))
@@ -126,7 +121,6 @@ impl Kernel {
                 name: stat.header.name,
                 kind: stat.kind,
                 readings: readings
-                    .iter()
                     .map(|reading| (*reading, self.number(statistic, *reading)))
                     .collect(),
                 series: self

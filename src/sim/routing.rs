@@ -12,11 +12,16 @@ use super::kernel::Kernel;
 use super::mail::Mail;
 use super::parts::{PartId, ROOT};
 use crate::interpret;
-use crate::ir::{BlockKind, Direction, HandledPort, Outcome, PortId, RootMessage, Type, Value};
+use crate::ir::{
+    BlockKind, Direction, HandledPort, Outcome, PortId, RootMessage, Type, Value, is_present,
+};
 use crate::space::{End, NodeId};
 use crate::storage::{
     InstanceRef, Message, Route, RouteRef, Sent, ShapeRef, Turn, Word, faults, read,
 };
+
+/// The bytes that a converted message takes beside its payload.
+const CONVERTED_MESSAGE: usize = 64;
 
 /// One receiver of a route.
 #[derive(Clone, Copy)]
@@ -39,6 +44,12 @@ struct Fanout {
     is_plain: bool,
 }
 
+impl Fanout {
+    fn bytes(&self) -> u64 {
+        (self.hops.capacity() * size_of::<Hop>()) as u64
+    }
+}
+
 #[derive(PartialEq)]
 struct Conversion {
     from: ShapeRef,
@@ -51,6 +62,8 @@ pub struct Routes {
     /// A route's `fanout` is a position here, from 1.
     fanouts: Vec<Fanout>,
     unused: Vec<u32>,
+    /// The memory of their hops.
+    pub bytes: u64,
     /// The routes from inputs, which an entity or a test sends to.
     inward: FxHashMap<End, (Box<Cell<Route>>, ShapeRef)>,
     conversions: Vec<Conversion>,
@@ -91,8 +104,8 @@ impl Kernel {
         let route = sent.route.get();
         let fanout = &self.routes.fanouts[route.fanout as usize - 1];
         // Messages that multiply at every step would fill the memory in no time at all.
-        self.mail.fanned_out += fanout.hops.len();
-        if (self.mail.fanned_out * size_of::<Message>()) as u64 > self.context.limits.memory {
+        self.mail.bytes += fanout.hops.len() * size_of::<Message>();
+        if self.mail.bytes as u64 > self.context.limits.memory {
             let fault = faults::too_many_messages(&self.context.limits);
             return Err(self.blame_model(NodeId(route.sender), fault));
         }
@@ -137,6 +150,7 @@ impl Kernel {
         message.copy = self.parts.position(hop.at.node) as u32;
         if let Some((value, shape)) = self.convert(hop, message) {
             let payload = self.context.payload(&shape, &value)?;
+            self.mail.bytes += CONVERTED_MESSAGE + size_of_val(&*payload);
             self.routes.converted.push(payload);
             message.payload =
                 self.routes.converted.last().map_or(message.payload, |payload| payload.as_ptr());
@@ -214,11 +228,12 @@ impl Kernel {
                     self.routes.fanouts.push(Fanout::default());
                     self.routes.fanouts.len() as u32
                 });
+                self.routes.bytes += fanout.bytes();
                 self.routes.fanouts[route.fanout as usize - 1] = fanout;
             }
         }
         place.set(route);
-        Ok(())
+        self.admit_growth(0).map_err(|fault| self.blame_model(source.node, fault))
     }
 
     /// Follows the couplings from `source`, and notes who listens at each port on the way.
@@ -367,6 +382,8 @@ impl Kernel {
             None => self.routes.inward.remove(&source).map_or(0, |(route, _)| route.get().fanout),
         };
         if fanout != 0 {
+            self.routes.bytes -=
+                std::mem::take(&mut self.routes.fanouts[fanout as usize - 1]).bytes();
             self.routes.unused.push(fanout);
         }
     }
@@ -375,7 +392,7 @@ impl Kernel {
     pub fn ends(&self, part: PartId) -> SmallVec<[End; 4]> {
         let aspect = self.parts.aspect(part);
         let ports = (0..).map(PortId).zip(&self.model(part).ports);
-        let present = ports.filter(|(_, port)| crate::ir::is_present(port.aspect, aspect));
+        let present = ports.filter(|(_, port)| is_present(port.aspect, aspect));
         present.flat_map(|(port, _)| self.elements(part, port)).collect()
     }
 

@@ -56,6 +56,7 @@ fn bytes_of(parts: &[SavedPart], links: &[Link]) -> u64 {
     let own = OVERHEAD + size_of_val(parts) + size_of_val(links);
     (own + lists.sum::<usize>()) as u64
         + sketches.map(Sketch::bytes).sum::<u64>()
+        + states().filter_map(|state| state.net.as_ref()).map(NetRun::bytes).sum::<u64>()
         + footprint(states().flat_map(|state| &state.vars))
 }
 
@@ -119,7 +120,7 @@ impl Kernel {
                 .collect(),
             vars: layout.vars.iter().flatten().map(|slot| instance.get(*slot)).collect(),
             statistics: statistics.collect(),
-            net: self.nets.get(&PartId::of(instance)).cloned(),
+            net: self.nets.get(&PartId::of(instance)).map(|(net, _)| net.clone()),
         }
     }
 
@@ -216,7 +217,7 @@ impl Kernel {
         if let Some(mut net) = state.net.clone() {
             net.postpone(now - snapshot.time);
             instance.next.set(net.next_time(now));
-            self.nets.insert(PartId::of(instance), net);
+            self.keep_net(PartId::of(instance), net);
         }
         self.reschedule(instance);
         Ok(())

@@ -46,6 +46,19 @@ fn the_port_arrays_of_a_design_count_as_memory() {
 }
 
 #[test]
+fn routes_and_the_firings_of_nets_count_as_memory() {
+    let routes = "
+    atomic A { out y; init { hold uniform(0, 1).sample(); } output { send y; } }
+    atomic B { in x; }
+    entity Left { out y; a[400]: A; a[*].y -> y; }
+    entity Top { left: Left; b[400]: B; left.y -> b[*].x; }";
+    expect_fault(routes, &["--max-memory", "1"], &["memory for couplings"]);
+    let nets = "net Busy { place a = 10_000; transition t: a -> a after 1 servers inf; } // here
+    entity Top { busy[10]: Busy; }";
+    expect_fault(nets, &["--max-memory", "1"], &["memory for nets"]);
+}
+
+#[test]
 fn slow_operations_count_as_several_rounds() {
     for statement in [
         "assert !(-1 in xs);",

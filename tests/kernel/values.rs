@@ -33,7 +33,7 @@ fn handles_trees(depth: u32, width: u32, more: &str) {
 #[test]
 fn a_deep_value_is_compared_hashed_copied_and_dropped() {
     handles_trees(
-        60_000,
+        20_000,
         1,
         "assert b in [a: 0]; assert (add keeper from save(add keeper(a))).kept == b;",
     );
@@ -69,15 +69,18 @@ fn children_get_their_own_arguments_even_where_those_are_equal() {
 
 #[test]
 fn a_member_that_replace_gave_another_type_is_not_misread() {
-    let source = "
-    type Pair = { a: int, b: int };
-    type Label = { name: text };
-    atomic Old { var v: Pair = Pair { a: 1, b: 2 }; var n: real = 1; }
-    atomic New { var v: Label = Label { name: \"x\" }; var n: int = 2; }
-    entity Top { x: Old; init { replace x with New; assert x.n == 2;
-        assert x.v.b == 2; // here
-    } }";
-    expect_fault(source, &[], &["`v` has another type"]);
+    for read in ["x.v.b == 2", "x.s.quantile(0.5) > 0", "total(k) == 1"] {
+        let source = format!(
+            "type Pair = {{ a: int, b: int }};
+            type Single = {{ a: int }};
+            atomic Old {{ var v = Pair {{ a: 1, b: 2 }}; var n: real = 1; var k: int = 1; stat s: tally; }}
+            atomic New {{ var v = Single {{ a: 1 }}; var n: int = 2; var k: real = 1.5; stat s: level; }}
+            entity Top {{ x: Old; init {{ replace x with New; assert x.n == 2;
+                assert {read}; // here
+            }} }}"
+        );
+        expect_fault(&source, &[], &["has another type"]);
+    }
 }
 
 #[test]

@@ -82,6 +82,13 @@ impl NetRun {
         Ok(())
     }
 
+    /// An estimate of its memory, that of the net included.
+    pub fn bytes(&self) -> u64 {
+        const PER_NODE: u64 = 500;
+        (self.marking.len() + self.degrees.len()) as u64 * PER_NODE
+            + self.clocks.total() as u64 * Clocks::BYTES_EACH
+    }
+
     /// The time of the next firing and its transition, unless tokens arrive before then.
     pub fn next_firing(&self) -> Option<(f64, usize)> {
         self.next
