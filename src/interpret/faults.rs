@@ -1,5 +1,6 @@
 //! The faults that both engines raise, so that they word them alike.
 
+use crate::diagnostic::grouped;
 use crate::ir::{Fault, Limits, MAX_CALL_DEPTH, Name, Reducer};
 
 #[cold]
@@ -64,13 +65,16 @@ pub fn assertion(message: Option<Name>) -> Box<Fault> {
 
 #[cold]
 pub fn too_much_work(limits: &Limits) -> Box<Fault> {
-    Fault::new(format!("this code is still not done after {} loop rounds and calls", limits.work))
-        .help("look for a loop that never ends, or raise the limit with --max-work")
+    Fault::new(format!(
+        "this code is still not done after {} loop rounds and calls",
+        grouped(limits.work)
+    ))
+    .help("look for a loop that never ends, or raise the limit with --max-work")
 }
 
 #[cold]
 pub fn too_deep() -> Box<Fault> {
-    Fault::new(format!("function calls are nested more than {MAX_CALL_DEPTH} deep"))
+    Fault::new(format!("function calls are nested more than {} deep", grouped(MAX_CALL_DEPTH)))
         .help("look for a function that calls itself without end, or write it as a loop")
 }
 

@@ -10,6 +10,7 @@ use super::kernel::Kernel;
 use super::links::Links;
 use super::parts::{Detail, Members, Origin, PartId, ROOT, Seat};
 use super::streams::{self, Identity};
+use crate::diagnostic::grouped;
 use crate::ir::{
     Expr, ExprKind, Fault, Limits, Model, ModelKind, Outcome, PortId, StatKind, Value,
 };
@@ -144,7 +145,7 @@ impl Kernel {
             if detail.depth > self.context.limits.depth {
                 let fault = Fault::new(format!(
                     "parts are nested more than {} deep",
-                    self.context.limits.depth
+                    grouped(self.context.limits.depth)
                 ));
                 return Err(fault.help("look for an entity that adds itself without end, or raise the limit with --max-depth"));
             }

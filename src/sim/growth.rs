@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::kernel::Kernel;
 use super::links::Links;
+use crate::diagnostic::grouped;
 use crate::ir::{Fault, Outcome, PortId};
 use crate::space::Pruned;
 use crate::storage::Route;
@@ -74,7 +75,8 @@ impl Kernel {
     pub fn admit_parts(&self, more: usize) -> Outcome<()> {
         let limit = self.context.limits.instances;
         if (self.parts.count() + more) as u64 > limit.min(u32::MAX.into()) {
-            let fault = Fault::new(format!("the model has grown to more than {limit} parts"));
+            let fault =
+                Fault::new(format!("the model has grown to more than {} parts", grouped(limit)));
             return Err(fault
                 .help("remove children that are done, or raise the limit with --max-instances"));
         }

@@ -16,6 +16,7 @@ use std::ptr;
 use super::TraceKind;
 use super::kernel::{Kernel, Progress};
 use super::parts::PartId;
+use crate::diagnostic::grouped;
 use crate::ir::{Fault, Outcome};
 use crate::storage::{Confluence, InstanceRef, Message, Phase, Turn};
 
@@ -78,7 +79,7 @@ impl Kernel {
 
     #[cold]
     fn time_stands_still(&mut self, one_of_them: InstanceRef, steps: u64) -> Box<Fault> {
-        let fault = Fault::new(format!("time has not passed for {steps} simulation steps"))
+        let fault = Fault::new(format!("time has not passed for {} simulation steps", grouped(steps)))
             .help("look for a `hold 0` that repeats for ever, or raise the limit with --max-instant-steps");
         self.blame_model(PartId::of(one_of_them), fault)
     }

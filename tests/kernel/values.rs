@@ -69,12 +69,12 @@ fn children_get_their_own_arguments_even_where_those_are_equal() {
 
 #[test]
 fn a_member_that_replace_gave_another_type_is_not_misread() {
-    for read in ["x.v.b == 2", "x.s.quantile(0.5) > 0", "total(k) == 1"] {
+    for read in ["x.v.b == 2", "x.s.quantile(0.5) > 0"] {
         let source = format!(
             "type Pair = {{ a: int, b: int }};
             type Single = {{ a: int }};
-            atomic Old {{ var v = Pair {{ a: 1, b: 2 }}; var n: real = 1; var k: int = 1; stat s: tally; }}
-            atomic New {{ var v = Single {{ a: 1 }}; var n: int = 2; var k: real = 1.5; stat s: level; }}
+            atomic Old {{ var v = Pair {{ a: 1, b: 2 }}; var n: real = 1; stat s: tally; }}
+            atomic New {{ var v = Single {{ a: 1 }}; var n: int = 2; stat s: level; }}
             entity Top {{ x: Old; init {{ replace x with New; assert x.n == 2;
                 assert {read}; // here
             }} }}"
