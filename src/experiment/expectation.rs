@@ -2,7 +2,9 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::interpret;
-use crate::ir::{AspectId, ModelType, Program, RootMessage, Test, TimedMessage, Type, Value};
+use crate::ir::{
+    AspectId, ModelType, Program, RootMessage, Test, TimedMessage, Type, Value, with_stack,
+};
 use crate::sim::RunSummary;
 
 /// The most messages that one diagnostic lists.
@@ -23,7 +25,7 @@ fn is_close(expected: f64, found: f64) -> bool {
 }
 
 fn is_alike(expected: &Value, found: &Value) -> bool {
-    match (expected, found) {
+    with_stack(|| match (expected, found) {
         (Value::Real(a), Value::Real(b)) => is_close(*a, *b),
         (Value::Record(a), Value::Record(b)) => a.iter().zip(b.iter()).all(|(a, b)| is_alike(a, b)),
         (Value::List(a), Value::List(b)) => {
@@ -31,7 +33,7 @@ fn is_alike(expected: &Value, found: &Value) -> bool {
         }
         (Value::Option(Some(a)), Value::Option(Some(b))) => is_alike(a, b),
         _ => expected == found,
-    }
+    })
 }
 
 impl Expectation<'_> {

@@ -22,7 +22,7 @@ pub(super) struct Asked<'a> {
     pub question: &'a Question,
     pub decision: Decision,
     /// What each choice of a list stands for.
-    values: Vec<Value>,
+    pub values: Vec<Value>,
     pub answer: Answer,
     /// Set whenever the answer is read.
     pub read: bool,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::plan::{Offer, SlotId};
 use super::stop::{Step, Stop};
-use super::tree::{Change, Members, Part, Tree};
+use super::tree::{Cell, Change, Members, Part, Tree};
 use crate::diagnostic::Diagnostic;
 use crate::interpret::{Host, apply, evaluate, faults, unavailable, widen};
 use crate::ir::{
@@ -105,6 +105,15 @@ impl Host for Scope<'_, '_> {
         self.outcome(result)
     }
 
+    fn for_each_stored<'v>(&'v self, visit: &mut dyn FnMut(&'v Value)) {
+        for cell in &self.tree.cells {
+            if let Cell::Done(value) = cell {
+                visit(value);
+            }
+        }
+        self.tree.asked.iter().flat_map(|asked| &asked.values).for_each(visit);
+    }
+
     fn worked(&mut self, units: u64) {
         self.work = units;
     }
@@ -136,6 +145,9 @@ impl Tree<'_> {
         self.spend(1 + work)?;
         result.map_err(|fault| match stop {
             Some(stop) => stop,
+            None if fault.message == faults::too_much_memory(&limits).message => {
+                Stop::Limit(Box::new(diagnostic(*fault, expr.span)))
+            }
             None if fault.message != faults::too_much_work(&limits).message => {
                 self.fault(part, diagnostic(*fault, expr.span))
             }

@@ -91,3 +91,9 @@ fn entities_may_lie_ten_thousand_deep() {
         entity E { top: L(10_000); } experiment e for E { measure m = total(levels); }";
     assert_eq!(json(source, "run")["measures"]["m"]["mean"], 10_000.0);
 }
+
+#[test]
+fn the_values_of_all_parts_count_towards_the_limit_on_memory() {
+    let source = "entity L { attr xs = [i for i in 0..10_000]; } entity E { l[100]: L; }";
+    assert_has(&error(source, "run --max-memory 2"), &["--max-memory"]);
+}

@@ -9,6 +9,9 @@ use crate::interpret;
 use crate::ir::{Dist, ModelKind, Program, Type, Value};
 use crate::space::{End, NodeId, Pruned};
 
+/// Readers of JSON refuse much deeper values, and the writer has no stack for them.
+const MOST_LEVELS: u32 = 64;
+
 pub(super) fn describe(program: &Program, pruned: &Pruned) -> Json {
     let parts: Vec<_> = pruned.nodes().map(|node| part(program, pruned, node)).collect();
     let links = pruned.nodes().filter_map(|node| pruned.composition(node)).flat_map(|c| &c.links);
@@ -23,11 +26,11 @@ fn part(program: &Program, pruned: &Pruned, node: NodeId) -> Json {
     let model = &program[instance.id];
     let arguments = model.arguments.iter().zip(pruned.arguments(node)).map(|(field, value)| {
         let ty = field.ty.substitute(&instance.type_arguments);
-        (field.header.name.to_string(), plain(program, value, &ty))
+        (field.header.name.to_string(), plain(program, value, &ty, 0))
     });
     // What the parent attaches hides the part's own, so it goes in last.
     let attributes = pruned.attributes(node).into_iter().rev().filter_map(|(name, value)| {
-        Some((name.to_string(), plain(program, &value, pruned.attribute_type(node, name)?)))
+        Some((name.to_string(), plain(program, &value, pruned.attribute_type(node, name)?, 0)))
     });
     json!({
         "path": pruned.path(node),
@@ -52,9 +55,10 @@ fn port(program: &Program, pruned: &Pruned, end: End) -> Json {
 }
 
 /// What JSON has no form for is a text, as a user would write it.
-fn plain(program: &Program, value: &Value, ty: &Type) -> Json {
-    let inner = |value, ty| plain(program, value, ty);
+fn plain(program: &Program, value: &Value, ty: &Type, level: u32) -> Json {
+    let inner = |value: &Value, ty: &Type| plain(program, value, ty, level + 1);
     match (value, ty) {
+        _ if level > MOST_LEVELS => json!(interpret::show(program, value, ty)),
         (Value::Bool(value), _) => json!(value),
         (Value::Int(value), _) => json!(value),
         (Value::Real(value), _) => real(*value),
@@ -71,8 +75,7 @@ fn plain(program: &Program, value: &Value, ty: &Type) -> Json {
         }
         (Value::Record(values), Type::Record(id, _)) => {
             let names = program[*id].fields.iter().map(|field| field.header.name.to_string());
-            let values =
-                values.iter().zip(ty.fields(program)).map(|(v, ty)| plain(program, v, &ty));
+            let values = values.iter().zip(ty.fields(program)).map(|(v, ty)| inner(v, &ty));
             Json::Object(names.zip(values).collect())
         }
         _ => json!(interpret::show(program, value, ty)),
