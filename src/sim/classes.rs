@@ -10,6 +10,7 @@ use crate::ir::{
     Type,
 };
 use crate::native::{self, Code};
+use crate::space::Instantiator;
 use crate::storage::{Class, Layout, ShapeRef, Shapes};
 
 pub type ClassKey = (ModelType, Option<AspectId>);
@@ -19,6 +20,7 @@ pub struct Classes {
     pub limits: Limits,
     /// The tallies whose quantiles the program reads, by name. Only they pay for a distribution.
     pub quantiled: FxHashSet<Name>,
+    pub instantiator: Instantiator,
     engine: Engine,
     made: Mutex<Made>,
 }
@@ -35,7 +37,8 @@ impl Classes {
         let engine = if native::is_available() { engine } else { Engine::Interpreter };
         let shapes = Shapes::new(Arc::clone(&program), engine == Engine::Interpreter);
         let made = Mutex::new(Made { classes: FxHashMap::default(), code: Vec::new(), shapes });
-        Self { quantiled: quantiled_tallies(&program), program, limits, engine, made }
+        let instantiator = Instantiator::new(&program);
+        Self { quantiled: quantiled_tallies(&program), instantiator, program, limits, engine, made }
     }
 
     fn made(&self) -> MutexGuard<'_, Made> {

@@ -10,7 +10,7 @@ use super::standing::Changed;
 use super::streams::Identity;
 use crate::interpret::unavailable;
 use crate::ir::{Action, Direction, Fault, ModelType, Name, Outcome, PortId, Value};
-use crate::space::{self, End, GroupKind, Link, Pruned};
+use crate::space::{End, GroupKind, Link, Pruned};
 use crate::storage::{InstanceRef, Statistic, Turn};
 
 impl Kernel {
@@ -109,11 +109,11 @@ impl Kernel {
         if let Some(tree) = self.recently_added.find(&model, &arguments) {
             return Ok((tree, None));
         }
-        let tree = Arc::new(space::instantiate(
+        let tree = Arc::new(self.classes.instantiator.instantiate(
             &self.program,
             &self.context.limits,
             &model,
-            arguments.clone(),
+            &arguments,
         )?);
         self.recently_added.note(arguments, Arc::clone(&tree));
         let charge = self.growth.charge_tree(&tree);

@@ -12,7 +12,7 @@ use super::survey::{Brief, Survey};
 use super::tree::{Family, Pins};
 use super::{Choice, Decision, Design, Pin, Point, Pruned, structures};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Fault, Limits, ModelType, ModelUse, Name, Outcome, Program, Value};
+use crate::ir::{Limits, ModelType, ModelUse, Name, Program, Value};
 use crate::source::Span;
 
 /// A survey gets this share of the limit on work, which by default lasts a few seconds.
@@ -240,6 +240,7 @@ impl Space {
             thorough: false,
             defaults: false,
             backwards: false,
+            hopeless: f64::INFINITY,
         }
     }
 
@@ -336,20 +337,4 @@ impl Space {
         let family = Family { pins: &pins, ..self.family() };
         Ok(family.prune(&mut Decision::only_choice, &mut { u64::MAX })?.1)
     }
-}
-
-/// Prunes a model without decisions, for `add` and `replace` during a run.
-pub fn instantiate(
-    program: &Program,
-    limits: &Limits,
-    model: &ModelType,
-    arguments: Vec<Option<Value>>,
-) -> Outcome<Pruned> {
-    let (plans, pins) = (&Plans::new(program), &Pins::default());
-    let family = Family { program, plans, limits, root: model, arguments: &arguments, pins };
-    let pruned = family.prune(&mut Decision::only_choice, &mut { u64::MAX });
-    pruned.map(|(_, pruned)| pruned).map_err(|failure| {
-        let Diagnostic { message, span, help, .. } = failure.into();
-        Box::new(Fault { message, span, help })
-    })
 }

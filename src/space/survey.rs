@@ -30,8 +30,11 @@ const PROBES: [f64; 5] = [0.01, 0.1, 0.3, 0.5, 0.8];
 /// The work of a trial that shows whether a survey has a chance: about a tenth of a second.
 const TRIAL_FUEL: u64 = 1_000_000;
 
-/// A survey is given up if a trial makes it look this many times too long. The margin is wide
-/// because a condition may make short work of the values that are still to come.
+/// The least work that is taken for a fair sample of what is still to come.
+const FAIR_SAMPLE: u64 = 500_000;
+
+/// A survey is given up if a sample makes it look this many times too long. The margin is wide
+/// because a condition may make short work of the values that have not been tried.
 const HOPELESS: f64 = 1e4;
 
 /// What a survey looks at, and how hard.
@@ -47,6 +50,8 @@ pub(super) struct Brief {
     pub defaults: bool,
     /// Tries the values of a decision from the last to the first.
     pub backwards: bool,
+    /// Gives up as soon as the whole looks like more work than this.
+    pub hopeless: f64,
 }
 
 impl Brief {
@@ -88,8 +93,8 @@ pub(super) struct Survey {
     pub registers: Register,
     /// Whether one of them had a term that could not be followed.
     pub has_odd_terms: bool,
-    /// Where the work ran out, how many combinations were left beside one that took half of it.
-    backlog: f64,
+    /// Whether it was given up before the work ran out.
+    is_hopeless: bool,
 }
 
 impl Survey {
@@ -107,9 +112,9 @@ impl Survey {
             read_root_arguments: false,
             registers: 0,
             has_odd_terms: false,
-            backlog: 1.0,
+            is_hopeless: false,
         };
-        let mut surveyor = Surveyor { survey: &mut survey, brief };
+        let mut surveyor = Surveyor { survey: &mut survey, brief, repeats: 1.0 };
         survey.root = surveyor.enter(&mut tree, Part::ROOT, brief.scope).ok();
         survey.read_root_arguments = tree.read_root_arguments;
         survey.catalog.finish();
@@ -118,18 +123,16 @@ impl Survey {
 
     /// The same, but it gives up early where the work is all but sure to run out.
     pub fn unless_hopeless(family: Family, brief: Brief) -> Self {
-        if brief.fuel > 4 * TRIAL_FUEL {
-            // The last values of a count make the most copies, so they get a trial of their own.
-            for backwards in [false, true] {
-                let trial = Self::new(family, Brief { fuel: TRIAL_FUEL, backwards, ..brief });
-                let needed = trial.backlog * TRIAL_FUEL as f64 / 2.0;
-                let is_settled = match trial.root {
-                    Some(_) => !backwards,
-                    None => needed > HOPELESS * brief.fuel as f64,
-                };
-                if is_settled {
-                    return trial;
-                }
+        let brief = Brief { hopeless: HOPELESS * brief.fuel as f64, ..brief };
+        if brief.fuel > 10 * TRIAL_FUEL {
+            let short = Self::new(family, Brief { fuel: TRIAL_FUEL, ..brief });
+            if short.root.is_some() || short.is_hopeless {
+                return short;
+            }
+            // The last values of a count make the most copies, and would be reached too late.
+            let trial = Self::new(family, Brief { fuel: 4 * TRIAL_FUEL, backwards: true, ..brief });
+            if trial.is_hopeless {
+                return trial;
             }
         }
         Self::new(family, brief)
@@ -167,6 +170,8 @@ pub(super) type Solved = Result<SetId, Interrupt>;
 pub(super) struct Surveyor<'s> {
     pub survey: &'s mut Survey,
     pub brief: Brief,
+    /// The combinations of values that are left to the decisions being tried, this one included.
+    repeats: f64,
 }
 
 impl Surveyor<'_> {
@@ -253,18 +258,21 @@ impl Surveyor<'_> {
         options: &Options,
         scope: Scope,
     ) -> Result<Vec<SetId>, Interrupt> {
-        let count = options.len().unwrap_or(0);
+        let (count, fuel, repeats) = (options.len().unwrap_or(0), tree.fuel, self.repeats);
         let mut arms = Vec::new();
         for left in (1..=count).rev() {
             let position = if self.brief.backwards { left - 1 } else { count - left };
-            let fuel = tree.fuel;
             let mark = tree.assume(pivot, options.get(position), position);
+            self.repeats = repeats * left as f64;
             let arm = self.resume(tree, tasks, scope);
+            self.repeats = repeats;
             tree.undo(mark);
-            if matches!(arm, Err(Interrupt::Tired)) && fuel >= self.brief.fuel / 2 {
-                self.survey.backlog *= left as f64;
-            }
             arms.push(arm?);
+            let spent = fuel - tree.fuel;
+            if spent >= FAIR_SAMPLE && spent as f64 * repeats > self.brief.hopeless {
+                (self.survey.is_hopeless, tree.fuel) = (true, 0);
+                return Err(Interrupt::Tired);
+            }
         }
         if self.brief.backwards {
             arms.reverse();

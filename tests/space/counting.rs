@@ -146,6 +146,16 @@ fn the_list_is_sorted_by_the_decisions() {
 }
 
 #[test]
+fn a_count_that_is_out_of_reach_is_given_up_however_much_work_is_allowed() {
+    for copies in ["55", "1..=55"] {
+        let source = format!(
+            "{CELL} entity E {{ c[{copies}]: Cell; require sum(one.kind.cost for one in c) <= 80; }}"
+        );
+        assert!(counts(&source, "--max-work 1000000000").ends_with(" / null"));
+    }
+}
+
+#[test]
 fn a_long_list_is_gone_through_once() {
     let source = "entity E { param x: int in [-i for i in 0..100_000]; require x < -5; }";
     let listed = sesc(source, "space --list").out;
