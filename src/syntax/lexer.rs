@@ -46,7 +46,7 @@ impl Token<'_> {
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut rest = text;
     std::iter::from_fn(move || {
-        rest = rest.trim_start_matches([' ', '\n', '\t', '\r', '\u{B}', '\u{C}', '\u{A0}']);
+        rest = rest.trim_start();
         let start = text.len() - rest.len();
         let (kind, length) = scan(rest, rest.chars().next()?);
         let token;

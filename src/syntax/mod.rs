@@ -50,7 +50,7 @@ pub fn parse(text: &str, file: FileId) -> Parsed {
         Ok(survey) => survey,
         Err(refusal) => return Parsed::refused(refusal),
     };
-    let mut parsed = with_stack(|| match parse_parts(text, file, &survey) {
+    let mut parsed = with_room_to_parse(|| match parse_parts(text, file, &survey) {
         Ok(parsed) => parsed,
         Err(mismatch) if mismatch.too_deep => {
             Parsed::refused(too_deep(Span::new(file, mismatch.offset..mismatch.offset)))
@@ -68,33 +68,30 @@ pub fn parse(text: &str, file: FileId) -> Parsed {
 
 /// Parses the parts of a text side by side. The result does not depend on how it was cut.
 fn parse_parts(text: &str, file: FileId, survey: &Survey) -> Result<Parsed, Mismatch> {
-    let parse_part = |part: &Range<usize>| {
-        with_stack(|| lower::lower(&text[..part.end], part.start, file, &survey.comments, None))
+    let lower = |part: Range<usize>| {
+        lower::lower(&text[..part.end], part.start, file, &survey.comments, None)
     };
-    std::thread::scope(|scope| {
-        let spawn = |part| {
-            (part, std::thread::Builder::new().spawn_scoped(scope, move || parse_part(part)))
-        };
-        let others: Vec<_> = survey.parts[1..].iter().map(spawn).collect();
-        let mut whole = parse_part(&survey.parts[0])?;
-        for (part, thread) in others {
-            let parsed = match thread {
-                Ok(thread) => {
-                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                }
-                Err(_) => parse_part(part),
-            }?;
-            whole.file.items.extend(parsed.file.items);
-            whole.diagnostics.extend(parsed.diagnostics);
-        }
-        Ok(whole)
-    })
+    let mut whole = Parsed::default();
+    for part in survey.in_parts(lower) {
+        let part = part?;
+        whole.file.items.extend(part.file.items);
+        whole.diagnostics.extend(part.diagnostics);
+    }
+    Ok(whole)
+}
+
+/// Whether `text` has no syntax error, without the time that explaining one takes.
+#[cfg(any(test, feature = "fuzzing"))]
+pub fn is_sound(text: &str) -> bool {
+    let parsed = |survey| parse_parts(text, FileId(0), &survey).ok();
+    let parsed = survey(text, FileId(0)).ok().and_then(parsed);
+    parsed.is_some_and(|parsed| parsed.diagnostics.is_empty())
 }
 
 /// Parses a text that is one expression, such as the value of a flag.
 pub fn parse_expr(text: &str, file: FileId) -> Result<ast::Expr, Diagnostic> {
     survey(text, file)?;
-    with_stack(|| lower::lone_expr(text, file))
+    with_room_to_parse(|| lower::lone_expr(text, file))
 }
 
 impl Parsed {
@@ -106,7 +103,7 @@ impl Parsed {
     }
 }
 
-fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+fn with_room_to_parse<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(STACK_BYTES, 2 * STACK_BYTES, work)
 }
 

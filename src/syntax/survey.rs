@@ -1,8 +1,10 @@
 //! One quick pass over the tokens before the grammar runs.
 
 use std::ops::Range;
+use std::panic::resume_unwind;
+use std::thread;
 
-use super::{MAX_DEPTH, TokenKind, starting_words, tokens, too_deep};
+use super::{MAX_DEPTH, TokenKind, tokens, too_deep, with_room_to_parse};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -12,16 +14,40 @@ const MAX_TOKENS: usize = 8_000_000;
 /// Less text than this is not worth a thread.
 const MIN_PART_BYTES: usize = 32 << 10;
 
+/// A text is cut only before an item that starts with one of these. Such an item has a body, so
+/// the formatter puts a blank line before it, whatever came earlier.
+const CUTS_BEFORE: [&str; 4] = ["entity", "atomic", "net", "fn"];
+
 pub struct Survey {
     pub comments: Vec<Span>,
     /// The text cut between items, into a part for each core if it is long.
-    pub parts: Vec<Range<usize>>,
+    parts: Vec<Range<usize>>,
+}
+
+impl Survey {
+    /// Does `work` on the parts side by side. A part ends with the last token of an item.
+    pub fn in_parts<T: Send>(&self, work: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
+        let work = |part: &Range<usize>| with_room_to_parse(|| work(part.clone()));
+        thread::scope(|scope| {
+            let spawn =
+                |part| (part, thread::Builder::new().spawn_scoped(scope, move || work(part)));
+            let others: Vec<_> = self.parts[1..].iter().map(spawn).collect();
+            let mut results = vec![work(&self.parts[0])];
+            results.extend(others.into_iter().map(|(part, thread)| match thread {
+                Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
+                Err(_) => work(part),
+            }));
+            results
+        })
+    }
 }
 
 /// Refuses a text that is too long or too deep to be parsed.
 pub fn survey(text: &str, file: FileId) -> Result<Survey, Diagnostic> {
     let (mut comments, mut parts) = (Vec::new(), Vec::new());
-    let (mut depth, mut previous, mut part_start) = (0_usize, "", 0);
+    let (mut depth, mut part_start) = (0_usize, 0);
+    // The end of the previous token, if an item may end there.
+    let mut item_end = None;
     let part_bytes = part_bytes(text.len());
     for (count, token) in tokens(text).enumerate() {
         let span = Span::new(file, token.range());
@@ -35,16 +61,16 @@ pub fn survey(text: &str, file: FileId) -> Result<Survey, Diagnostic> {
             "(" | "[" | "{" => depth += 1,
             ")" | "]" | "}" => depth = depth.saturating_sub(1),
             word if depth == 0
-                && token.start - part_start >= part_bytes
-                && matches!(previous, ";" | "}")
-                && starting_words("").contains(&word) =>
+                && let Some(end) = item_end
+                && end - part_start >= part_bytes
+                && CUTS_BEFORE.contains(&word) =>
             {
-                parts.push(part_start..token.start);
-                part_start = token.start;
+                parts.push(part_start..end);
+                part_start = end;
             }
             _ => {}
         }
-        previous = token.text;
+        item_end = matches!(token.text, ";" | "}").then(|| token.range().end);
     }
     parts.push(part_start..text.len());
     Ok(Survey { comments, parts })
@@ -54,7 +80,7 @@ fn part_bytes(length: usize) -> usize {
     if length < 2 * MIN_PART_BYTES {
         return length;
     }
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let cores = thread::available_parallelism().map_or(1, usize::from);
     length.div_ceil(cores).max(MIN_PART_BYTES)
 }
 

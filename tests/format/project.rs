@@ -84,9 +84,9 @@ fn scramble(text: &str, random: &mut impl Rng) -> String {
     scrambled
 }
 
-/// What the checker made of a model, printed as source; `None` if it has errors.
+/// What the checker made of a model, as its description in JSON; `None` if it has errors.
 fn meaning(model: &PathBuf) -> Option<Vec<u8>> {
-    let output = sesc().arg("convert").arg(model).args(["--to", "ses"]).output().unwrap();
+    let output = sesc().arg("convert").arg(model).args(["--to", "json"]).output().unwrap();
     output.status.success().then_some(output.stdout)
 }
 

@@ -5,28 +5,32 @@ mod gaps;
 mod lists;
 mod printer;
 
+use std::ops::Range;
+
 use self::gaps::Gap;
 use self::printer::Step;
 use super::lower::{Precedence, visit_sound_items};
+use super::parse;
 use super::survey::survey;
 use super::tree::{Node, Rule};
-use super::{parse, with_stack};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
 /// Lays a file out in the one style. A file with syntax errors gives those instead, as `FileId(0)`.
 pub fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
-    let formatted = survey(text, FileId(0))
-        .ok()
-        .and_then(|survey| with_stack(|| lay_out(text, &survey.comments)));
+    let formatted = survey(text, FileId(0)).ok().and_then(|survey| {
+        survey.in_parts(|part| lay_out(text, part, &survey.comments)).into_iter().collect()
+    });
     formatted.ok_or_else(|| parse(text, FileId(0)).diagnostics)
 }
 
-fn lay_out(source: &str, comments: &[Span]) -> Option<String> {
-    let mut formatter = Formatter { source, comments, steps: Vec::new(), is_empty: true };
-    let mut out = String::with_capacity(source.len());
+fn lay_out(source: &str, part: Range<usize>, comments: &[Span]) -> Option<String> {
+    let comments = &comments[comments.partition_point(|one| (one.start as usize) < part.start)..];
+    let is_empty = part.start == 0;
+    let mut formatter = Formatter { source, comments, steps: Vec::new(), is_empty };
+    let mut out = String::with_capacity(part.len());
     let mut after_block = false;
-    visit_sound_items(source, |item| {
+    visit_sound_items(&source[..part.end], part.start, |item| {
         let is_block = item.text().ends_with('}') && item.first().rule() != Rule::enum_item;
         formatter
             .gap(if is_block || after_block { Gap::Blank } else { Gap::Loose }, item.range().start);
@@ -35,9 +39,11 @@ fn lay_out(source: &str, comments: &[Span]) -> Option<String> {
         formatter.steps.clear();
         after_block = is_block;
     })?;
-    formatter.comments(Gap::Loose, source.len());
-    formatter.separate(Gap::Line, source.len());
-    printer::print(&formatter.steps, &mut out);
+    if part.end == source.len() {
+        formatter.comments(Gap::Loose, source.len());
+        formatter.separate(Gap::Line, source.len());
+        printer::print(&formatter.steps, &mut out);
+    }
     Some(out)
 }
 

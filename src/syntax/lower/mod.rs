@@ -36,10 +36,10 @@ pub fn lower(
     Ok(Parsed { file, diagnostics: lowering.diagnostics })
 }
 
-/// Calls `visit` on each item of `source`; `None` from the first that has a mistake.
-pub fn visit_sound_items(source: &str, mut visit: impl FnMut(Node)) -> Option<()> {
+/// Calls `visit` on each item of `source[from..]`; `None` from the first that has a mistake.
+pub fn visit_sound_items(source: &str, from: usize, mut visit: impl FnMut(Node)) -> Option<()> {
     let mut lowering = Lowering { source, ..Lowering::default() };
-    let matched = for_each_item(source, 0, |node| {
+    let matched = for_each_item(source, from, |node| {
         lowering.item(node);
         if lowering.diagnostics.is_empty() {
             visit(node);

@@ -215,10 +215,13 @@ impl Recovery<'_> {
         meant: String,
     ) -> Edit {
         let span = self.span_over(&range);
-        let shown = if meant.starts_with('`') { meant.clone() } else { format!("`{meant}`") };
-        let error = Diagnostic::error(code, span, message)
-            .help(format!("did you mean {shown}?"))
-            .fix(format!("Write {shown}"), span, &meant);
+        let (help, title) = match meant.starts_with('`') {
+            true => {
+                ("choose another name, or put a ` on each side".into(), format!("Write {meant}"))
+            }
+            false => (format!("did you mean `{meant}`?"), format!("Write `{meant}`")),
+        };
+        let error = Diagnostic::error(code, span, message).help(help).fix(title, span, &meant);
         Edit::new(range, meant, Reason::Told(Box::new(error)))
     }
 

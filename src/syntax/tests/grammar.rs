@@ -77,11 +77,20 @@ fn documentation_belongs_to_what_follows_it() {
 
 #[test]
 fn a_long_text_parses_the_same_in_parts() {
-    let text =
-        format!("/// {}\nconst a = if b {{ 1 }}\nelse {{ 2kg }};\n", "a".repeat(1_000)).repeat(90);
+    let text = format!(
+        "/// {}\nfn f() {{}}\nconst a = if b {{ 1 }}\nelse {{ 2kg }};\n",
+        "a".repeat(1_000)
+    )
+    .repeat(90);
     let parts = parsed(&text);
     let whole = lower::lower(&text, 0, FileId(0), &parts.file.comments, None).unwrap();
     assert_eq!((parts.file.items, parts.diagnostics), (whole.file.items, whole.diagnostics));
+}
+
+#[test]
+fn a_long_text_is_formatted_the_same_in_parts() {
+    let item = format!("/// {}\nfn f() {{}}\n\nconst a = 1; // One.\n", "a".repeat(1_000));
+    assert_eq!(format(&item.replace("\n\n", " ").repeat(90)).unwrap(), [&*item; 90].join("\n"));
 }
 
 #[test]
