@@ -74,9 +74,11 @@ impl Files for Recorder<'_> {
 
 /// Loads source, or any format that can be imported.
 pub fn load(path: &Path, files: &dyn Files, options: &LoadOptions) -> Loaded {
-    let files = Recorder { files, read: RefCell::default() };
+    let text = read(path, files);
+    let first = text.iter().map(|text| (path.into(), text.clone())).collect();
+    let files = Recorder { files, read: RefCell::new(first) };
     let mut sources = Sources::default();
-    let (root, Checked { program, diagnostics, .. }) = match read(path, &files) {
+    let (root, Checked { program, diagnostics, .. }) = match text {
         Ok(text) => {
             let file = sources.add(path.into(), text);
             compile(&mut sources, file, &files, options)

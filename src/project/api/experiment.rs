@@ -2,7 +2,7 @@
 
 use super::evaluator::Supplied;
 use super::{
-    Counts, Decision, Design, Error, Evaluation, Evaluator, Export, Model, Optimization, with_stack,
+    Counts, Decision, Design, Error, Evaluation, Evaluator, Export, Model, Optimization, with_room,
 };
 use crate::diagnostic::Diagnostic;
 use crate::experiment::{self, Assessor, Backend, Monitor, Plan, Stop, Threads};
@@ -27,17 +27,17 @@ impl Experiment {
 
     /// Every decision that some design has.
     pub fn decisions(&self) -> Vec<Decision> {
-        with_stack(|| self.plan.space.decisions().iter().map(Decision::new).collect())
+        with_room(|| self.plan.space.decisions().iter().map(Decision::new).collect())
     }
 
     /// The size of the family.
     pub fn counts(&self) -> Counts {
-        Counts::new(with_stack(|| self.plan.space.counts()))
+        Counts::new(with_room(|| self.plan.space.counts()))
     }
 
     /// The valid designs; `None` if there are more than `limit`, or they cannot be listed.
     pub fn designs(&self, limit: usize) -> Option<Vec<Design>> {
-        Some(with_stack(|| self.plan.space.list(limit))?.into_iter().map(Design).collect())
+        Some(with_room(|| self.plan.space.list(limit))?.into_iter().map(Design).collect())
     }
 
     /// The one design that [`Options::set`](super::Options::set), the file and the defaults leave.
@@ -126,7 +126,7 @@ impl Experiment {
     }
 
     fn attempt<T>(&self, work: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Error> {
-        with_stack(work).map_err(|error| Error::new(&error, &self.plan.sources))
+        with_room(work).map_err(|error| Error::new(&error, &self.plan.sources))
     }
 }
 

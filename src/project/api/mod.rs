@@ -18,7 +18,7 @@ pub use options::Options;
 pub use results::{Evaluation, Export, Optimization};
 
 /// Runs `work` with room for deeply nested models, whatever thread the caller is on.
-fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+fn with_room<T>(work: impl FnOnce() -> T) -> T {
     let bytes = crate::experiment::STACK_BYTES;
     stacker::maybe_grow(bytes / 2, bytes, work)
 }

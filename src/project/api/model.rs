@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Error, Experiment, Export, Options, with_stack};
+use super::{Error, Experiment, Export, Options, with_room};
 use crate::diagnostic::{self, Diagnostic};
 use crate::experiment::{Plan, Selection};
 use crate::interchange::{Exported, Family, Format};
@@ -39,7 +39,7 @@ impl Model {
 
     fn read(path: &Path, files: &dyn Files) -> Result<Self, Error> {
         let Loaded { sources, root, program, diagnostics, .. } =
-            with_stack(|| project::load(path, files, &LoadOptions::default()));
+            with_room(|| project::load(path, files, &LoadOptions::default()));
         let program = program.ok_or_else(|| Error::of_all(&diagnostics, &sources))?;
         Ok(Self { sources: Arc::new(sources), root, program, warnings: diagnostics })
     }
@@ -47,7 +47,7 @@ impl Model {
     /// What `sesc check` reports: the warnings, and the errors that only some designs have.
     pub fn check(&self) -> Vec<Error> {
         let mut found = self.warnings.clone();
-        found.extend(with_stack(|| project::audit(&self.program, Limits::default())));
+        found.extend(with_room(|| project::audit(&self.program, Limits::default())));
         diagnostic::sort(&mut found, &self.sources);
         found.iter().map(|diagnostic| Error::new(diagnostic, &self.sources)).collect()
     }
@@ -68,7 +68,7 @@ impl Model {
         let (limits, selection) = (Limits::default(), &Selection::default());
         let family = Family { program, sources, file: *root, limits, selection };
         let error = |diagnostic| Error::new(&diagnostic, sources);
-        let Exported { text, warnings } = with_stack(|| write(&family)).map_err(error)?;
+        let Exported { text, warnings } = with_room(|| write(&family)).map_err(error)?;
         Ok(Export { text, warnings: warnings.into_iter().map(error).collect() })
     }
 
@@ -78,7 +78,7 @@ impl Model {
     /// If the options name what the file lacks, leave the choice open, or make no sense.
     pub fn experiment(&self, options: &Options) -> Result<Experiment, Error> {
         let plan = || Plan::new(&self.program, &self.sources, options.overrides.clone());
-        let plan = options.check().and_then(|()| with_stack(plan));
+        let plan = options.check().and_then(|()| with_room(plan));
         let plan = plan.map_err(|error| Error::new(&error, &self.sources))?;
         Ok(Experiment::new(self.clone(), plan, options.jobs))
     }
