@@ -26,6 +26,9 @@ pub struct Args {
     /// What carries out the models' behaviour
     #[arg(long, value_parser = simulation::engine(), default_value = "native")]
     engine: Engine,
+    /// The seed of all random numbers, in place of the tests' own
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// Print one JSON object for each test
     #[arg(long)]
     json: bool,
@@ -42,7 +45,7 @@ pub fn run(args: Args) -> Done {
         };
         let Project { program, limits, .. } = &project;
         let simulator = Simulator::new(program.clone(), args.engine, *limits);
-        let tester = Tester { program, limits: *limits, simulator: &simulator };
+        let tester = Tester { program, limits: *limits, simulator: &simulator, seed: args.seed };
         let is_wanted =
             |test: &&Test| test.header.name.contains(args.filter.as_deref().unwrap_or(""));
         for test in program.tests.iter().filter(is_wanted) {

@@ -22,6 +22,8 @@ pub struct Tester<'a> {
     pub program: &'a Arc<Program>,
     pub limits: Limits,
     pub simulator: &'a Simulator,
+    /// Replaces the tests' own.
+    pub seed: Option<u64>,
 }
 
 impl Tester<'_> {
@@ -68,9 +70,10 @@ impl Tester<'_> {
         let last = messages.map(|message| message.time).reduce(f64::max);
         let until = constants.time(test.until.as_ref(), "until")?.filter(|until| until.is_finite());
         let patience = if last.is_some() { PATIENCE_WITH_TIMES } else { PATIENCE };
+        let own_seed = constants.whole(test.seed.as_ref(), "seed", 0..=u64::MAX)?;
         let settings = RunSettings {
             until,
-            seed: constants.whole(test.seed.as_ref(), "seed", 0..=u64::MAX)?.unwrap_or(1),
+            seed: self.seed.or(own_seed).unwrap_or(1),
             inputs,
             keep_outputs: !expected.is_empty(),
             max_transitions: until.is_none().then_some(patience),

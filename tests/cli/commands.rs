@@ -134,6 +134,19 @@ fn the_tandem_test_fails_when_a_time_is_changed() {
 }
 
 #[test]
+fn the_seed_flag_replaces_a_tests_own() {
+    let with_seed = |seed| {
+        Folder::with(&format!(
+            "atomic Dice {{ var roll: real = uniform(0, 1).sample(); }}
+             test \"never\" for Dice {{ seed {seed}; expect roll < 0; }}"
+        ))
+    };
+    let said = |seed, flags| with_seed(seed).sesc(&format!("test m.ses {flags}")).stderr;
+    assert_ne!(said(1, ""), said(2, ""));
+    assert_eq!(said(2, "--seed 1").replace("seed 2", "seed 1"), said(1, ""));
+}
+
+#[test]
 fn a_new_study_is_clean_and_replaces_nothing() {
     let folder = Folder::empty();
     assert!(folder.sesc("new 'my shop'").stdout.contains("sesc optimize 'my shop/my shop.ses'"));
