@@ -28,6 +28,9 @@ mod check;
 mod cli;
 mod diagnostic;
 mod experiment;
+#[cfg(any(test, feature = "fuzzing"))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod interchange;
 mod interpret;
 mod ir;

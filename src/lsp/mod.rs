@@ -8,4 +8,6 @@ mod publish;
 mod requests;
 mod server;
 
+#[cfg(any(test, feature = "fuzzing"))]
+pub use editor::Workspace;
 pub use server::serve;

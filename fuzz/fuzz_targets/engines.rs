@@ -1,0 +1,5 @@
+//! One engine against the other.
+
+#![no_main]
+
+sesc_fuzz::target!(sesc::fuzzing::engines);

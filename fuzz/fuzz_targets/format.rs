@@ -1,0 +1,5 @@
+//! The formatter.
+
+#![no_main]
+
+sesc_fuzz::target!(sesc::fuzzing::format);

@@ -1,0 +1,5 @@
+//! The reader of the model description in JSON.
+
+#![no_main]
+
+sesc_fuzz::target!(sesc::fuzzing::import, "{");

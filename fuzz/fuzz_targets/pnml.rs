@@ -1,0 +1,5 @@
+//! The reader of PNML.
+
+#![no_main]
+
+sesc_fuzz::target!(sesc::fuzzing::import, "<pnml");

@@ -1,0 +1,75 @@
+//! The parser, the checker and the readers, with what is done to whatever they accept.
+
+use std::path::Path;
+
+use super::{FILE, LIMITS, load, render};
+use crate::experiment::Selection;
+use crate::interchange::{Family, Format};
+use crate::lsp::Workspace;
+use crate::project::{self, Loaded};
+use crate::source::{self, Memory};
+
+/// Source is accepted or refused with a message, and the editor copes with it either way.
+pub fn check(bytes: &[u8]) {
+    import(bytes);
+    let Ok(text) = source::decode(bytes) else { return };
+    let mut workspace = Workspace::default();
+    workspace.set(Path::new(FILE), &text);
+    let analysis = workspace.analysis(Path::new(FILE)).expect("the file is open");
+    let cursor = text.floor_char_boundary(pick(bytes, text.len() + 1));
+    workspace.hover(&analysis, cursor);
+    workspace.complete(&analysis, cursor);
+}
+
+/// A file of any format is refused with a message, or can be checked and written again.
+pub fn import(bytes: &[u8]) {
+    let loaded = load(bytes, Memory::default());
+    render(&loaded.diagnostics, &loaded.sources);
+    let Some(program) = &loaded.program else { return };
+    let found = project::audit(program, LIMITS);
+    render(&found, &loaded.sources);
+    export(&loaded, pick(bytes, 4 * Format::ALL.len()));
+}
+
+/// A table is read or refused with a message, whatever the types of its columns.
+pub fn table(bytes: &[u8]) {
+    const PROGRAM: &str = r#"
+        enum Size { small, big }
+        type Row = {
+            name: text, weight: real = 0, size: Size = Size::small, due: option<int> = none,
+            rush: bool = false,
+        };
+        data rows: list<Row> = "rows.csv";"#;
+    let loaded = load(PROGRAM.as_bytes(), Memory::default().with("rows.csv", bytes));
+    render(&loaded.diagnostics, &loaded.sources);
+    export(&loaded, 0);
+}
+
+/// Writes the family or one design, in the format that `way` chooses, and reads that back.
+fn export(loaded: &Loaded, way: usize) {
+    let Loaded { program: Some(program), sources, root, .. } = loaded else { return };
+    let selection = &Selection::default();
+    let family = Family { program, sources, file: *root, limits: LIMITS, selection };
+    let (name, format) = Format::ALL[way / 4];
+    let strict = way & 1 != 0 && format == Format::Xml;
+    let exported =
+        if way & 2 == 0 { family.convert(format, strict) } else { family.prune(format, strict) };
+    match exported {
+        Ok(exported) => {
+            render(&exported.warnings, sources);
+            let back = load(exported.text.as_bytes(), Memory::default());
+            assert!(
+                back.program.is_some(),
+                "the export as {name} is refused:\n{}\n{}",
+                render(&back.diagnostics, &back.sources),
+                exported.text
+            );
+        }
+        Err(refusal) => drop(render(&[refusal], sources)),
+    }
+}
+
+/// One of `choices`, which any change of the input changes.
+fn pick(bytes: &[u8], choices: usize) -> usize {
+    bytes.iter().fold(0_usize, |sum, &byte| (sum * 31 + usize::from(byte)) % 1_000_003) % choices
+}
