@@ -12,7 +12,8 @@ use crate::source::{self, Memory};
 /// Source is accepted or refused with a message, and the editor copes with it either way.
 pub fn check(bytes: &[u8]) {
     import(bytes);
-    let Ok(text) = source::decode(bytes) else { return };
+    // The editor goes through the text several times more, which would leave few runs.
+    let Some(text) = source::decode(bytes).ok().filter(|_| pick(bytes, 5) == 0) else { return };
     let mut workspace = Workspace::default();
     workspace.set(Path::new(FILE), &text);
     let analysis = workspace.analysis(Path::new(FILE)).expect("the file is open");

@@ -12,7 +12,8 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::print::outline::{Argument, Declaration, Member, Model, ModelUse};
 use crate::ir::print::{Options, Printer, Symbol};
 use crate::ir::{self, Direction, ModelId, Name, Origin, Program, Type};
-use crate::source::{Files, Sources};
+use crate::source::{FileId, Files, Sources};
+use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::{self, quote_name};
 
 const STD_MODULES: [&str; 4] = ["flow", "routing", "resources", "stock"];
@@ -40,6 +41,21 @@ pub fn default_types(model: &ir::Model) -> Option<Vec<Type>> {
     Some(types)
 }
 
+/// False for a literal of another type. Anything else is left to the checker.
+fn may_fit(value: &Expr, ty: &Type) -> bool {
+    match (&value.kind, ty) {
+        (_, Type::Parameter(_)) => true,
+        (ExprKind::Unary { operand, .. }, _) => may_fit(operand, ty),
+        (ExprKind::List(items), Type::List(item)) => items.iter().all(|it| may_fit(it, item)),
+        (ExprKind::List(_), _) => false,
+        (ExprKind::Int(_), _) => matches!(ty, Type::Int | Type::Real | Type::Dist),
+        (ExprKind::Real(_), _) => matches!(ty, Type::Real | Type::Dist),
+        (ExprKind::Bool(_), _) => *ty == Type::Bool,
+        (ExprKind::Text(_), _) => *ty == Type::Text,
+        _ => true,
+    }
+}
+
 /// Why a leaf with these ports and arguments cannot be of this class.
 fn mismatch(class: &ir::Model, ports: &[Member], given: &[Argument]) -> Option<String> {
     for member in ports {
@@ -50,6 +66,15 @@ fn mismatch(class: &ir::Model, ports: &[Member], given: &[Argument]) -> Option<S
         let name = &member.port()?.name;
         if find_port(class, name).is_none_or(|port| class[port].direction != direction) {
             return Some(format!("has no {word} `{name}`"));
+        }
+    }
+    for Argument { name, value } in given {
+        let declared = class.arguments.iter().find(|it| name.as_deref() == Some(&it.header.name));
+        if let (Some(declared), Ok(written)) =
+            (declared, syntax::parse_expr(value, FileId::default()))
+            && !may_fit(&written, &declared.ty)
+        {
+            return Some(format!("cannot take `{value}` as its `{}`", declared.header.name));
         }
     }
     let is_given =

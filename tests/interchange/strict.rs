@@ -43,6 +43,22 @@ fn conditions_on_numbers_of_copies_are_kept() {
 }
 
 #[test]
+fn a_condition_is_kept_only_with_all_that_it_adds_up() {
+    let strict = |members: &str| {
+        let folder = Folder::new();
+        folder.write("a.ses", format!("extern P;\nentity A {{ {members} }}"));
+        let warnings = folder.sesc("convert a.ses --strict -o a.xml").err;
+        (folder.counts("a.xml"), warnings.contains("leaves out the conditions"))
+    };
+    let unrolled = "param n: int in 2..=3; a[n]: P { attr id = index; } b[1..=3]: P;";
+    assert_eq!(strict(&format!("{unrolled} require a.count + b.count <= 4;")), ((3, 2), false));
+    let unknown = "b[1..=3]: P; c: P { attr cost = b.count; } require total(cost) <= 2;";
+    assert_eq!(strict(unknown), ((3, 3), true));
+    let clash = "b[1..=3]: P; attr b_count = 5; require b.count <= 2;";
+    assert_eq!(strict(clash), ((3, 3), true));
+}
+
+#[test]
 fn what_would_fill_the_memory_is_refused() {
     let folder = Folder::new();
     folder.write("a.ses", "extern P { in x[3_000_000]; }\nentity A { p: P; }");

@@ -160,6 +160,18 @@ fn leaves_get_behaviour_from_the_model_base_or_else_from_std() {
 }
 
 #[test]
+fn a_leaf_whose_value_does_not_suit_its_namesake_in_std_is_an_extern() {
+    let file = include_str!("../../fuzz/seeds/named_like_the_library.xml");
+    let with = |value| {
+        Folder::new().write("m.xml", edited(file, "&quot;240&quot;", value)).ok("convert m.xml")
+    };
+    for value in ["&quot;240&quot;", "true"] {
+        assert_has(&with(value), &["extern Delay"]);
+    }
+    assert_has(&with("240"), &["Delay(time = 240)"]);
+}
+
+#[test]
 fn a_name_may_stand_for_one_subtree_in_several_branches() {
     let xml = r#"<ses_mb><ses><composite esname="Car"><aspect esname="axles">
         <composite esname="Front"><aspect esname="f"><composite esname="Wheel"/></aspect></composite>

@@ -5,6 +5,19 @@ use super::scope::Scope;
 use crate::interchange::ses_mb::formula::Comparison;
 use crate::ir::print::outline::{self as out, Member as Line};
 use crate::ir::*;
+use crate::space::for_each_expr;
+
+/// One comparison in the thesis's notation.
+pub struct Stated {
+    line: out::Condition,
+    /// The variables that it adds up.
+    totals: Vec<Name>,
+}
+
+/// The variable that each copy of a multi-aspect gets, so that its total is their number.
+pub fn count_variable(multi_aspect: Name) -> Name {
+    format!("{multi_aspect}_count").into()
+}
 
 fn parts<'e>(condition: &'e Expr, all: &mut Vec<&'e Expr>) {
     match &condition.kind {
@@ -15,7 +28,7 @@ fn parts<'e>(condition: &'e Expr, all: &mut Vec<&'e Expr>) {
 
 impl Unroller<'_> {
     /// Those of the root that hold in all its aspects.
-    pub(super) fn conditions(&mut self, scope: &mut Scope) -> Vec<Line> {
+    pub(super) fn conditions(&mut self, scope: &mut Scope) -> Vec<Stated> {
         let (model, mut members) = (&self.program[scope.id], Vec::new());
         self.flatten(scope, &model.members, &mut members);
         let mut lines = Vec::new();
@@ -24,12 +37,24 @@ impl Unroller<'_> {
             let mut all = Vec::new();
             parts(holds, &mut all);
             let stated: Option<Vec<_>> = all.iter().map(|part| self.stated(scope, part)).collect();
-            for condition in stated.iter().flatten() {
-                let (condition, message) =
-                    (condition.clone().into(), message.map(|it| it.to_string()));
-                lines.push(Line::Require(Box::new(out::Condition { condition, message })));
+            self.kept.extend(stated.is_some().then_some(holds.span));
+            for mut stated in stated.into_iter().flatten() {
+                stated.line.message = message.map(|it| it.to_string());
+                lines.push(stated);
             }
-            self.kept.extend(stated.map(|_| holds.span));
+        }
+        lines
+    }
+
+    /// Once the tree is written: those conditions whose totals still mean what they did.
+    pub(super) fn still_true(&mut self, conditions: Vec<Stated>) -> Vec<Line> {
+        let mut lines = Vec::new();
+        for Stated { line, totals } in conditions {
+            if totals.iter().all(|name| self.attached.get(name) == Some(&true)) {
+                lines.push(Line::Require(Box::new(line)));
+            } else {
+                self.lose("leaves out the conditions", &line.condition);
+            }
         }
         lines
     }
@@ -45,17 +70,21 @@ impl Unroller<'_> {
         }
     }
 
-    fn stated(&mut self, scope: &mut Scope, condition: &Expr) -> Option<String> {
+    fn stated(&mut self, scope: &mut Scope, condition: &Expr) -> Option<Stated> {
         let ExprKind::Builtin(compare @ Builtin::Compare(_), sides) = &condition.kind else {
             return None;
         };
         let sides = sides.iter().map(|side| self.formula(scope, side)).collect::<Option<_>>()?;
-        let text = print::expr(
-            self.program,
-            None,
-            &Expr { kind: ExprKind::Builtin(*compare, sides), ..condition.clone() },
-        );
-        (!Comparison::of(&text, true).is_source).then_some(text)
+        let formula = Expr { kind: ExprKind::Builtin(*compare, sides), ..condition.clone() };
+        let (text, mut totals) = (print::expr(self.program, None, &formula), Vec::new());
+        for_each_expr(&formula, &mut |expr| {
+            if let ExprKind::Query(Query::Total(name), _) = expr.kind {
+                totals.push(name);
+            }
+        });
+        let is_plain = !Comparison::of(&text, true).is_source;
+        let line = out::Condition { condition: text.into(), message: None };
+        is_plain.then_some(Stated { line, totals })
     }
 
     /// `expr` with nothing but numbers and totals in it.
@@ -75,7 +104,7 @@ impl Unroller<'_> {
             }
             (None, ExprKind::Query(Query::Count(name), operands)) if is_own(operands) => {
                 self.counted.insert(*name);
-                ExprKind::Query(Query::Total(format!("{name}_count").into()), operands.clone())
+                ExprKind::Query(Query::Total(count_variable(*name)), operands.clone())
             }
             _ => return None,
         };

@@ -9,7 +9,7 @@ mod unroll;
 use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Keys;
 use super::write::write_plain;
@@ -35,7 +35,9 @@ struct Unroller<'a> {
     totalled: FxHashSet<Name>,
     /// The multi-aspects of the root whose copies a condition counts.
     counted: FxHashSet<Name>,
-    /// The conditions that are written.
+    /// For each name of an attached variable, whether all that have it are written.
+    attached: FxHashMap<Name, bool>,
+    /// The conditions that can be stated.
     kept: FxHashSet<Span>,
     /// The ports, couplings and rounds of loops so far.
     wiring: usize,
@@ -54,6 +56,7 @@ pub fn write_strict(space: &Space) -> Result<(String, Vec<Diagnostic>), Diagnost
         open: Vec::new(),
         totalled: FxHashSet::default(),
         counted: FxHashSet::default(),
+        attached: FxHashMap::default(),
         kept: FxHashSet::default(),
         wiring: 0,
         losses: BTreeMap::new(),

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Unroller;
+use super::conditions::count_variable;
 use super::couplings::{Lengths, Shape, Wiring};
 use super::scope::{Given, Known, Scope};
 use crate::diagnostic::Diagnostic;
@@ -80,9 +81,9 @@ impl<'a> Unroller<'a> {
         let name = text(self.keys.next(&class_name(self.program, ty)));
         let mut scope = Scope::new(self.program, self.limits, ty.id, None, &given);
         self.open.push(model.header.name);
-        let mut members =
+        let conditions =
             if self.open.len() == 1 { self.conditions(&mut scope) } else { Vec::new() };
-        let mut lengths = Lengths::default();
+        let (mut members, mut lengths) = (Vec::new(), Lengths::default());
         if model.aspects.is_empty() {
             members.extend(self.body(&mut scope, attached, &mut lengths)?);
         }
@@ -100,6 +101,7 @@ impl<'a> Unroller<'a> {
                 })));
             }
         }
+        members.splice(..0, self.still_true(conditions));
         let (mut kind, mut vars) = (out::ModelKind::Entity, Vec::new());
         if !matches!(model.kind, ModelKind::Entity) {
             kind = out::ModelKind::Extern;
@@ -164,6 +166,30 @@ impl<'a> Unroller<'a> {
         let is_plain = *ty == Type::Text || formula::scalar(&source).is_some();
         let value = if is_plain { source } else { quote_text(&source) }.into();
         Some(out::Definition { name: text(header.name), value, ..out::Definition::default() })
+    }
+
+    fn attr(&mut self, scope: &mut Scope, attr: &Definition) -> Option<out::Definition> {
+        let (name, value) = (attr.header.name, &attr.value);
+        let var = self.var(&attr.header, scope.evaluate(value), &value.ty);
+        let spoils_a_count = self.counted.iter().any(|counted| count_variable(*counted) == name);
+        *self.attached.entry(name).or_insert(true) &= var.is_some() && !spoils_a_count;
+        var
+    }
+
+    /// One copy of `child`, with the variable that counts it if a condition does.
+    fn copy(&mut self, scope: &mut Scope, child: &Child) -> Unrolled<(out::Child, Lengths)> {
+        let (mut copy, lengths) =
+            self.single(scope, &child.header, Some(&child.model), &child.attrs)?;
+        if self.open.len() == 1 && self.counted.contains(&child.header.name) {
+            let name = count_variable(child.header.name);
+            self.attached.entry(name).or_insert(true);
+            copy.attrs.push(out::Definition {
+                name: text(name),
+                value: text(1),
+                ..Default::default()
+            });
+        }
+        Ok((copy, lengths))
     }
 
     /// An alternative whose guard depends on a decision stays, as a free choice.
@@ -238,9 +264,7 @@ impl<'a> Unroller<'a> {
         let mut vars = Vec::new();
         for member in &members {
             match member {
-                Member::Attr(it) => {
-                    vars.extend(self.var(&it.header, scope.evaluate(&it.value), &it.value.ty))
-                }
+                Member::Attr(it) => vars.extend(self.attr(scope, it)),
                 Member::Param(Param { header, ty, .. }) => {
                     self.lose_member(
                         "fixes at their default or first value the parameters",
@@ -273,9 +297,7 @@ impl<'a> Unroller<'a> {
         model: Option<&ModelUse>,
         attrs: &[Definition],
     ) -> Unrolled<(out::Child, Lengths)> {
-        let attrs = attrs
-            .iter()
-            .filter_map(|it| self.var(&it.header, scope.evaluate(&it.value), &it.value.ty));
+        let attrs = attrs.iter().filter_map(|it| self.attr(scope, it));
         let (name, doc) = (text(header.name), header.doc.as_deref().map(Into::into));
         let mut child = out::Child { name, doc, attrs: attrs.collect(), ..out::Child::default() };
         let Some(model) = model else { return Ok((child, Lengths::default())) };
@@ -302,8 +324,7 @@ impl<'a> Unroller<'a> {
         {
             return self.each_copy(scope, child, count, wiring);
         }
-        let (mut single, lengths) =
-            self.single(scope, &child.header, Some(&child.model), &child.attrs)?;
+        let (mut single, lengths) = self.copy(scope, child)?;
         single.copies = copies.map(|(min, max)| {
             out::Domain::Range(Box::new(out::Range {
                 min: text(min),
@@ -311,13 +332,6 @@ impl<'a> Unroller<'a> {
                 ..out::Range::default()
             }))
         });
-        if self.open.len() == 1 && self.counted.contains(&name) {
-            single.attrs.push(out::Definition {
-                name: text(format!("{name}_count")),
-                value: text(1),
-                ..Default::default()
-            });
-        }
         wiring.children.insert(name, Shape::Whole(lengths));
         Ok(vec![Line::Child(Box::new(single))])
     }
@@ -334,8 +348,7 @@ impl<'a> Unroller<'a> {
         let (mut lines, mut all) = (Vec::new(), Vec::new());
         for copy in 0..count {
             scope.copy = Some(copy);
-            let (mut single, lengths) =
-                self.single(scope, &child.header, Some(&child.model), &child.attrs)?;
+            let (mut single, lengths) = self.copy(scope, child)?;
             single.name = text(format!("{name}[{copy}]"));
             lines.push(Line::Child(Box::new(single)));
             all.push(lengths);
