@@ -3,13 +3,14 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 
-/// By default, glibc asks the kernel for each further page of a thread's heap, which takes a tenth
-/// of the time of checking a long file.
+/// By default, glibc asks the kernel for each further page of a thread's heap, which is thousands
+/// of calls for a long file. The step is address space only.
 pub fn grow_in_large_steps() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    for setting in [libc::M_TOP_PAD, libc::M_MMAP_THRESHOLD] {
+    // The first setting stops glibc from raising the second by itself.
+    for (setting, bytes) in [(libc::M_TOP_PAD, 64 << 20), (libc::M_MMAP_THRESHOLD, 4 << 20)] {
         // SAFETY: it takes only numbers.
-        unsafe { libc::mallopt(setting, 4 << 20) };
+        unsafe { libc::mallopt(setting, bytes) };
     }
 }
 
