@@ -6,6 +6,8 @@ use std::io::Write;
 /// By default, glibc asks the kernel for each further page of a thread's heap, which is thousands
 /// of calls for a long file. The step is address space only.
 pub fn grow_in_large_steps() {
+    // Made now, the large table of names is mapped lazily; later it would be cleared by hand.
+    ustr::ustr("");
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // The first setting stops glibc from raising the second by itself.
     for (setting, bytes) in [(libc::M_TOP_PAD, 64 << 20), (libc::M_MMAP_THRESHOLD, 4 << 20)] {
