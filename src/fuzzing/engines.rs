@@ -27,19 +27,19 @@ pub fn engines(bytes: &[u8]) {
     let [native, interpreted] = [Engine::Native, Engine::Interpreter].map(|engine| {
         Record::of(&Simulator::new(program.clone(), engine, LIMITS), &pruned, measures)
     });
-    // The engines lay values out differently, so they do not run out of memory at the same point.
-    if !native.ran_out_of_memory && !interpreted.ran_out_of_memory {
-        let mut pairs = native.lines.iter().zip(&interpreted.lines);
-        assert_eq!(pairs.find(|(one, other)| one != other), None);
-        assert_eq!(native.lines.len(), interpreted.lines.len());
-    }
+    // Each engine counts its own memory and copies, so they agree only until one reaches a limit.
+    let limit = native.at_limit.into_iter().chain(interpreted.at_limit).min();
+    let mut pairs = native.lines.iter().zip(&interpreted.lines).take(limit.unwrap_or(usize::MAX));
+    assert_eq!(pairs.find(|(one, other)| one != other), None);
+    assert!(limit.is_some() || native.lines.len() == interpreted.lines.len());
 }
 
 /// All that can be seen of some runs. As text, a NaN equals itself.
 #[derive(Default)]
 struct Record {
     lines: Vec<String>,
-    ran_out_of_memory: bool,
+    /// The first line that tells of too much memory or work.
+    at_limit: Option<usize>,
 }
 
 impl Tracer for Record {
@@ -88,7 +88,9 @@ impl Record {
 
     fn fail(&mut self, failure: &RunFailure) {
         let help = failure.fault.help.as_deref().unwrap_or_default();
-        self.ran_out_of_memory |= help.contains("--max-memory");
+        if help.contains("--max-memory") || help.contains("--max-work") {
+            self.at_limit.get_or_insert(self.lines.len());
+        }
         self.lines.push(format!("{failure:?}"));
     }
 }
