@@ -6,14 +6,14 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::port_types::{self, find_port};
+use super::probe::Probes;
 use super::shelf::Shelf;
 use crate::check;
 use crate::diagnostic::Diagnostic;
 use crate::ir::print::outline::{Argument, Declaration, Member, Model, ModelUse};
 use crate::ir::print::{Options, Printer, Symbol};
 use crate::ir::{self, Direction, ModelId, Name, Origin, Program, Type};
-use crate::source::{FileId, Files, Sources};
-use crate::syntax::ast::{Expr, ExprKind};
+use crate::source::{Files, Sources};
 use crate::syntax::{self, quote_name};
 
 const STD_MODULES: [&str; 4] = ["flow", "routing", "resources", "stock"];
@@ -30,6 +30,11 @@ pub struct Library<'a> {
     used: IndexMap<ModelId, String>,
     /// What their arguments name.
     mentioned: Vec<Symbol>,
+    probes: Probes,
+}
+
+fn uses_of_std() -> String {
+    STD_MODULES.map(|module| format!("use std::{module}::*;\n")).concat()
 }
 
 /// A class has the defaults of its type parameters, which the formats cannot state.
@@ -39,21 +44,6 @@ pub fn default_types(model: &ir::Model) -> Option<Vec<Type>> {
         types.push(parameter.default.as_ref()?.substitute(&types));
     }
     Some(types)
-}
-
-/// False for a literal of another type. Anything else is left to the checker.
-fn may_fit(value: &Expr, ty: &Type) -> bool {
-    match (&value.kind, ty) {
-        (_, Type::Parameter(_)) => true,
-        (ExprKind::Unary { operand, .. }, _) => may_fit(operand, ty),
-        (ExprKind::List(items), Type::List(item)) => items.iter().all(|it| may_fit(it, item)),
-        (ExprKind::List(_), _) => false,
-        (ExprKind::Int(_), _) => matches!(ty, Type::Int | Type::Real | Type::Dist),
-        (ExprKind::Real(_), _) => matches!(ty, Type::Real | Type::Dist),
-        (ExprKind::Bool(_), _) => *ty == Type::Bool,
-        (ExprKind::Text(_), _) => *ty == Type::Text,
-        _ => true,
-    }
 }
 
 /// Why a leaf with these ports and arguments cannot be of this class.
@@ -66,15 +56,6 @@ fn mismatch(class: &ir::Model, ports: &[Member], given: &[Argument]) -> Option<S
         let name = &member.port()?.name;
         if find_port(class, name).is_none_or(|port| class[port].direction != direction) {
             return Some(format!("has no {word} `{name}`"));
-        }
-    }
-    for Argument { name, value } in given {
-        let declared = class.arguments.iter().find(|it| name.as_deref() == Some(&it.header.name));
-        if let (Some(declared), Ok(written)) =
-            (declared, syntax::parse_expr(value, FileId::default()))
-            && !may_fit(&written, &declared.ty)
-        {
-            return Some(format!("cannot take `{value}` as its `{}`", declared.header.name));
         }
     }
     let is_given =
@@ -94,8 +75,9 @@ impl<'a> Library<'a> {
         sources: &'a mut Sources,
         files: &'a dyn Files,
     ) -> Result<Self, Diagnostic> {
-        let (program, items, used, mentioned) = Default::default();
-        let mut library = Self { modelbase, sources, files, program, items, used, mentioned };
+        let (program, items, used, mentioned, probes) = Default::default();
+        let mut library =
+            Self { modelbase, sources, files, program, items, used, mentioned, probes };
         if modelbase.is_some() {
             library.load()?;
         }
@@ -108,7 +90,7 @@ impl<'a> Library<'a> {
 
     /// Checks a file that uses them all, so that what both name is one item.
     fn load(&mut self) -> Result<(), Diagnostic> {
-        let mut text = STD_MODULES.map(|module| format!("use std::{module}::*;\n")).concat();
+        let mut text = uses_of_std();
         let (mut path, mut stem) = (PathBuf::from("modelbase"), "");
         if let Some(modelbase) = self.modelbase {
             let refusal = |cause: &str| {
@@ -179,7 +161,14 @@ impl<'a> Library<'a> {
         let unknown = self.unknown_name(model);
         let Some((id, class)) = self.class(name)? else { return Ok(None) };
         let unknown = unknown.map(|word| format!("is given `{word}`, which is not declared"));
-        match (mismatch(class, ports, &model.arguments).or(unknown), class.origin) {
+        let (cause, origin) = (mismatch(class, ports, &model.arguments).or(unknown), class.origin);
+        // Whoever names a model base expects behaviour, and is better served by the checker's error.
+        let objection = || {
+            let objection =
+                self.modelbase.is_none().then(|| self.probes.objection(&uses_of_std(), model));
+            Some(format!("cannot take the node's variables as arguments ({})", objection??))
+        };
+        match (cause.or_else(objection), origin) {
             (None, _) => {}
             (Some(cause), Origin::Std(_)) => {
                 let message = format!(

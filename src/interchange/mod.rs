@@ -10,6 +10,7 @@ mod json;
 mod library;
 mod pnml;
 mod port_types;
+mod probe;
 mod recognise;
 mod ses_mb;
 mod shelf;

@@ -165,7 +165,15 @@ fn a_leaf_whose_value_does_not_suit_its_namesake_in_std_is_an_extern() {
     let with = |value| {
         Folder::new().write("m.xml", edited(file, "&quot;240&quot;", value)).ok("convert m.xml")
     };
-    for value in ["&quot;240&quot;", "true"] {
+    for value in [
+        "&quot;240&quot;",
+        "true",
+        "&quot;",
+        "fit(3)",
+        "exponential(true)",
+        "kind_of",
+        "1); more: Delay(1",
+    ] {
         assert_has(&with(value), &["extern Delay"]);
     }
     assert_has(&with("240"), &["Delay(time = 240)"]);
