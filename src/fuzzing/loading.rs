@@ -9,6 +9,9 @@ use crate::lsp::Workspace;
 use crate::project::{self, Loaded};
 use crate::source::{self, Memory};
 
+/// Each format, of the family or of one design, strictly or not.
+pub(super) const WAYS_TO_EXPORT: usize = 4 * Format::ALL.len();
+
 /// Source is accepted or refused with a message, and the editor copes with it either way.
 pub fn check(bytes: &[u8]) {
     import(bytes);
@@ -29,7 +32,7 @@ pub fn import(bytes: &[u8]) {
     let Some(program) = &loaded.program else { return };
     let found = project::audit(program, LIMITS);
     render(&found, &loaded.sources);
-    export(&loaded, pick(bytes, 4 * Format::ALL.len()));
+    export(&loaded, pick(bytes, WAYS_TO_EXPORT));
 }
 
 /// A table is read or refused with a message, whatever the types of its columns.
@@ -47,7 +50,7 @@ pub fn table(bytes: &[u8]) {
 }
 
 /// Writes the family or one design, in the format that `way` chooses, and reads that back.
-fn export(loaded: &Loaded, way: usize) {
+pub(super) fn export(loaded: &Loaded, way: usize) {
     let Loaded { program: Some(program), sources, root, .. } = loaded else { return };
     let selection = &Selection::default();
     let family = Family { program, sources, file: *root, limits: LIMITS, selection };

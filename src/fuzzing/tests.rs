@@ -3,6 +3,9 @@
 use std::fs;
 use std::path::Path;
 
+use super::loading::{WAYS_TO_EXPORT, export};
+use crate::source::Memory;
+
 #[test]
 fn the_seeds_pass_every_target() {
     let project = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -14,6 +17,19 @@ fn the_seeds_pass_every_target() {
             for holds in [super::check, super::format, super::engines, super::table] {
                 holds(&bytes);
             }
+        }
+    }
+}
+
+/// A target tries one way for each input. These files pass the checker, but are wrong as families.
+#[test]
+fn faulty_families_are_refused_or_written_in_every_way() {
+    let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/diagnostics/cases/family");
+    for path in cases.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_file() {
+            println!("{}", path.display());
+            let loaded = super::load(&fs::read(path).unwrap(), Memory::default());
+            (0..WAYS_TO_EXPORT).for_each(|way| export(&loaded, way));
         }
     }
 }

@@ -66,3 +66,32 @@ fn loops_that_would_not_end_are_refused() {
     let refusal = crate::sesc("convert", source, &["--to", "sestopy-xml"]).stderr;
     assert!(String::from_utf8(refusal).unwrap().contains("E0961"));
 }
+
+#[test]
+fn values_that_depend_on_themselves_are_named_and_left_out() {
+    for entity in [
+        "entity A { b: B(b.c); }",
+        "entity A { b[total(c)]: B(1); }",
+        "entity A { if total(c) < 1 { b: B(1); } }",
+        "entity A { aspect x when total(c) > 0 { b: B(1); } aspect y {} }",
+    ] {
+        let source = format!("entity B(n: int) {{ attr c = n; }} {entity}");
+        let said = crate::sesc("convert", &source, &["--to", "sestopy-xml"]).stderr;
+        assert!(String::from_utf8(said).unwrap().contains("itself"), "{entity}");
+    }
+}
+
+#[test]
+fn a_long_chain_of_conditions_is_worked_out_once() {
+    let link = |n| format!("if v{n} > 0 {{ let v{0} = 0; }} else {{ let v{0} = 1; }}", n + 1);
+    let chain: String = (0..60).map(link).collect();
+    let [xml, _] =
+        written(&format!("entity A {{ param v0: int in 0..=1; {chain} attr c = v60; }}"));
+    assert_eq!(valid(&xml), Some(2));
+}
+
+#[test]
+fn a_part_that_sestopy_would_take_for_none_is_pointed_out() {
+    let [_, warnings] = written("extern P; entity A { None: P; }");
+    assert!(warnings.contains("the part `None`"), "{warnings}");
+}

@@ -27,7 +27,12 @@ impl<'p> Family<'p> {
         locals: &[(Local, Value)],
         expr: &'p Expr,
     ) -> Result<Python, Reason> {
-        let value = with_stack(|| self.unlimited(part, locals, expr))?;
+        if !self.open.insert(key(part, expr)) {
+            return Err("it depends on itself".to_owned());
+        }
+        let value = with_stack(|| self.unlimited(part, locals, expr));
+        self.open.remove(&key(part, expr));
+        let value = value?;
         let fits = value.value.is_some() || value.text.len() <= MAX_LENGTH;
         if fits { Ok(value) } else { Err("it is too long when written out".to_owned()) }
     }

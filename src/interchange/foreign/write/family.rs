@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Settings;
 use super::python::Python;
@@ -64,6 +64,8 @@ pub struct Family<'p> {
     pub keeps_arguments: bool,
     /// The values of arguments, definitions and decisions.
     pub values: FxHashMap<Key, Result<Python, Reason>>,
+    /// The expressions that are being worked out.
+    pub open: FxHashSet<Key>,
     /// For each choice, the condition on which each option is taken, where that can be told.
     pub choices: FxHashMap<Key, Rc<[Option<Python>]>>,
     /// The couplings and rounds of loops so far.
@@ -97,6 +99,7 @@ impl<'p> Family<'p> {
             warnings,
             keeps_arguments,
             values,
+            open: FxHashSet::default(),
             choices,
             wiring: 0,
             children,
@@ -161,7 +164,7 @@ impl<'p> Family<'p> {
     ) -> Result<Python, Reason> {
         let mut all = Python::truth(true);
         for &(condition, holds) in &declared.branches {
-            let value = self.value(part, &[], condition)?;
+            let value = self.remembered(part, condition)?;
             all = all.and(if holds { value } else { value.negated() });
             if all.as_truth() == Some(false) {
                 break;

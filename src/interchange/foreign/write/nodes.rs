@@ -258,11 +258,15 @@ impl<'p> Nodes<'p> {
         option: Option<usize>,
         name: &str,
     ) -> Result<(), Reason> {
-        match self.family.child(parent, declared, option)? {
-            Some(part) => self.entity(part, name)?,
-            None => self.none(),
+        let Some(part) = self.family.child(parent, declared, option)? else {
+            self.none();
+            return Ok(());
+        };
+        if name.eq_ignore_ascii_case("none") {
+            let (span, what) = (self.family.parts[part].used.span, format!("the part `{name}`"));
+            self.family.leave_out(span, &what, "there, that name stands for no part");
         }
-        Ok(())
+        self.entity(part, name)
     }
 
     fn specialisation(
