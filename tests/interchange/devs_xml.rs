@@ -59,3 +59,24 @@ fn every_copy_and_coupling_is_spelt_out_and_read_back() {
         &["station[2]: Station(", "arrivals.job -> station[1].job;"],
     );
 }
+
+#[test]
+fn spaces_round_a_name_survive() {
+    let source = "
+        atomic Pipe { in ` in`; out `out `; on ` in` { hold 1; } output { send `out `; } }
+        entity Top { ` a`[2]: Pipe; `b `: Pipe; b: Pipe; ` a`[1].`out ` -> `b `.` in`; }";
+    let folder = Folder::new();
+    folder.write("top.ses", source).ok("prune top.ses --to devs-xml -o top.xml");
+    assert_has(&folder.ok("convert top.xml"), &["` a`[1].`out ` -> `b `.` in`;", "b: Pipe;"]);
+}
+
+#[test]
+fn a_value_that_is_no_number_is_the_same_as_itself() {
+    let source = "
+        extern Part;
+        entity Cell { param n: int in 1..=2 = 1; part: Part { attr gain = inf - inf; } }
+        entity Top { cell: Cell; }";
+    let folder = Folder::new();
+    folder.write("top.ses", source).ok("prune top.ses --to devs-xml -o top.xml");
+    assert_has(&folder.ok("convert top.xml"), &["attr gain = (inf - inf);"]);
+}

@@ -316,7 +316,7 @@ impl<'s, 'a> Variant<'s, 'a> {
 
     /// An expression that is `values[i]` in the part at position `present[i]`.
     pub fn for_each_part(&mut self, present: &[usize], values: Vec<Value>, ty: &Type) -> Expr {
-        if values.iter().all(|value| *value == values[0]) {
+        if values.iter().all(|value| value.is_identical_to(&values[0])) {
             self.built_in.push(values[0].clone());
             return literal(values[0].clone(), ty);
         }

@@ -63,9 +63,10 @@ pub fn read(root: Element, library: Library) -> Read<Imported> {
     Ok(Imported::of(&Outline { declarations }, reader.diagnostics))
 }
 
-/// Spaces round a name are layout.
+/// Spaces round a name are layout, unless the extension has them too.
 fn text(element: Element) -> Text {
-    Text::at(element.text().trim(), element.span())
+    let bare = Text::at(element.text().trim(), element.span());
+    get(element, "name").filter(|exact| exact.trim() == bare.text).unwrap_or(bare)
 }
 
 fn lacks(element: Element, what: &str) -> Diagnostic {

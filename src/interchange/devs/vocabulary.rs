@@ -6,14 +6,14 @@ use super::{ATOMIC, COUPLED};
 use crate::interchange::vocabulary::{Entry, TEXT, Vocabulary};
 
 const MODEL: &str = "modelName sesc:version sesc:model sesc:class sesc:types sesc:arguments";
-const PORT: &str = "sesc:type sesc:back sesc:doc sesc:part-of sesc:implied";
+const PORT: &str = "sesc:name sesc:type sesc:back sesc:doc sesc:part-of sesc:implied";
 
 const ELEMENTS: [Entry; 19] = [
     ("atomic", "inports outports sesc:classes", MODEL),
     ("coupled", "Models inports outports EIC IC EOC sesc:argument sesc:source sesc:classes", MODEL),
     ("Models", "Model", ""),
     ("Model", "devs atomic coupled sesc:attr", "sesc:copy-of"),
-    ("devs", TEXT, ""),
+    ("devs", TEXT, "sesc:name"),
     ("inports", "inport", ""),
     ("outports", "outport", ""),
     ("inport", TEXT, PORT),
@@ -22,8 +22,8 @@ const ELEMENTS: [Entry; 19] = [
     ("IC", "Coupling", ""),
     ("EOC", "Coupling", ""),
     ("Coupling", "SrcModel outport DestModel inport", "sesc:implied"),
-    ("SrcModel", TEXT, ""),
-    ("DestModel", TEXT, ""),
+    ("SrcModel", TEXT, "sesc:name"),
+    ("DestModel", TEXT, "sesc:name"),
     ("sesc:classes", "sesc:source", ""),
     ("sesc:source", TEXT, ""),
     ("sesc:argument", "", "name type default doc"),

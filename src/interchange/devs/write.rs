@@ -117,7 +117,7 @@ impl<'a> Exporter<'a, '_> {
     /// What is `value(copy)` in each copy.
     fn by_copy(&mut self, copies: &[NodeId], ty: &Type, value: impl Fn(NodeId) -> Value) -> String {
         let values: Vec<_> = copies.iter().map(|copy| value(*copy)).collect();
-        if values.iter().all(|value| *value == values[0]) {
+        if values.iter().all(|value| value.is_identical_to(&values[0])) {
             return self.printer.value(&values[0], ty);
         }
         let table = self.printer.value(&Value::list(values), &Type::List(ty.clone().into()));
@@ -198,10 +198,13 @@ impl<'a> Exporter<'a, '_> {
         for (position, &copy) in copies.iter().enumerate() {
             let is_copy = matches!(group.kind, GroupKind::Copies);
             self.xml.open("Model").optional("sesc:copy-of", is_copy.then_some(&group.name));
-            self.xml.open("devs").text(&match is_copy {
-                true => format!("{}[{position}]", group.name),
-                false => group.name.to_string(),
-            });
+            write_name(
+                self.xml.open("devs"),
+                &match is_copy {
+                    true => format!("{}[{position}]", group.name),
+                    false => group.name.to_string(),
+                },
+            );
             self.xml.close();
             self.open(copy);
             if is_read && (position == 0 || is_described) {
@@ -302,7 +305,7 @@ impl<'a> Exporter<'a, '_> {
                     self.xml
                         .optional("sesc:part-of", port.length.as_ref().map(|_| &port.header.name));
                     extension::write_port(&mut self.xml, &declared);
-                    self.xml.text(&name).close();
+                    write_name(&mut self.xml, &name).close();
                 }
             }
             self.xml.close();
@@ -317,8 +320,14 @@ impl<'a> Exporter<'a, '_> {
             [(link.from, "SrcModel", "outport"), (link.to, "DestModel", "inport")]
         {
             let (part, name) = (self.name(end.node), self.port_name(end));
-            self.xml.open(model).text(&part).close().open(port).text(&name).close();
+            write_name(self.xml.open(model), &part).close();
+            write_name(self.xml.open(port), &name).close();
         }
         self.xml.close();
     }
+}
+
+/// A reader takes spaces round a name for layout, so such a name is given a second time.
+fn write_name<'w>(xml: &'w mut Writer, name: &str) -> &'w mut Writer {
+    xml.optional("sesc:name", Some(name).filter(|name| name.trim() != *name)).text(name)
 }
