@@ -3,43 +3,63 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 
-/// By default, glibc asks the kernel for each further page of a thread's heap, which is thousands
-/// of calls for a long file. The step is address space only.
-pub fn grow_in_large_steps() {
-    // Made now, the large table of names is mapped lazily; later it would be cleared by hand.
-    ustr::ustr("");
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // The first setting stops glibc from raising the second by itself.
-    for (setting, bytes) in [(libc::M_TOP_PAD, 64 << 20), (libc::M_MMAP_THRESHOLD, 4 << 20)] {
-        // SAFETY: it takes only numbers.
-        unsafe { libc::mallopt(setting, bytes) };
-    }
+use mimalloc::MiMalloc;
+
+/// mimalloc is faster for the many small blocks of a long file. The system can grow a large block
+/// without copying it, so a long list does not take its room twice.
+const LARGE_BYTES: usize = 1 << 20;
+
+/// Ends with a message instead of an abort when there is no more memory. The limits bound each
+/// kind of memory in each run, but not their sum over all threads.
+pub struct Allocator;
+
+fn is_large(size: usize) -> bool {
+    size >= LARGE_BYTES
 }
 
-/// The system's allocator, which ends with a message instead of an abort when it has no more to
-/// give. The limits bound each kind of memory in each run, but not their sum over all threads.
-pub struct Reporting;
-
-// SAFETY: every call goes to `System` unchanged.
-unsafe impl GlobalAlloc for Reporting {
+// SAFETY: a block's size says which allocator has it, and every call for it goes to that one.
+unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promises are those that `System` asks for; likewise below.
-        or_exit(unsafe { System.alloc(layout) })
+        // SAFETY: the caller's promises are those that both allocators ask for; likewise below.
+        or_exit(unsafe {
+            if is_large(layout.size()) { System.alloc(layout) } else { MiMalloc.alloc(layout) }
+        })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        or_exit(unsafe { System.alloc_zeroed(layout) })
+        or_exit(unsafe {
+            match is_large(layout.size()) {
+                true => System.alloc_zeroed(layout),
+                false => MiMalloc.alloc_zeroed(layout),
+            }
+        })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: as above.
-        or_exit(unsafe { System.realloc(block, layout, size) })
+        // SAFETY: as above. They include that `size` is valid with the block's alignment.
+        or_exit(unsafe {
+            match (is_large(layout.size()), is_large(size)) {
+                (true, true) => System.realloc(block, layout, size),
+                (false, false) => MiMalloc.realloc(block, layout, size),
+                _ => {
+                    let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+                    moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+                    self.dealloc(block, layout);
+                    moved
+                }
+            }
+        })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: as above.
-        unsafe { System.dealloc(block, layout) }
+        unsafe {
+            match is_large(layout.size()) {
+                true => System.dealloc(block, layout),
+                false => MiMalloc.dealloc(block, layout),
+            }
+        }
     }
 }
 

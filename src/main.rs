@@ -3,9 +3,8 @@
 mod allocator;
 
 #[global_allocator]
-static ALLOCATOR: allocator::Reporting = allocator::Reporting;
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 fn main() -> std::process::ExitCode {
-    allocator::grow_in_large_steps();
     sesc::command_line()
 }

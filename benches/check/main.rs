@@ -1,10 +1,10 @@
 //! How long `sesc check` takes as programs grow: `cargo bench --bench check`.
 
+use std::path::Path;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
-use sesc::Model;
-
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 15;
 
 /// An atomic, and an entity with decisions that uses it. `NN` stands for a number.
 const CELL: &str = "
@@ -58,27 +58,32 @@ fn one_entity(lines: usize) -> String {
     )
 }
 
-/// The shortest of several times that `work` takes.
-fn best(work: impl Fn()) -> Duration {
+/// The times of whole processes, sorted.
+fn times(file: &Path) -> Vec<Duration> {
     let once = |_| {
         let started = Instant::now();
-        work();
+        let ran = Command::new(env!("CARGO_BIN_EXE_sesc")).arg("check").arg(file).output();
+        assert!(ran.expect("sesc starts").status.success(), "the program is right");
         started.elapsed()
     };
-    (0..ROUNDS).map(once).min().expect("there is a round")
+    let mut times: Vec<_> = (0..ROUNDS).map(once).collect();
+    times.sort();
+    times
 }
 
-fn main() {
-    println!("{:<12} {:>8} {:>16} {:>16}", "program", "lines", "parse and check", "family checks");
+fn main() -> std::io::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let file = folder.path().join("bench.ses");
+    println!("{:<12} {:>8} {:>10} {:>10} {:>10}", "program", "lines", "median", "least", "most");
     for (name, make) in
         [("many models", many_models as fn(usize) -> String), ("one entity", one_entity)]
     {
         for lines in [10_000, 30_000, 100_000] {
-            let text = make(lines);
-            let load = || Model::from_text("bench.ses", &text).expect("the program is right");
-            let model = load();
-            let (checking, auditing) = (best(|| drop(load())), best(|| drop(model.check())));
-            println!("{name:<12} {lines:>8} {checking:>16.1?} {auditing:>16.1?}");
+            std::fs::write(&file, make(lines))?;
+            let times = times(&file);
+            let [median, least, most] = [ROUNDS / 2, 0, ROUNDS - 1].map(|rank| times[rank]);
+            println!("{name:<12} {lines:>8} {median:>10.0?} {least:>10.0?} {most:>10.0?}");
         }
     }
+    Ok(())
 }

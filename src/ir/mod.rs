@@ -31,10 +31,9 @@ pub use study::*;
 pub use types::*;
 pub use value::*;
 
-use crate::source::Span;
+use crate::source::{Interned, Span};
 
-/// An interned string: cheap to copy, compare and hash. It orders as its text does.
-pub type Name = ustr::Ustr;
+pub type Name = Interned;
 
 /// The items of a file and of the files that it uses.
 #[derive(Clone, Debug, Default)]

@@ -37,7 +37,7 @@ pub struct Bundle {
     pub root: PathBuf,
     pub options: LoadOptions,
     /// Decoded.
-    pub files: BTreeMap<PathBuf, String>,
+    pub files: BTreeMap<PathBuf, Arc<String>>,
 }
 
 impl Bundle {
@@ -52,21 +52,22 @@ impl Bundle {
     }
 
     pub fn load(&self) -> Loaded {
-        let add = |memory: Memory, (path, text): (_, &String)| memory.with(path, text.as_bytes());
+        let add =
+            |memory: Memory, (path, text): (_, &Arc<String>)| memory.with(path, text.as_bytes());
         load(&self.root, &self.files.iter().fold(Memory::default(), add), &self.options)
     }
 }
 
 struct Recorder<'a> {
     files: &'a dyn Files,
-    read: RefCell<BTreeMap<PathBuf, String>>,
+    read: RefCell<BTreeMap<PathBuf, Arc<String>>>,
 }
 
 impl Files for Recorder<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let bytes = self.files.read(path)?;
         if let Ok(text) = source::decode(&bytes) {
-            self.read.borrow_mut().insert(path.into(), text);
+            self.read.borrow_mut().insert(path.into(), text.into());
         }
         Ok(bytes)
     }
@@ -75,12 +76,12 @@ impl Files for Recorder<'_> {
 /// Loads source, or any format that can be imported.
 pub fn load(path: &Path, files: &dyn Files, options: &LoadOptions) -> Loaded {
     let text = read(path, files);
-    let first = text.iter().map(|text| (path.into(), text.clone())).collect();
-    let files = Recorder { files, read: RefCell::new(first) };
+    let files = Recorder { files, read: RefCell::default() };
     let mut sources = Sources::default();
     let (root, Checked { program, diagnostics, .. }) = match text {
         Ok(text) => {
             let file = sources.add(path.into(), text);
+            files.read.borrow_mut().insert(path.into(), sources.shared_text(file));
             compile(&mut sources, file, &files, options)
         }
         Err(unreadable) => {

@@ -102,3 +102,13 @@ fn writing_keeps_links_and_permissions() {
     assert_eq!(fs::read(&file).unwrap(), b"new");
     assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o640);
 }
+
+#[test]
+fn every_thread_interns_a_text_to_one_address() {
+    let intern = || (0..3_000).map(|n| Interned::from(format!("name {n}"))).collect::<Vec<_>>();
+    let other = std::thread::spawn(intern);
+    let (here, there) = (intern(), other.join().unwrap());
+    assert_eq!(here, there);
+    assert!(here.iter().enumerate().all(|(n, name)| *name == format!("name {n}")));
+    assert!(here[10] < here[9], "names order as their texts do");
+}

@@ -143,7 +143,7 @@ impl Heap {
             (Form::Real, _) => words[0] = value.as_real().unwrap_or(f64::NAN).to_bits(),
             (Form::Bool, Value::Bool(flag)) => words[0] = Word::from(*flag),
             (Form::Int, Value::Int(number)) => words[0] = *number as Word,
-            (Form::Text, Value::Text(text)) => words[0] = text.as_char_ptr() as usize as Word,
+            (Form::Text, Value::Text(text)) => words[0] = text.address() as Word,
             (Form::Enum, Value::Enum(variant)) => words[0] = Word::from(*variant),
             (Form::Function, Value::Function(id)) => words[0] = Word::from(id.0),
             (Form::Part, Value::Part(handle)) => words[0] = *handle,
@@ -183,7 +183,9 @@ pub fn text_of(word: Word) -> Name {
     if word == 0 {
         return Name::default();
     }
-    // SAFETY: a `Name` is a transparent pointer to its characters, which are never freed, and
-    // `write` made this word from one.
-    unsafe { std::mem::transmute::<usize, Name>(word as usize) }
+    // SAFETY: a `Name` is a transparent reference to something that is never freed, and `write`
+    // made this word from its address.
+    unsafe {
+        std::mem::transmute::<*const (), Name>(std::ptr::with_exposed_provenance(word as usize))
+    }
 }

@@ -14,9 +14,7 @@ pub use code::*;
 pub use item::*;
 pub use member::*;
 
-use ustr::Ustr;
-
-use crate::source::Span;
+use crate::source::{Interned, Span};
 
 /// One source file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,7 +30,7 @@ pub type Doc = Option<String>;
 /// A name, without its back-quotes and escapes. The span includes them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Name {
-    pub text: Ustr,
+    pub text: Interned,
     pub span: Span,
 }
 

@@ -2,8 +2,6 @@
 
 use std::borrow::Cow;
 
-use ustr::Ustr;
-
 use super::{Lowering, Node, PLACEHOLDER};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -21,7 +19,7 @@ impl Lowering<'_> {
             text if text.starts_with('`') => self.unescape(node),
             text => Cow::Borrowed(text),
         };
-        Name { text: Ustr::from(&text), span: self.span(node) }
+        Name { text: (*text).into(), span: self.span(node) }
     }
 
     pub(super) fn text(&mut self, node: Node) -> Text {

@@ -1,7 +1,5 @@
 //! Elements that are left out whole: those in the wrong list, and those that no edit mends.
 
-use ustr::Ustr;
-
 use super::edit::{Edit, Reason};
 use super::mended::Rendered;
 use super::place::{List, Place, continues};
@@ -114,8 +112,8 @@ impl Recovery<'_> {
             _ => DECLARING.contains(&first).then_some(start + 1),
         };
         let name = named.and_then(|at| self.pieces[..end].get(at)).filter(|piece| piece.is_name());
-        let name = name
-            .map(|piece| Name { text: Ustr::from(piece.text.trim_matches('`')), span: piece.span });
+        let name =
+            name.map(|piece| Name { text: piece.text.trim_matches('`').into(), span: piece.span });
         let declares_nothing = name.is_none()
             && match place.list {
                 List::Members => matches!(
