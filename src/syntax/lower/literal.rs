@@ -16,6 +16,12 @@ impl Lowering<'_> {
                 self.doubts.insert(node.range().start, None);
                 Cow::Borrowed("")
             }
+            "``" => {
+                self.doubts.insert(node.range().start, None);
+                let error = Diagnostic::error("E0117", self.span(node), "a name cannot be empty");
+                self.diagnostics.push(error);
+                Cow::Borrowed("")
+            }
             text if text.starts_with('`') => self.unescape(node),
             text => Cow::Borrowed(text),
         };

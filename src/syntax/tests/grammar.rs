@@ -147,8 +147,10 @@ proptest! {
 
     #[test]
     fn any_text_can_be_a_name_or_a_text(text in "(?s).{0,6}|[a-z_`\\\\\"\n\0 ]{0,4}") {
-        let name = parse_expr(&quote_name(&text), FileId(0)).unwrap().kind;
-        prop_assert!(matches!(name, ExprKind::Name(name) if name.text == *text));
+        match parse_expr(&quote_name(&text), FileId(0)) {
+            Ok(name) => prop_assert!(matches!(name.kind, ExprKind::Name(name) if name.text == *text)),
+            Err(refusal) => prop_assert_eq!((refusal.code, text.as_str()), ("E0117", "")),
+        }
         prop_assert_eq!(parse_expr(&quote_text(&text), FileId(0)).unwrap().kind, ExprKind::Text(text));
     }
 }
