@@ -81,8 +81,9 @@ fn main() -> std::io::Result<()> {
         for lines in [10_000, 30_000, 100_000] {
             std::fs::write(&file, make(lines))?;
             let times = times(&file);
-            let [median, least, most] = [ROUNDS / 2, 0, ROUNDS - 1].map(|rank| times[rank]);
-            println!("{name:<12} {lines:>8} {median:>10.0?} {least:>10.0?} {most:>10.0?}");
+            let [median, least, most] =
+                [ROUNDS / 2, 0, ROUNDS - 1].map(|rank| times[rank].as_millis());
+            println!("{name:<12} {lines:>8} {median:>7} ms {least:>7} ms {most:>7} ms");
         }
     }
     Ok(())

@@ -64,3 +64,11 @@ fn what_would_fill_the_memory_is_refused() {
     folder.write("a.ses", "extern P { in x[3_000_000]; }\nentity A { p: P; }");
     assert_has(&folder.sesc("convert a.ses --strict").err, &["E0922", "ports, couplings"]);
 }
+
+#[test]
+fn any_number_of_copies_that_is_written_is_read_back() {
+    let folder = Folder::new();
+    folder.write("a.ses", "extern P;\nentity A { a[1..=5_000_000_000]: P; }");
+    folder.ok("convert a.ses --strict -o a.xml");
+    assert_has(&folder.ok("convert a.xml"), &["a[1..=5000000000]: P;"]);
+}

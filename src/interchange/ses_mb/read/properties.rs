@@ -219,7 +219,7 @@ impl<'a> Reader<'a, '_> {
 
     fn bound(&self, range: Element, name: &str) -> Read<Text> {
         let (bound, span) = range.required(name)?;
-        match bound.trim().parse::<u32>() {
+        match bound.trim().parse::<u64>() {
             Ok(number) => Ok(Text::at(number.to_string(), span)),
             Err(_) if self.extended => Ok(Text::at(bound, span)),
             Err(_) => Err(Diagnostic::error(
