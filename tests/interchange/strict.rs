@@ -61,8 +61,13 @@ fn a_condition_is_kept_only_with_all_that_it_adds_up() {
 #[test]
 fn what_would_fill_the_memory_is_refused() {
     let folder = Folder::new();
-    folder.write("a.ses", "extern P { in x[3_000_000]; }\nentity A { p: P; }");
-    assert_has(&folder.sesc("convert a.ses --strict").err, &["E0922", "ports, couplings"]);
+    for source in [
+        "extern P { in x[3_000_000]; }\nentity A { p: P; }",
+        "extern P(n: int);\nentity A { p[5_000_000_000]: P(index); }",
+    ] {
+        let refusal = folder.write("a.ses", source).sesc("convert a.ses --strict").err;
+        assert_has(&refusal, &["E0922", "ports, couplings"]);
+    }
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::print::outline::{self as out, Member as Line};
 use crate::ir::*;
 
-/// The most ports, couplings and rounds of loops, all together.
+/// The most ports, couplings, variables and rounds of loops, all together.
 const MAX_WIRING: usize = 2_000_000;
 
 /// The ports of a node: each array with its length, if that is known.
@@ -110,11 +110,11 @@ fn ports(
 }
 
 impl<'a> Unroller<'a> {
-    /// Counts ports, couplings or rounds before they are written out.
-    fn spend(&mut self, count: usize, header: &Header) -> Result<(), Diagnostic> {
+    /// Counts ports, couplings, variables or rounds before they are written out.
+    pub(super) fn spend(&mut self, count: usize, header: &Header) -> Result<(), Diagnostic> {
         self.wiring = self.wiring.saturating_add(count);
         if self.wiring > MAX_WIRING {
-            let excess = format!("{MAX_WIRING} ports, couplings and rounds of loops");
+            let excess = format!("{MAX_WIRING} ports, couplings, variables and rounds of loops");
             return Err(too_large(header, &excess));
         }
         Ok(())

@@ -39,7 +39,7 @@ struct Unroller<'a> {
     attached: FxHashMap<Name, bool>,
     /// The conditions that can be stated.
     kept: FxHashSet<Span>,
-    /// The ports, couplings and rounds of loops so far.
+    /// The ports, couplings, variables and rounds of loops so far.
     wiring: usize,
     /// For each kind of loss, what it befell.
     losses: BTreeMap<&'static str, IndexSet<String>>,

@@ -305,6 +305,7 @@ impl<'a> Unroller<'a> {
             model.arguments.iter().map(|it| it.as_ref().map(|it| scope.evaluate(it))).collect();
         let node = with_stack(|| self.model(&model.model, given, &child.attrs))?;
         child.attrs.extend(node.vars);
+        self.spend(child.attrs.len(), header)?;
         child.model = Some(out::ModelUse::bare(node.name));
         Ok((child, node.lengths))
     }
@@ -344,6 +345,7 @@ impl<'a> Unroller<'a> {
         wiring: &mut Wiring,
     ) -> Unrolled<Vec<Line>> {
         let name = child.header.name;
+        self.spend(count.try_into().unwrap_or(usize::MAX), &child.header)?;
         self.lose_member("unrolls the copies of", &name);
         let (mut lines, mut all) = (Vec::new(), Vec::new());
         for copy in 0..count {
