@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::behaviour::statistics::StatRef;
 use super::build::query;
 use super::resolve::declarations::{DeclId, Declarations};
 use super::resolve::parts::{PartRef, Possibilities};
@@ -54,6 +55,8 @@ pub enum Binder {
     Let,
     Var,
     Parameter,
+    /// A loop over an array of statistics of this kind.
+    Element(&'static str),
     /// A loop, a pattern or a handler.
     Other,
 }
@@ -66,6 +69,8 @@ pub struct Variable {
     pub binder: Binder,
     /// For a handle, what is known beyond its type.
     pub possibilities: Option<Possibilities>,
+    /// In a loop over an array of statistics, that array. The local holds the index.
+    pub element_of: Option<Rc<(StatRef, Span)>>,
     shadows: Option<usize>,
 }
 
@@ -84,6 +89,10 @@ impl Locals {
 
     pub fn visible(&self) -> impl Iterator<Item = &Variable> {
         self.by_name.values().map(|&position| &self.stack[position])
+    }
+
+    pub fn innermost_mut(&mut self) -> Option<&mut Variable> {
+        self.stack.last_mut()
     }
 
     fn truncate(&mut self, length: usize) {
@@ -221,10 +230,21 @@ impl<'a> Checker<'a> {
         let local = self.fresh_local(name.text);
         let kind =
             if binder == Binder::Parameter { SymbolKind::Argument } else { SymbolKind::Local };
-        self.define_typed(name, kind, &ty);
+        match binder {
+            Binder::Element(of) => self.define_element(name, of),
+            _ => self.define_typed(name, kind, &ty),
+        }
         let locals = &mut self.cx.locals;
         let shadows = locals.by_name.insert(name.text, locals.stack.len());
-        locals.stack.push(Variable { local, span: name.span, ty, binder, possibilities, shadows });
+        locals.stack.push(Variable {
+            local,
+            span: name.span,
+            ty,
+            binder,
+            possibilities,
+            element_of: None,
+            shadows,
+        });
         local
     }
 }

@@ -1,7 +1,7 @@
 //! What counts towards the limit on work, beside the rounds of loops and the calls. Without it, a
 //! loop round something slow would take hours to reach that limit.
 
-use crate::ir::{Action, Query, Reading, Value};
+use crate::ir::{Action, Query, Value};
 
 /// Searching, comparing or copying this many items takes about as long as a round of a loop.
 const ITEMS_PER_UNIT: u64 = 8;
@@ -24,7 +24,9 @@ pub fn of_value(value: &Value) -> u64 {
 
 pub fn of_query(query: Query) -> u64 {
     match query {
-        Query::Stat(_, Reading::Quantile) | Query::OwnStat(_, Reading::Quantile) => QUANTILE,
+        Query::Stat(_, reading) | Query::OwnStat(_, reading) if reading.needs_distribution() => {
+            QUANTILE
+        }
         _ => 0,
     }
 }

@@ -207,9 +207,9 @@ pub enum Query {
     Total(Name),
     /// (part): the same for `var`s.
     TotalOfVars(Name),
-    /// (part), or (part, p) for a quantile: a part's statistic. NaN where it has no value.
+    /// (part), then the operands of [`Self::OwnStat`]: a part's statistic. NaN where it has no value.
     Stat(Name, Reading),
-    /// (), or (p): one of the model's own statistics.
+    /// (index for an array, the reading's argument if it has one): one of the model's own statistics.
     OwnStat(StatId, Reading),
     /// (part): a bound on a net's place or transition, in an `estimate`.
     Bound {
@@ -218,6 +218,8 @@ pub enum Query {
     },
     /// (part): the length of a port array.
     PortCount(Name),
+    /// (part): the length of an array of statistics.
+    StatCount(Name),
     /// (), or (index) for an array: the messages on one of the model's own inputs.
     Inbox(PortId),
     /// (), or (index) for an array: how many parts one of the model's own outputs reaches.
@@ -234,8 +236,24 @@ pub enum Reading {
     Max,
     Sd,
     Quantile,
+    ShareBelow,
     Last,
     Rate,
+}
+
+impl Reading {
+    /// Whether it reads a tally's distribution. These readings, and no others, take an argument.
+    pub fn needs_distribution(self) -> bool {
+        matches!(self, Self::Quantile | Self::ShareBelow)
+    }
+
+    /// Splits the operands that follow the part into the index and the argument.
+    pub fn split<T>(self, operands: &[T]) -> (Option<&T>, Option<&T>) {
+        match operands.split_last() {
+            Some((argument, index)) if self.needs_distribution() => (index.first(), Some(argument)),
+            _ => (operands.first(), None),
+        }
+    }
 }
 
 /// Something that a model's behaviour asks the simulator to do.
@@ -252,7 +270,7 @@ pub enum Action {
     Send(PortId),
     /// (part, message) or (part, index, message): an entity sends to a child's input.
     SendToChild(Name),
-    /// (real)
+    /// (real), or (index, real) for an array; so also for the next three.
     Record(StatId),
     /// (real)
     SetLevel(StatId),

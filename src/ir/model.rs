@@ -89,9 +89,9 @@ pub enum StatKind {
 impl StatKind {
     /// What can be read of a statistic of this kind.
     pub fn readings(self) -> &'static [Reading] {
-        use Reading::{Count, Last, Max, Mean, Min, Quantile, Rate, Sd, Sum};
+        use Reading::{Count, Last, Max, Mean, Min, Quantile, Rate, Sd, ShareBelow, Sum};
         match self {
-            Self::Tally => &[Count, Sum, Mean, Min, Max, Sd, Quantile],
+            Self::Tally => &[Count, Sum, Mean, Min, Max, Sd, Quantile, ShareBelow],
             Self::Level => &[Mean, Min, Max, Last],
             Self::Counter => &[Count, Rate],
         }
@@ -103,6 +103,28 @@ pub struct Stat {
     pub header: Header,
     pub aspect: Option<AspectId>,
     pub kind: StatKind,
+    /// The length of an array, known at pruning.
+    pub length: Option<Expr>,
+}
+
+impl Stat {
+    /// The name of one element in results: `wait[2]`, or `bed[2].used` for `bed.used`.
+    pub fn label(&self, index: u32) -> Name {
+        let name = self.header.name;
+        if self.length.is_none() {
+            return name;
+        }
+        let (array, rest) = name.split_at(name.rfind('.').unwrap_or(name.len()));
+        Name::from(&format!("{array}[{index}]{rest}"))
+    }
+}
+
+/// A statistic, or one element of an array of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StatElement {
+    pub stat: StatId,
+    /// 0 where the statistic is no array.
+    pub index: u32,
 }
 
 /// A `fn` inside a model. Its type parameters are the model's.

@@ -13,7 +13,7 @@ pub enum Declaration {
     Holds,
     /// (real): this share of the demand never came.
     Misses,
-    /// This level is the length of a queue.
+    /// This level is the length of a queue. Of an array, (index) is one, and () are all.
     Queues(StatId),
     /// The part stands still until a message comes on one of these inputs.
     Waits(Box<[OwnPort]>, Awaited),

@@ -15,8 +15,8 @@ use crate::ir::{
     StatKind, Type,
 };
 use crate::runtime::{
-    Context, Instance, Level, Outbox, Phase, PortArray, PortStorage, Route, StatSlot, THIS, WORD,
-    faults,
+    Context, Instance, Level, Outbox, Phase, PortArray, PortStorage, Route, StatArray, THIS, WORD,
+    bytes_of, faults,
 };
 use crate::source::Span;
 
@@ -37,8 +37,47 @@ impl Emitter<'_, '_> {
         self.schedule(never);
     }
 
-    fn stat(&mut self, stat: StatId) -> Emit<StatSlot> {
-        Ok(self.unit.layout.stats[stat.0 as usize].ok_or_else(unavailable)?)
+    /// Where a statistic lies, as an address and an offset. An array takes an index.
+    fn stat(&mut self, stat: StatId, index: Option<Ssa>, span: Span) -> Emit<(Ssa, usize)> {
+        let Some(index) = index else {
+            let slot = self.unit.layout.stats[stat.0 as usize].ok_or_else(unavailable)?;
+            return Ok((self.instance, slot.offset));
+        };
+        let (length, declared) =
+            (self.stat_array_field(stat, offset_of!(StatArray, length))?, &self.unit.model[stat]);
+        let (name, stride) = (declared.header.name, bytes_of(declared.kind));
+        let fine = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, length);
+        self.require(fine, span, &[index, length], move |index, length| {
+            faults::bad_stat_index(name, index as i64, length)
+        })?;
+        let elements = self.stat_array_field(stat, offset_of!(StatArray, elements))?;
+        let bytes = self.builder.ins().imul_imm_s(index, stride as i64);
+        Ok((self.builder.ins().iadd(elements, bytes), 0))
+    }
+
+    fn stat_array_field(&mut self, stat: StatId, field: usize) -> Emit<Ssa> {
+        let slot = self.unit.layout.stat_arrays[stat.0 as usize].ok_or_else(unavailable)?;
+        Ok(self.load(I64, self.instance, slot.offset + field))
+    }
+
+    /// The statistic that is read, by its index if there is an operand.
+    fn read_stat(&mut self, stat: StatId, operands: &[Expr], span: Span) -> Emit<(Ssa, usize)> {
+        let index = operands.first().map(|index| self.word(index)).transpose()?;
+        self.stat(stat, index, span)
+    }
+
+    /// The statistic that is written to, and the value.
+    fn written_stat(
+        &mut self,
+        stat: StatId,
+        operands: &[Expr],
+        span: Span,
+    ) -> Emit<(Ssa, usize, Ssa)> {
+        let [index @ .., value] = operands else { return Err(unavailable().into()) };
+        let index = index.first().map(|index| self.word(index)).transpose()?;
+        let value = self.word(value)?;
+        let (address, offset) = self.stat(stat, index, span)?;
+        Ok((address, offset, value))
     }
 
     pub fn query(&mut self, expr: &Expr, query: Query, operands: &[Expr]) -> Emit {
@@ -56,14 +95,20 @@ impl Emitter<'_, '_> {
             }
             Query::This => self.int(THIS as i64),
             Query::OwnStat(stat, Reading::Last) => {
-                let offset = self.stat(stat)?.offset + offset_of!(Level, last);
-                self.load(F64, self.instance, offset)
+                let (address, offset) = self.read_stat(stat, operands, expr.span)?;
+                self.load(F64, address, offset + offset_of!(Level, last))
             }
             Query::OwnStat(stat, Reading::Count)
                 if self.unit.model[stat].kind == StatKind::Counter =>
             {
-                let offset = self.stat(stat)?.offset;
-                self.load(I64, self.instance, offset)
+                let (address, offset) = self.read_stat(stat, operands, expr.span)?;
+                self.load(I64, address, offset)
+            }
+            Query::StatCount(name)
+                if matches!(operands[0].kind, ExprKind::Query(Query::This, _))
+                    && let Some(stat) = self.unit.model.stat(name, self.unit.layout.aspect) =>
+            {
+                self.stat_array_field(stat, offset_of!(StatArray, length))?
             }
             Query::PortCount(name)
                 if matches!(operands[0].kind, ExprKind::Query(Query::This, _))
@@ -93,18 +138,18 @@ impl Emitter<'_, '_> {
             }
             Action::Send(port) => self.send(port, operands, span),
             Action::Record(stat) => {
-                let (value, offset) = (self.word(&operands[0])?, self.stat(stat)?.offset);
-                let tally = self.builder.ins().iadd_imm_s(self.instance, offset as i64);
+                let (address, offset, value) = self.written_stat(stat, operands, span)?;
+                let tally = self.builder.ins().iadd_imm_s(address, offset as i64);
                 self.call([self.context, tally, value], intrinsics::record);
                 Ok(())
             }
-            Action::SetLevel(stat) => self.change_level(stat, &operands[0], false),
-            Action::AddToLevel(stat) => self.change_level(stat, &operands[0], true),
+            Action::SetLevel(stat) => self.change_level(stat, operands, false, span),
+            Action::AddToLevel(stat) => self.change_level(stat, operands, true, span),
             Action::AddToCounter(stat) => {
-                let (amount, offset) = (self.word(&operands[0])?, self.stat(stat)?.offset);
-                let before = self.load(I64, self.instance, offset);
+                let (address, offset, amount) = self.written_stat(stat, operands, span)?;
+                let before = self.load(I64, address, offset);
                 let after = self.arithmetic(Arithmetic::Add, before, amount, span)?;
-                self.store(after, self.instance, offset);
+                self.store(after, address, offset);
                 Ok(())
             }
             Action::RunInternal | Action::RunExternal => {
@@ -164,29 +209,34 @@ impl Emitter<'_, '_> {
     }
 
     /// [`Level::set`], to the operand or, if it is `relative`, by it.
-    fn change_level(&mut self, stat: StatId, operand: &Expr, relative: bool) -> Emit<()> {
-        let (operand, level, instance) =
-            (self.word(operand)?, self.stat(stat)?.offset, self.instance);
-        let field = |emitter: &mut Self, offset: usize| emitter.load(F64, instance, level + offset);
+    fn change_level(
+        &mut self,
+        stat: StatId,
+        operands: &[Expr],
+        relative: bool,
+        span: Span,
+    ) -> Emit<()> {
+        let (base, level, operand) = self.written_stat(stat, operands, span)?;
+        let field = |emitter: &mut Self, offset: usize| emitter.load(F64, base, level + offset);
         let (now, [after]) = (self.now(), self.blocks());
         let (last, since) =
             (field(self, offset_of!(Level, last)), field(self, offset_of!(Level, since)));
         let value =
             if relative { self.real_arithmetic(Arithmetic::Add, last, operand)? } else { operand };
-        self.store(value, instance, level + offset_of!(Level, last));
+        self.store(value, base, level + offset_of!(Level, last));
         let was_held = self.builder.ins().fcmp(FloatCC::GreaterThan, now, since);
         self.proceed_if(was_held, after);
         let (duration, area) =
             (self.builder.ins().fsub(now, since), field(self, offset_of!(Level, area)));
         let added = self.builder.ins().fmul(last, duration);
         let area = self.builder.ins().fadd(area, added);
-        self.store(area, instance, level + offset_of!(Level, area));
-        self.store(now, instance, level + offset_of!(Level, since));
+        self.store(area, base, level + offset_of!(Level, area));
+        self.store(now, base, level + offset_of!(Level, since));
         let real = self.shape(&Type::Real)?;
         for (least, offset) in [(true, offset_of!(Level, min)), (false, offset_of!(Level, max))] {
             let before = field(self, offset);
             let extreme = self.better(least, &real, before, last);
-            self.store(extreme, instance, level + offset);
+            self.store(extreme, base, level + offset);
         }
         self.jump(after);
         self.builder.switch_to_block(after);

@@ -37,6 +37,7 @@ fn key(reading: Reading) -> &'static str {
         Reading::Max => "max",
         Reading::Sd => "sd",
         Reading::Quantile => "quantile",
+        Reading::ShareBelow => "share_below",
         Reading::Last => "last",
         Reading::Rate => "rate",
     }

@@ -24,6 +24,12 @@ pub fn bad_port_index(port: Name, index: i64, length: u64) -> Box<Fault> {
     .help("indices count from 0")
 }
 
+pub fn bad_stat_index(stat: Name, index: i64, length: u64) -> Box<Fault> {
+    let array = stat.rsplit_once('.').map_or(stat.as_str(), |(array, _)| array);
+    Fault::new(format!("there is no `{array}[{index}]`: the length of `{array}` is {length}"))
+        .help("indices count from 0")
+}
+
 #[cold]
 pub fn too_many_messages(limits: &Limits) -> Box<Fault> {
     Fault::new(format!(

@@ -5,11 +5,11 @@ use std::ops::Deref;
 use std::ptr::NonNull;
 
 use super::{
-    Arena, EntryPoints, Heap, Layout, Level, Object, PortStorage, Route, RouteRef, StatSlot,
-    Statistic, Tally, ValueSlot, WORD, Word, read,
+    Arena, EntryPoints, Heap, Layout, Object, PortStorage, Route, RouteRef, StatArray, StatSlot,
+    StatisticRef, ValueSlot, WORD, Word, bytes_of, read,
 };
 use crate::interpret::Stream;
-use crate::ir::{Outcome, PortId, StatKind, Value};
+use crate::ir::{Outcome, PortId, StatElement, StatId, Value};
 
 /// What all instances of one model with one aspect and the same type arguments share.
 pub struct Class {
@@ -102,6 +102,15 @@ impl InstanceRef {
             if let PortStorage::Array { offset, .. } = slot.place {
                 // SAFETY: the layout has a port array there, which nothing else refers to.
                 unsafe { self.field::<PortArray>(offset).as_mut() }.free_routes(arena);
+            }
+        }
+        for slot in self.layout().stat_arrays.iter().flatten() {
+            // SAFETY: the layout has an array there, whose elements were allocated with this size.
+            unsafe {
+                let StatArray { length, elements } = self.field(slot.offset).read();
+                if let Some(elements) = NonNull::new(elements) {
+                    arena.free(elements, length as usize * bytes_of(slot.kind) / WORD);
+                }
             }
         }
         // SAFETY: as the caller promises, and with the size it was allocated with.
@@ -206,47 +215,66 @@ impl InstanceRef {
         }
     }
 
+    /// The statistic in a slot.
     #[inline]
-    pub fn statistic(self, slot: StatSlot) -> Statistic {
+    pub fn statistic(self, slot: StatSlot) -> StatisticRef {
         // SAFETY: the layout has a statistic of this kind there.
+        unsafe { StatisticRef::new(self.field(slot.offset), slot.kind) }
+    }
+
+    /// `None` if the instance lacks the statistic, or the array is too short.
+    #[inline]
+    pub fn stat_element(self, StatElement { stat, index }: StatElement) -> Option<StatisticRef> {
+        if let Some(slot) = *self.layout().stats.get(stat.0 as usize)? {
+            return (index == 0).then(|| self.statistic(slot));
+        }
+        let slot = self.layout().stat_arrays[stat.0 as usize]?;
+        // SAFETY: the layout has an array there, with `length` statistics of this kind.
         unsafe {
-            match slot.kind {
-                StatKind::Tally => Statistic::Tally(self.field::<Tally>(slot.offset).read()),
-                StatKind::Level => Statistic::Level(self.field::<Level>(slot.offset).read()),
-                StatKind::Counter => Statistic::Counter(self.field(slot.offset).read()),
-            }
+            let StatArray { length, elements } = self.field(slot.offset).read();
+            let elements = NonNull::new(elements).filter(|_| Word::from(index) < length)?;
+            Some(StatisticRef::new(
+                elements.byte_add(index as usize * bytes_of(slot.kind)),
+                slot.kind,
+            ))
         }
     }
 
+    /// `None` for a statistic that is no array.
     #[inline]
-    pub fn set_statistic(self, slot: StatSlot, statistic: Statistic) {
-        // SAFETY: as in `statistic`.
-        unsafe {
-            match (slot.kind, statistic) {
-                (StatKind::Tally, Statistic::Tally(tally)) => self.field(slot.offset).write(tally),
-                (StatKind::Level, Statistic::Level(level)) => self.field(slot.offset).write(level),
-                (StatKind::Counter, Statistic::Counter(count)) => {
-                    self.field(slot.offset).write(count)
+    pub fn stat_length(self, stat: StatId) -> Option<u32> {
+        let slot = self.layout().stat_arrays[stat.0 as usize]?;
+        // SAFETY: the layout has an array there.
+        Some(unsafe { self.field::<StatArray>(slot.offset).read() }.length as u32)
+    }
+
+    /// Each element of an array, or the statistic itself if it is none.
+    pub fn stat_elements(self, stat: StatId) -> impl Iterator<Item = (StatElement, StatisticRef)> {
+        (0..self.stat_length(stat).unwrap_or(1)).filter_map(move |index| {
+            let element = StatElement { stat, index };
+            Some((element, self.stat_element(element)?))
+        })
+    }
+
+    /// All its statistics, arrays element by element.
+    pub fn statistics(self) -> impl Iterator<Item = (StatElement, StatisticRef)> {
+        (0..self.layout().stats.len() as u32).flat_map(move |at| self.stat_elements(StatId(at)))
+    }
+
+    /// Gives the arrays of statistics of a new instance their elements, whose contents are zero.
+    pub fn allocate_stat_arrays(self, arena: &mut Arena, length_of: impl Fn(StatId) -> u32) {
+        for (stat, slot) in (0..).map(StatId).zip(&self.layout().stat_arrays) {
+            if let Some(slot) = slot
+                && let length @ 1.. = length_of(stat)
+            {
+                let words = length as usize * bytes_of(slot.kind) / WORD;
+                let elements = arena.allocate(words).as_ptr();
+                // SAFETY: the block has this size, and the layout has an array there.
+                unsafe {
+                    elements.write_bytes(0, words);
+                    self.field(slot.offset).write(StatArray { length: length.into(), elements });
                 }
-                _ => {}
             }
-        }
-    }
-
-    #[inline]
-    pub fn set_level(self, slot: StatSlot, value: f64, now: f64) {
-        if slot.kind == StatKind::Level {
-            // SAFETY: as in `statistic`.
-            unsafe { self.field::<Level>(slot.offset).as_mut() }.set(value, now);
-        }
-    }
-
-    /// Adds 1 to a counter.
-    #[inline]
-    pub fn increment(self, slot: StatSlot) {
-        if slot.kind == StatKind::Counter {
-            // SAFETY: as in `statistic`.
-            *unsafe { self.field::<i64>(slot.offset).as_mut() } += 1;
         }
     }
 

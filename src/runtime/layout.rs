@@ -1,7 +1,7 @@
 //! Where the arguments, state and ports of a model lie in its instances.
 
 use super::statistic::bytes_of;
-use super::{Instance, PortArray, Route, ShapeRef, Shapes, WORD};
+use super::{Instance, PortArray, Route, ShapeRef, Shapes, StatArray, WORD};
 use crate::interpret::Stream;
 use crate::ir::{
     AspectId, BlockKind, Builtin, Direction, Expr, ExprKind, Fault, HandledPort, Model, ModelId,
@@ -17,6 +17,12 @@ pub struct ValueSlot {
 
 #[derive(Clone, Copy)]
 pub struct StatSlot {
+    pub offset: usize,
+    pub kind: StatKind,
+}
+
+#[derive(Clone, Copy)]
+pub struct StatArraySlot {
     pub offset: usize,
     pub kind: StatKind,
 }
@@ -48,7 +54,10 @@ pub struct Layout {
     pub last: Option<usize>,
     pub arguments: Vec<ValueSlot>,
     pub vars: Vec<Option<ValueSlot>>,
+    /// `None` also for an array.
     pub stats: Vec<Option<StatSlot>>,
+    /// For each statistic that is an array, its [`StatArray`].
+    pub stat_arrays: Vec<Option<StatArraySlot>>,
     pub ports: Vec<PortSlot>,
     /// The children's ports that have handlers, as (child, port), in the order of declaration.
     pub observed: Vec<(Name, Name)>,
@@ -91,9 +100,14 @@ impl Layout {
         let last = model.any_behaviour(reads_elapsed).then(|| take(size_of::<f64>()));
         let stats = model.stats.iter().map(|stat| {
             let slot = || StatSlot { offset: take(bytes_of(stat.kind)), kind: stat.kind };
-            is_present(stat.aspect, aspect).then(slot)
+            (is_present(stat.aspect, aspect) && stat.length.is_none()).then(slot)
         });
         let stats = stats.collect();
+        let stat_arrays = model.stats.iter().map(|stat| {
+            let slot = || StatArraySlot { offset: take(size_of::<StatArray>()), kind: stat.kind };
+            (is_present(stat.aspect, aspect) && stat.length.is_some()).then(slot)
+        });
+        let stat_arrays = stat_arrays.collect();
         let observed = observed_ports(program, model, aspect);
         if u16::try_from(model.ports.len() + observed.len()).is_err() {
             let fault =
@@ -101,7 +115,19 @@ impl Layout {
             return Err(fault.help("a port array counts as one"));
         }
         let (model, words) = (ty.clone(), end / WORD);
-        Ok(Self { model, aspect, words, stream, last, arguments, vars, stats, ports, observed })
+        Ok(Self {
+            model,
+            aspect,
+            words,
+            stream,
+            last,
+            arguments,
+            vars,
+            stats,
+            stat_arrays,
+            ports,
+            observed,
+        })
     }
 
     /// What tells messages for this port from others. Own ports come first, each as its id.

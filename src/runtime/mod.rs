@@ -4,7 +4,7 @@
 //! A value is a fixed number of 64-bit words, described by its [`ValueShape`]. Lists and everything
 //! else without a fixed size are [`Object`]s: reference-counted, and copied on write.
 //!
-//! [`ShapeRef`], [`Object`], [`InstanceRef`] and [`RouteRef`] are plain pointers that can be copied.
+//! [`ShapeRef`], [`Object`], [`InstanceRef`], [`StatisticRef`] and [`RouteRef`] are plain pointers.
 //! A safe method lends nothing for longer than the pointer is borrowed. Making a pointer of a word,
 //! or a `&mut` of a pointer, is `unsafe`. The pointers stay valid by these rules, which the `SAFETY`
 //! comments rely on:

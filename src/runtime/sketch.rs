@@ -16,6 +16,8 @@ const KEPT_BITS: u32 = 7;
 pub struct Sketch {
     exact: Vec<f64>,
     buckets: FxHashMap<u32, Bucket>,
+    /// Limits that are known beforehand, each with the number of values below it.
+    below: Vec<(f64, u64)>,
 }
 
 /// It stands for its mean, so that a value that recurs comes back unchanged.
@@ -24,21 +26,57 @@ struct Bucket {
     first: f64,
     excess: f64,
     count: u64,
+    /// Its least and its greatest value, each with how often it came.
+    low: (f64, u64),
+    high: (f64, u64),
+}
+
+impl Bucket {
+    fn new(first: f64) -> Self {
+        Self { first, excess: 0.0, count: 0, low: (first, 0), high: (first, 0) }
+    }
+
+    fn add(&mut self, value: f64) {
+        self.count += 1;
+        if value != self.first {
+            self.excess += value - self.first;
+        }
+        if value <= self.low.0 {
+            self.low = (value, if value < self.low.0 { 1 } else { self.low.1 + 1 });
+        }
+        if value >= self.high.0 {
+            self.high = (value, if value > self.high.0 { 1 } else { self.high.1 + 1 });
+        }
+    }
+
+    /// Takes the values between its ends as evenly spread.
+    fn count_below(&self, limit: f64) -> u64 {
+        let ((low, at_low), (high, at_high)) = (self.low, self.high);
+        match () {
+            () if limit <= low => 0,
+            () if limit > high => self.count,
+            () => {
+                let between = (self.count - at_low - at_high) as f64;
+                at_low + (between * ((limit - low) / (high - low))).round() as u64
+            }
+        }
+    }
 }
 
 impl Sketch {
+    /// An empty one that counts the values below each of `limits` exactly.
+    pub fn counting_below(limits: &[f64]) -> Self {
+        Self { below: limits.iter().map(|limit| (*limit, 0)).collect(), ..Self::default() }
+    }
+
     pub fn add(&mut self, value: f64) {
+        self.below.iter_mut().for_each(|(limit, count)| *count += u64::from(value < *limit));
         if self.buckets.is_empty() && self.exact.len() < EXACT_VALUES {
             return self.exact.push(value);
         }
         for value in std::mem::take(&mut self.exact).into_iter().chain([value]) {
             let key = (value.to_bits() >> (f64::MANTISSA_DIGITS - 1 - KEPT_BITS)) as u32;
-            let bucket =
-                self.buckets.entry(key).or_insert(Bucket { first: value, excess: 0.0, count: 0 });
-            bucket.count += 1;
-            if value != bucket.first {
-                bucket.excess += value - bucket.first;
-            }
+            self.buckets.entry(key).or_insert(Bucket::new(value)).add(value);
         }
     }
 
@@ -55,6 +93,22 @@ impl Sketch {
         let mut values: Vec<_> = self.exact.iter().map(|value| (*value, 1)).chain(means).collect();
         values.sort_by(|a, b| a.0.total_cmp(&b.0));
         values
+    }
+
+    /// The share of the values that are less than `limit`. NaN without values, or if one is NaN.
+    pub fn share_below(&self, limit: f64) -> f64 {
+        let (exact, buckets) = (|| self.exact.iter(), || self.buckets.values());
+        if limit.is_nan() || exact().chain(buckets().map(|it| &it.first)).any(|it| it.is_nan()) {
+            return f64::NAN;
+        }
+        let below = match self.below.iter().find(|(known, _)| *known == limit) {
+            Some((_, count)) => *count,
+            None => {
+                exact().filter(|value| **value < limit).count() as u64
+                    + buckets().map(|bucket| bucket.count_below(limit)).sum::<u64>()
+            }
+        };
+        below as f64 / (self.exact.len() as u64 + buckets().map(|it| it.count).sum::<u64>()) as f64
     }
 
     /// Interpolates between the two nearest values, as spreadsheets do. NaN without values, or
@@ -115,7 +169,10 @@ impl Sketches {
     }
 
     pub fn clear(&mut self, id: NonZeroUsize) {
-        self.change(id, |sketch| *sketch = Sketch::default());
+        self.change(id, |sketch| {
+            let below = sketch.below.iter().map(|(limit, _)| (*limit, 0)).collect();
+            *sketch = Sketch { below, ..Sketch::default() };
+        });
     }
 
     pub fn remove(&mut self, id: NonZeroUsize) {
@@ -157,6 +214,18 @@ mod tests {
             assert!((sketch.quantile(p) / truth - 1.0).abs() < 0.008, "{p}");
         }
         assert!(sketch.exact.is_empty() && sketch.buckets.len() < 3000);
+    }
+
+    #[test]
+    fn a_share_is_exact_at_round_limits_and_close_elsewhere() {
+        let values = || (0..100_000).map(|at| f64::from(at % 50_000) / 1000.0).chain([0.0; 20_000]);
+        let truth = |limit| values().filter(|value| *value < limit).count() as f64 / 120_000.0;
+        let sketch = sketch_of(values());
+        for limit in [-1.0, 0.0, 1e-9, 20.0, 49.999, 60.0, f64::INFINITY] {
+            assert_eq!(sketch.share_below(limit), truth(limit), "{limit}");
+        }
+        assert!((sketch.share_below(33.3333) - truth(33.3333)).abs() < 2e-5);
+        assert!(Sketch::default().share_below(1.0).is_nan());
     }
 
     #[test]

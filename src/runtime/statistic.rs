@@ -1,6 +1,8 @@
 //! The three kinds of statistic, as they lie in an instance.
 
-use super::Sketches;
+use std::ptr::NonNull;
+
+use super::{Sketches, Word};
 use crate::interpret::decimal;
 use crate::ir::StatKind;
 
@@ -118,7 +120,87 @@ impl Statistic {
     }
 }
 
-pub(super) fn bytes_of(kind: StatKind) -> usize {
+/// An array of statistics, as it lies in an instance.
+#[repr(C)]
+pub struct StatArray {
+    pub length: Word,
+    /// Null while the length is 0.
+    pub elements: *mut Word,
+}
+
+/// A statistic of a living instance, or one element of an array of them.
+#[derive(Clone, Copy)]
+pub struct StatisticRef {
+    address: NonNull<Word>,
+    kind: StatKind,
+}
+
+impl StatisticRef {
+    /// # Safety
+    /// A statistic of this kind lies at `address`.
+    #[inline]
+    pub(super) unsafe fn new(address: NonNull<Word>, kind: StatKind) -> Self {
+        Self { address, kind }
+    }
+
+    pub fn kind(self) -> StatKind {
+        self.kind
+    }
+
+    #[inline]
+    pub fn get(self) -> Statistic {
+        // SAFETY: a statistic of this kind lies there.
+        unsafe {
+            match self.kind {
+                StatKind::Tally => Statistic::Tally(self.address.cast().read()),
+                StatKind::Level => Statistic::Level(self.address.cast().read()),
+                StatKind::Counter => Statistic::Counter(self.address.cast().read()),
+            }
+        }
+    }
+
+    /// Does nothing with a statistic of another kind.
+    #[inline]
+    pub fn set(self, statistic: Statistic) {
+        // SAFETY: as in `get`.
+        unsafe {
+            match (self.kind, statistic) {
+                (StatKind::Tally, Statistic::Tally(tally)) => self.address.cast().write(tally),
+                (StatKind::Level, Statistic::Level(level)) => self.address.cast().write(level),
+                (StatKind::Counter, Statistic::Counter(count)) => self.address.cast().write(count),
+                _ => {}
+            }
+        }
+    }
+
+    #[inline]
+    pub fn record(self, value: f64, sketches: &mut Sketches) {
+        if self.kind == StatKind::Tally {
+            // SAFETY: as in `get`.
+            unsafe { self.address.cast::<Tally>().as_mut() }.record(value, sketches);
+        }
+    }
+
+    #[inline]
+    pub fn set_level(self, value: f64, now: f64) {
+        if self.kind == StatKind::Level {
+            // SAFETY: as in `get`.
+            unsafe { self.address.cast::<Level>().as_mut() }.set(value, now);
+        }
+    }
+
+    /// Adds 1 to a counter.
+    #[inline]
+    pub fn increment(self) {
+        if self.kind == StatKind::Counter {
+            // SAFETY: as in `get`.
+            *unsafe { self.address.cast::<i64>().as_mut() } += 1;
+        }
+    }
+}
+
+/// The bytes of one statistic; a whole number of words.
+pub fn bytes_of(kind: StatKind) -> usize {
     match kind {
         StatKind::Tally => size_of::<Tally>(),
         StatKind::Level => size_of::<Level>(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::plan::{ModelPlan, Site, SlotId, SlotKind};
 use crate::interpret::{apply, widen};
 use crate::ir::{
-    Arithmetic, AspectId, Builtin, ModelType, Name, Outcome, PortId, Type, Value, push_step,
+    Arithmetic, AspectId, Builtin, ModelType, Name, Outcome, PortId, StatId, Type, Value, push_step,
 };
 
 /// Marks the handle of an alternative `none`; the rest is its position in [`Pruned::shared`].
@@ -232,6 +232,13 @@ impl Pruned {
         let row = self.row(node);
         let slot = row.shared.plan.lengths[port.0 as usize];
         slot.map_or(1, |slot| row.values[slot as usize].as_int().unwrap_or(0) as u32)
+    }
+
+    /// The length of an array of statistics that is present; `None` for one that is no array.
+    pub fn stat_length(&self, node: NodeId, stat: StatId) -> Option<u32> {
+        let row = self.row(node);
+        let slot = row.shared.plan.stat_lengths[stat.0 as usize]?;
+        Some(row.values[slot as usize].as_int().unwrap_or(0) as u32)
     }
 
     /// An attached variable, `param`, `let` or argument, as [`crate::ir::Query::Member`] finds it.

@@ -9,6 +9,7 @@ mod missing;
 mod networks;
 mod programs;
 mod samples;
+mod stat_arrays;
 mod structure;
 mod support;
 mod textbook;

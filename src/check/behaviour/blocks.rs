@@ -28,7 +28,7 @@ impl Checker<'_> {
         });
     }
 
-    /// Checks a port, a `var` or a method, in its own context.
+    /// Checks a port, a `stat`, a `var` or a method, in its own context.
     pub fn state_member(&mut self, decl: DeclId) {
         let (name, model) = (self.decls[decl].name, self.decls[decl].site.model);
         match self.decls[decl].kind {
@@ -38,6 +38,10 @@ impl Checker<'_> {
                 for port in [id].into_iter().chain(model.back_port(id)) {
                     model.ports[port.0 as usize].length = Some(length.clone());
                 }
+            }
+            DeclKind::Stat(id, Some(length)) => {
+                let length = self.expect(length, &Type::Int);
+                self.model_mut(model).stats[id.0 as usize].length = Some(length);
             }
             DeclKind::Var { id, binding, .. } => {
                 self.cx.dependent = None;

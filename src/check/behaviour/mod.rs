@@ -5,5 +5,6 @@ mod dynamic;
 pub mod effects;
 mod messages;
 pub mod overridden_holds;
+mod stat_arrays;
 pub mod statistics;
 mod status;

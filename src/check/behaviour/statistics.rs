@@ -6,11 +6,12 @@ use crate::check::body::statements::foreign_state;
 use crate::check::build::{action, broken, listed, query};
 use crate::check::editor::index::built_in_symbols;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Action, Expr, Query, Reading, StatId, StatKind, Type};
+use crate::ir::{Action, Expr, Query, Reading, Selector, StatId, StatKind, Type};
 use crate::source::Span;
 use crate::syntax::ast;
 
 /// A path that leads to a statistic.
+#[derive(Clone)]
 pub struct StatRef {
     pub part: Expr,
     pub name: ast::Name,
@@ -19,9 +20,21 @@ pub struct StatRef {
     pub own: Option<StatId>,
     /// Whether it is a place or a transition.
     pub in_net: bool,
+    /// `All` for an array that has no index yet.
+    pub index: Selector<Box<Expr>>,
 }
 
-fn readings(kind: StatKind) -> &'static [(&'static str, Reading)] {
+impl StatRef {
+    pub fn is_whole_array(&self) -> bool {
+        matches!(self.index, Selector::All)
+    }
+
+    pub fn into_index(self) -> Option<Expr> {
+        if let Selector::At(index) = self.index { Some(*index) } else { None }
+    }
+}
+
+pub fn readings(kind: StatKind) -> &'static [(&'static str, Reading)] {
     use Reading::{Count, Last, Max, Mean, Min, Rate, Sd, Sum};
     match kind {
         StatKind::Tally => &[
@@ -39,15 +52,17 @@ fn readings(kind: StatKind) -> &'static [(&'static str, Reading)] {
 
 fn methods(kind: StatKind) -> &'static [(&'static str, &'static str)] {
     match kind {
-        StatKind::Tally => {
-            &[("record", "record(value: real)"), ("quantile", "quantile(p: real) -> real")]
-        }
+        StatKind::Tally => &[
+            ("record", "record(value: real)"),
+            ("quantile", "quantile(p: real) -> real"),
+            ("share_below", "share_below(limit: real) -> real"),
+        ],
         StatKind::Level => &[("set", "set(value: real)"), ("add", "add(amount: real)")],
         StatKind::Counter => &[("add", "add(amount: int)")],
     }
 }
 
-fn kind_name(kind: StatKind) -> &'static str {
+pub fn kind_name(kind: StatKind) -> &'static str {
     match kind {
         StatKind::Tally => "tally",
         StatKind::Level => "level",
@@ -57,6 +72,9 @@ fn kind_name(kind: StatKind) -> &'static str {
 
 impl Checker<'_> {
     pub fn bare_statistic(&mut self, statistic: &StatRef, span: Span) -> Expr {
+        if statistic.is_whole_array() {
+            return self.whole_array(statistic, None, span);
+        }
         let all = readings(statistic.kind);
         let message =
             format!("`{}` is a {}, not a number", statistic.name.text, kind_name(statistic.kind));
@@ -69,6 +87,9 @@ impl Checker<'_> {
     }
 
     pub fn reading(&mut self, statistic: StatRef, name: ast::Name, span: Span) -> Expr {
+        if statistic.is_whole_array() {
+            return self.whole_array(&statistic, Some(name), span);
+        }
         if statistic.in_net && matches!(name.text.as_str(), "upper" | "lower") {
             self.require_effect(Effect::Bound, span);
             let bound = Query::Bound { name: statistic.name.text, upper: name.text == "upper" };
@@ -89,6 +110,9 @@ impl Checker<'_> {
     ) -> Expr {
         self.require_effect(Effect::ReadsState, span);
         let ty = if reading == Reading::Count { Type::Int } else { Type::Real };
+        if let Selector::At(index) = statistic.index {
+            operands.insert(0, *index);
+        }
         if let Some(id) = statistic.own {
             return query(Query::OwnStat(id, reading), operands, ty, span);
         }
@@ -114,11 +138,9 @@ impl Checker<'_> {
                 .iter()
                 .map(|&(word, _)| (word, if word == "count" { "int" } else { "real" }));
             let mut all: Vec<_> = typed.collect();
-            all.extend(
-                methods(kind)
-                    .iter()
-                    .filter(|(word, _)| statistic.own.is_some() || *word == "quantile"),
-            );
+            all.extend(methods(kind).iter().filter(|(word, _)| {
+                statistic.own.is_some() || matches!(*word, "quantile" | "share_below")
+            }));
             all.extend([("upper", "real"), ("lower", "real")].iter().filter(|_| statistic.in_net));
             built_in_symbols(&all)
         });
@@ -132,11 +154,18 @@ impl Checker<'_> {
         args: &[ast::Arg],
         span: Span,
     ) -> Expr {
+        if statistic.is_whole_array() {
+            return self.stat_array_method(&statistic, name, args, span);
+        }
         let (write, parameter): (fn(StatId) -> Action, _) =
             match (statistic.kind, name.text.as_str()) {
                 (StatKind::Tally, "quantile") => {
                     let operands = self.fixed_arguments(name, &[("p", Type::Real)], args);
                     return self.read(statistic, Reading::Quantile, operands, span);
+                }
+                (StatKind::Tally, "share_below") => {
+                    let operands = self.fixed_arguments(name, &[("limit", Type::Real)], args);
+                    return self.read(statistic, Reading::ShareBelow, operands, span);
                 }
                 (StatKind::Tally, "record") => (Action::Record, ("value", Type::Real)),
                 (StatKind::Level, "set") => (Action::SetLevel, ("value", Type::Real)),
@@ -152,6 +181,11 @@ impl Checker<'_> {
             return self.sink.fail(foreign_state(span));
         };
         self.require_effect(Effect::ChangesState, span);
-        action(write(id), operands, Type::Unit, span)
+        action(
+            write(id),
+            statistic.into_index().into_iter().chain(operands).collect(),
+            Type::Unit,
+            span,
+        )
     }
 }

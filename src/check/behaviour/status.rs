@@ -25,7 +25,9 @@ impl Checker<'_> {
                 operands.push(self.expect(share, &Type::Real));
                 Declaration::Misses
             }
-            ast::Declaration::Queues(name) => Declaration::Queues(self.own_level(*name)?),
+            ast::Declaration::Queues(name, index) => {
+                Declaration::Queues(self.own_level(*name, index.as_ref(), &mut operands)?)
+            }
             ast::Declaration::Waits { ports, senders, lent } => {
                 let ports = self.awaited_ports(ports, &mut operands);
                 operands.extend(senders.iter().chain(lent).map(|n| self.expect(n, &Type::Int)));
@@ -48,9 +50,21 @@ impl Checker<'_> {
         Some(action(Action::Declare(declaration), operands, Type::Unit, span))
     }
 
-    fn own_level(&mut self, name: ast::Name) -> Option<StatId> {
-        match self.name(name, None) {
-            Resolved::Statistic(StatRef { kind: StatKind::Level, own: Some(id), .. }) => Some(id),
+    fn own_level(
+        &mut self,
+        name: ast::Name,
+        index: Option<&ast::Expr>,
+        indices: &mut Vec<Expr>,
+    ) -> Option<StatId> {
+        let resolved = match (self.name(name, None), index) {
+            (Resolved::Statistic(array), Some(index)) => self.stat_element(array, index, name.span),
+            (other, _) => other,
+        };
+        match resolved {
+            Resolved::Statistic(level @ StatRef { kind: StatKind::Level, own: Some(id), .. }) => {
+                indices.extend(level.into_index());
+                Some(id)
+            }
             Resolved::Value(value) if is_unknown(&value.ty) => None,
             _ => {
                 let message = format!("`queues` needs a level, and `{}` is none", name.text);

@@ -202,7 +202,12 @@ impl Checker<'_> {
                 let (start, end) = (self.expect(start, &Type::Int), self.expect(end, &Type::Int));
                 (Iterable::Range { start, end, inclusive: *inclusive }, Type::Int, None)
             } else {
-                let resolved = self.resolve(source, None);
+                let resolved = match self.resolve(source, None) {
+                    Resolved::Statistic(array) if array.is_whole_array() => {
+                        return self.each_statistic(name, array, source.span);
+                    }
+                    other => other,
+                };
                 let possibilities = if let Resolved::Group(group) = &resolved {
                     Some(group.possibilities.clone())
                 } else {

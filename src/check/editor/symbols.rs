@@ -52,6 +52,16 @@ impl Checker<'_> {
     }
 
     /// Adds a local or a measure to the index.
+    pub fn define_element(&mut self, name: ast::Name, kind: &str) {
+        if !self.sink.is_muted() {
+            self.index.define(Symbol::new(
+                name,
+                SymbolKind::Local,
+                format!("{}: {kind}", name.text),
+            ));
+        }
+    }
+
     pub fn define_typed(&mut self, name: ast::Name, kind: SymbolKind, ty: &Type) {
         let (symbols, sink, index) = self.symbols_and_outputs();
         if index.is_on() && !sink.is_muted() {
@@ -151,7 +161,7 @@ impl Symbols<'_> {
             DeclKind::Var { .. } | DeclKind::Attr(_) | DeclKind::Let(_) | DeclKind::Broken => {
                 (SymbolKind::Variable, false)
             }
-            DeclKind::Stat(_) | DeclKind::Node(_) => (SymbolKind::Statistic, false),
+            DeclKind::Stat(..) | DeclKind::Node(_) => (SymbolKind::Statistic, false),
             DeclKind::Method(..) => (SymbolKind::Function, true),
             DeclKind::Param(_) => (SymbolKind::Decision, false),
             DeclKind::Spec(_) => (SymbolKind::Decision, true),

@@ -13,7 +13,7 @@ use crate::check::context::Stage;
 use crate::check::types::arguments::GivenArgument;
 use crate::check::types::{is_number, is_unknown};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ExprKind, Query, StatKind, Type};
+use crate::ir::{Expr, ExprKind, Query, Selector, StatKind, Type};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -24,6 +24,7 @@ enum MemberClass {
     Single,
     Group,
     Statistic(StatKind),
+    StatArray(StatKind),
     Method,
 }
 
@@ -36,6 +37,9 @@ impl MemberClass {
             MemberClass::Statistic(StatKind::Tally) => "a tally",
             MemberClass::Statistic(StatKind::Level) => "a level",
             MemberClass::Statistic(StatKind::Counter) => "a counter",
+            MemberClass::StatArray(StatKind::Tally) => "an array of tallies",
+            MemberClass::StatArray(StatKind::Level) => "an array of levels",
+            MemberClass::StatArray(StatKind::Counter) => "an array of counters",
             MemberClass::Method => "a function",
         }
     }
@@ -69,19 +73,26 @@ impl Checker<'_> {
                     .any(|each| matches!(self.decls[each.decl].kind, DeclKind::Dynamic(_)));
                 Resolved::Group(GroupRef { owner: part, name, found, possibilities, is_dynamic })
             }
-            MemberClass::Statistic(kind) => {
+            MemberClass::Statistic(kind) | MemberClass::StatArray(kind) => {
                 let own = if self.cx.is_inside(&part) {
                     Some(self.sole_declaration(name, &found)?)
                 } else {
                     None
                 };
                 let own = own.and_then(|decl| {
-                    if let DeclKind::Stat(id) = self.decls[decl].kind { Some(id) } else { None }
+                    if let DeclKind::Stat(id, _) = self.decls[decl].kind { Some(id) } else { None }
                 });
                 let in_net = found
                     .iter()
                     .all(|each| matches!(self.decls[each.decl].kind, DeclKind::Node(_)));
-                Resolved::Statistic(StatRef { part: part.expr, name, kind, own, in_net })
+                let is_array = class == MemberClass::StatArray(kind);
+                if is_array && part.is_this() && self.cx.stage == Stage::Pruning {
+                    found
+                        .iter()
+                        .for_each(|each| self.depend(self.decls[each.decl].name.span, span));
+                }
+                let index = if is_array { Selector::All } else { Selector::Single };
+                Resolved::Statistic(StatRef { part: part.expr, name, kind, own, in_net, index })
             }
             MemberClass::Method => {
                 let message = format!("`{}` is a function of its model, not a value", name.text);
@@ -99,7 +110,8 @@ impl Checker<'_> {
                 MemberClass::Single
             }
             DeclKind::Child(_) | DeclKind::Dynamic(_) => MemberClass::Group,
-            DeclKind::Stat(id) => MemberClass::Statistic(stats[id.0 as usize].kind),
+            DeclKind::Stat(id, Some(_)) => MemberClass::StatArray(stats[id.0 as usize].kind),
+            DeclKind::Stat(id, None) => MemberClass::Statistic(stats[id.0 as usize].kind),
             DeclKind::Node(position) => MemberClass::Statistic(stats[position as usize].kind),
             DeclKind::Method(..) => MemberClass::Method,
             _ => MemberClass::Value,

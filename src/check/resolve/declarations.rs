@@ -31,7 +31,8 @@ pub enum DeclKind<'a> {
         binding: &'a ast::Binding,
         changeable: bool,
     },
-    Stat(StatId),
+    /// With the length of an array.
+    Stat(StatId, Option<&'a ast::Expr>),
     Method(MethodId, &'a ast::Function),
     Param(&'a ast::Param),
     Attr(&'a ast::Binding),

@@ -336,11 +336,12 @@ impl<'a> Declarer<'_, 'a> {
                 model.vars.push(ir::Var { header, aspect, ty, changeable, initial });
                 DeclKind::Var { id: VarId(model.vars.len() as u32 - 1), binding, changeable }
             }
-            MemberKind::Stat { kind, .. } => {
+            MemberKind::Stat { kind, length: source, .. } => {
                 let Some(kind) = self.stat_kind(*kind) else { return DeclKind::Broken };
                 let stats = &mut self.model_mut(site.model).stats;
-                stats.push(ir::Stat { header, aspect, kind });
-                DeclKind::Stat(StatId(stats.len() as u32 - 1))
+                let length = source.as_ref().map(|length| broken(length.span));
+                stats.push(ir::Stat { header, aspect, kind, length });
+                DeclKind::Stat(StatId(stats.len() as u32 - 1), source.as_ref())
             }
             MemberKind::Fn(source) => {
                 let function = bare_function(source, &member.doc, model.origin);
@@ -382,7 +383,7 @@ impl<'a> Declarer<'_, 'a> {
                 (Direction::Out, StatKind::Counter)
             };
             let model = self.model_mut(id);
-            model.stats.push(Stat { header: header.clone(), aspect: None, kind });
+            model.stats.push(Stat { header: header.clone(), aspect: None, kind, length: None });
             let pairing = Pairing::OneWay;
             model.ports.push(Port {
                 header,

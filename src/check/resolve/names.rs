@@ -6,13 +6,14 @@ use super::parts::PartRef;
 use super::paths::Resolved;
 use crate::check::Checker;
 use crate::check::behaviour::effects::Effect;
+use crate::check::behaviour::statistics::StatRef;
 use crate::check::build::{broken, literal, option_of, query, typed};
 use crate::check::context::Stage;
 use crate::check::hints::suggest::NameKind;
 use crate::check::types::arguments::Substitution;
 use crate::check::types::is_unknown;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ExprKind, FunctionId, Query, Type, Value};
+use crate::ir::{Expr, ExprKind, FunctionId, Query, Selector, Type, Value};
 use crate::syntax::ast;
 
 /// The built-in names that are values, with their types.
@@ -49,6 +50,13 @@ impl Checker<'_> {
     fn local(&mut self, name: ast::Name) -> Option<Resolved> {
         let variable = self.cx.locals.get(name.text)?.clone();
         self.refer(name.span, variable.span);
+        if let Some((array, named)) = variable.element_of.as_deref() {
+            let index = typed(ExprKind::Local(variable.local), Type::Int, *named);
+            return Some(Resolved::Statistic(StatRef {
+                index: Selector::At(Box::new(index)),
+                ..array.clone()
+            }));
+        }
         let expr = typed(ExprKind::Local(variable.local), variable.ty, name.span);
         Some(match (variable.possibilities, expr.ty.clone()) {
             (Some(possibilities), _) => Resolved::Part(PartRef::new(

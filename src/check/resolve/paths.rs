@@ -140,6 +140,7 @@ impl Checker<'_> {
     ) -> Resolved {
         let base = match base {
             Resolved::Group(group) => return Resolved::Part(self.copy(&group, index, span)),
+            Resolved::Statistic(statistic) => return self.stat_element(statistic, index, span),
             Resolved::Port(port) => return self.port_element(port, index, span),
             other => self.value(other, base_span),
         };

@@ -19,8 +19,10 @@ pub fn averaged(measures: &[Measure]) -> Vec<Name> {
     let mut names = Vec::new();
     for value in measures.iter().filter_map(|measure| measure.value.as_ref()) {
         for_each_expr(value, &mut |expr| {
-            use Reading::{Mean, Quantile, Sd};
-            if let ExprKind::Query(Query::Stat(name, Mean | Quantile | Sd), _) = expr.kind {
+            use Reading::{Mean, Quantile, Sd, ShareBelow};
+            if let ExprKind::Query(Query::Stat(name, Mean | Quantile | Sd | ShareBelow), _) =
+                expr.kind
+            {
                 names.push(name);
             }
         });

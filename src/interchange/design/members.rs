@@ -30,10 +30,11 @@ impl Variant<'_, '_> {
         }
         let lengths =
             model.ports.iter_mut().filter_map(|it| Some((it.length.as_mut()?, it.aspect)));
+        let stats = model.stats.iter_mut().filter_map(|it| Some((it.length.as_mut()?, it.aspect)));
         let initials = model.vars.iter_mut().map(|it| (&mut it.initial, it.aspect));
         let methods = model.methods.iter_mut().map(|it| (&mut it.function.body, it.aspect));
         let blocks = model.blocks.iter_mut().map(|it| (&mut it.body, it.aspect));
-        for (code, home) in lengths.chain(initials).chain(methods).chain(blocks) {
+        for (code, home) in lengths.chain(stats).chain(initials).chain(methods).chain(blocks) {
             // Each body numbers its locals afresh.
             self.locals.clear();
             self.fold(code, present(home));

@@ -5,7 +5,7 @@ use super::values::{bracketed, map_literal};
 use super::{ItemId, Printer};
 use crate::ir::{
     Action, Arithmetic, Builtin, Callee, Clause, Comparison, Each, Expr, ExprKind, Field, Iterable,
-    Mutation, Reducer, Type, Value, with_stack,
+    Mutation, Query, Reducer, Type, Value, with_stack,
 };
 use crate::syntax::quote_name;
 
@@ -316,6 +316,14 @@ impl Printer<'_> {
     pub(super) fn over(&mut self, each: &Each) -> String {
         match &each.over {
             Iterable::List(list) => self.head(list, Precedence::Or),
+            // The checker's form of `for w in wait`, in which `w` is the index.
+            Iterable::Range { start, end, .. }
+                if start.span == end.span
+                    && let ExprKind::Query(Query::StatCount(name), part) = &end.kind =>
+            {
+                self.iterated_stats.insert(end.span);
+                self.stat_path(Some(&part[0]), *name, None)
+            }
             Iterable::Range { start, end, inclusive } => {
                 let start = self.head(start, Precedence::Sum);
                 format!("{start}{}{}", dots(*inclusive), self.head(end, Precedence::Sum))

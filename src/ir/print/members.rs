@@ -154,7 +154,9 @@ impl<'a> Printer<'a> {
             StatKind::Level => "level",
             StatKind::Counter => "counter",
         };
-        self.source(&stat.header, &format!("stat {}: {kind};", quote_name(&stat.header.name)))
+        let length = stat.length.as_ref().map(|length| format!("[{}]", self.expr(length)));
+        let name = quote_name(&stat.header.name) + &length.unwrap_or_default();
+        self.source(&stat.header, &format!("stat {name}: {kind};"))
     }
 
     pub(super) fn source(&self, header: &Header, text: &str) -> Line {

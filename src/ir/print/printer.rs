@@ -11,6 +11,7 @@ use crate::ir::{
     ConstId, EnumId, FunctionId, Header, Measure, Model, ModelId, Name, Origin, Program, RecordId,
     TypeParameter,
 };
+use crate::source::Span;
 use crate::syntax::quote_name;
 
 /// An item that has a name.
@@ -53,6 +54,8 @@ pub struct Printer<'a> {
     pub(super) model: Option<&'a Model>,
     pub(super) type_parameters: &'a [TypeParameter],
     pub(super) measures: &'a [Measure],
+    /// The arrays of statistics that loops go through, by where they are named.
+    pub(super) iterated_stats: FxHashSet<Span>,
     /// The file of the item that is being printed, and the names declared inside that item.
     origin: Origin,
     inner: FxHashSet<Name>,
@@ -94,6 +97,7 @@ impl<'a> Printer<'a> {
             model,
             type_parameters: model.map_or(&[], |model| &model.type_parameters),
             measures: &[],
+            iterated_stats: FxHashSet::default(),
             origin: Origin::Root,
             inner: FxHashSet::default(),
             names: FxHashMap::default(),

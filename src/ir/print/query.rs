@@ -32,8 +32,31 @@ impl<'a> Printer<'a> {
         port_path(name, index.map(|index| self.expr(index)))
     }
 
-    fn own_stat(&self, stat: StatId) -> String {
-        self.own(|model| &model[stat].header)
+    fn own_stat(&mut self, stat: StatId, index: Option<&Expr>) -> String {
+        let name = self.model.map_or("_".into(), |model| model[stat].header.name);
+        self.stat_path(None, name, index)
+    }
+
+    /// `part.name[index]`, or the variable of a loop that stands for it.
+    pub(super) fn stat_path(
+        &mut self,
+        part: Option<&Expr>,
+        name: Name,
+        index: Option<&Expr>,
+    ) -> String {
+        if let Some(Expr { kind: ExprKind::Local(local), span, .. }) = index
+            && self.iterated_stats.contains(span)
+        {
+            return quote_name(&local.name);
+        }
+        let prefix = part.map(|part| self.prefix(part)).unwrap_or_default();
+        let index = index.map(|index| format!("[{}]", self.expr(index))).unwrap_or_default();
+        format!("{prefix}{}{index}", quote_name(&name))
+    }
+
+    fn write_stat(&mut self, stat: StatId, method: &str, operands: &[Expr]) -> String {
+        let (index, value) = operands.split_at(operands.len().saturating_sub(1));
+        format!("{}.{method}({})", self.own_stat(stat, index.first()), self.exprs(value))
     }
 
     /// `part.`, or nothing for the part whose code this is.
@@ -85,9 +108,14 @@ impl<'a> Printer<'a> {
                 )
             }
             Query::Stat(name, reading) => {
-                self.path(&operands[0], name) + &self.reading(reading, &operands[1..])
+                let (index, argument) = reading.split(&operands[1..]);
+                self.stat_path(Some(&operands[0]), name, index) + &self.reading(reading, argument)
             }
-            Query::OwnStat(stat, reading) => self.own_stat(stat) + &self.reading(reading, operands),
+            Query::OwnStat(stat, reading) => {
+                let (index, argument) = reading.split(operands);
+                self.own_stat(stat, index) + &self.reading(reading, argument)
+            }
+            Query::StatCount(name) => self.stat_path(Some(&operands[0]), name, None) + ".len()",
             Query::Bound { name, upper } => {
                 self.path(&operands[0], name) + if upper { ".upper" } else { ".lower" }
             }
@@ -97,9 +125,10 @@ impl<'a> Printer<'a> {
         (Precedence::Postfix, text)
     }
 
-    fn reading(&mut self, reading: Reading, operands: &[Expr]) -> String {
+    fn reading(&mut self, reading: Reading, argument: Option<&Expr>) -> String {
         let name = match reading {
-            Reading::Quantile => return format!(".quantile({})", self.exprs(operands)),
+            Reading::Quantile => "quantile",
+            Reading::ShareBelow => "share_below",
             Reading::Count => "count",
             Reading::Sum => "sum",
             Reading::Mean => "mean",
@@ -109,7 +138,8 @@ impl<'a> Printer<'a> {
             Reading::Last => "last",
             Reading::Rate => "rate",
         };
-        format!(".{name}")
+        let argument = argument.map(|argument| format!("({})", self.expr(argument)));
+        format!(".{name}{}", argument.unwrap_or_default())
     }
 
     /// Without the `;` of those that are statements.
@@ -128,14 +158,10 @@ impl<'a> Printer<'a> {
                 let index = (operands.len() == 3).then(|| self.expr(&operands[1]));
                 format!("send {child}{}{}", port_path(port, index), self.message(operands.last()))
             }
-            Action::Record(stat) => {
-                format!("{}.record({})", self.own_stat(*stat), self.exprs(operands))
-            }
-            Action::SetLevel(stat) => {
-                format!("{}.set({})", self.own_stat(*stat), self.exprs(operands))
-            }
+            Action::Record(stat) => self.write_stat(*stat, "record", operands),
+            Action::SetLevel(stat) => self.write_stat(*stat, "set", operands),
             Action::AddToLevel(stat) | Action::AddToCounter(stat) => {
-                format!("{}.add({})", self.own_stat(*stat), self.exprs(operands))
+                self.write_stat(*stat, "add", operands)
             }
             Action::RunInternal => format!("{}()", self.word("internal")),
             Action::RunExternal => format!("{}()", self.word("external")),
@@ -180,7 +206,9 @@ impl<'a> Printer<'a> {
         let head = match declaration {
             Declaration::Holds => "holds ".into(),
             Declaration::Misses => "misses ".into(),
-            Declaration::Queues(stat) => format!("queues {}", self.own_stat(*stat)),
+            Declaration::Queues(stat) => {
+                return format!("queues {}", self.own_stat(*stat, operands.first()));
+            }
             Declaration::Waits(any, awaited) => {
                 let word = match awaited {
                     Awaited::Message => "",

@@ -158,8 +158,8 @@ impl Kernel {
             // SAFETY: the instance leaves the tree below, and its slots are not read again.
             unsafe { instance.release(*slot, &mut self.context.heap) };
         }
-        for slot in layout.stats.iter().flatten() {
-            if let Statistic::Tally(tally) = instance.statistic(*slot) {
+        for (_, statistic) in instance.statistics() {
+            if let Statistic::Tally(tally) = statistic.get() {
                 tally.sketch.into_iter().for_each(|id| self.context.sketches.remove(id));
             }
         }

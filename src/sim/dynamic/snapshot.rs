@@ -103,17 +103,13 @@ impl Kernel {
     fn save_state(&self, instance: InstanceRef) -> SavedState {
         let layout = instance.layout();
         let ports = (0..layout.ports.len() as u32).map(PortId);
-        let statistics =
-            layout.stats.iter().flatten().map(|slot| match instance.statistic(*slot) {
-                Statistic::Tally(tally) => (
-                    Statistic::Tally(tally),
-                    tally.sketch.map(|id| self.context.sketches[id].clone()),
-                ),
-                Statistic::Level(level) => {
-                    (Statistic::Level(level.held_until(self.context.now)), None)
-                }
-                counter => (counter, None),
-            });
+        let statistics = instance.statistics().map(|(_, statistic)| match statistic.get() {
+            Statistic::Tally(tally) => {
+                (Statistic::Tally(tally), tally.sketch.map(|id| self.context.sketches[id].clone()))
+            }
+            Statistic::Level(level) => (Statistic::Level(level.held_until(self.context.now)), None),
+            counter => (counter, None),
+        });
         SavedState {
             next: instance.next.get(),
             last: instance.last_transition().unwrap_or(self.context.now),
@@ -221,14 +217,14 @@ impl Kernel {
                 if instance.class().is_entity { &map_handles(value, renamed) } else { value };
             instance.put(*slot, &mut self.context.heap, value)?;
         }
-        for (slot, (statistic, sketch)) in layout.stats.iter().flatten().zip(&state.statistics) {
+        for ((_, place), (statistic, sketch)) in instance.statistics().zip(&state.statistics) {
             let sketch = sketch.clone().map(|sketch| self.context.sketches.insert(sketch));
             let statistic = match *statistic {
                 Statistic::Tally(tally) => Statistic::Tally(Tally { sketch, ..tally }),
                 Statistic::Level(level) => Statistic::Level(Level { since: now, ..level }),
                 counter => counter,
             };
-            instance.set_statistic(*slot, statistic);
+            place.set(statistic);
         }
         if snapshot.counted_from != self.collector.counted_from() {
             restart_statistics(instance, &mut self.context.sketches, now);

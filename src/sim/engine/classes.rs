@@ -3,9 +3,10 @@
 use std::collections::hash_map::Entry;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{interpreter, net};
+use crate::interpret::{NoHost, evaluate};
 use crate::ir::{
     AspectId, Expr, ExprKind, Fault, Limits, ModelKind, ModelType, Name, Outcome, Program, Query,
     Reading, Type,
@@ -22,8 +23,9 @@ type ClassKey = (ModelType, Option<AspectId>);
 pub struct Classes {
     program: Arc<Program>,
     limits: Limits,
-    /// The tallies whose quantiles the program reads, by name. Only they pay for a distribution.
-    quantiled: FxHashSet<Name>,
+    /// The tallies whose distributions the program reads, by name; only they pay for one. Each has
+    /// the constant limits of its `share_below`s.
+    distributions: FxHashMap<Name, Vec<f64>>,
     /// For each model of the program.
     summaries: Vec<ModelSummary>,
     instantiator: Instantiator,
@@ -47,7 +49,7 @@ impl Classes {
         let instantiator = Instantiator::new(&program);
         let summaries = program.models.iter().map(ModelSummary::of).collect();
         Self {
-            quantiled: quantiled_tallies(&program),
+            distributions: distributions_read(&program, &limits),
             summaries,
             instantiator,
             program,
@@ -73,9 +75,9 @@ impl Classes {
         &self.instantiator
     }
 
-    /// Whether the program reads a quantile of any tally with this name.
-    pub fn has_quantiles_read(&self, tally: Name) -> bool {
-        self.quantiled.contains(&tally)
+    /// If the program reads the distribution of any tally with this name, the limits to count below.
+    pub fn distribution_read(&self, tally: Name) -> Option<&[f64]> {
+        self.distributions.get(&tally).map(Vec::as_slice)
     }
 
     fn compiled(&self) -> MutexGuard<'_, Compiled> {
@@ -154,15 +156,21 @@ impl ClassCache {
     }
 }
 
-fn quantiled_tallies(program: &Program) -> FxHashSet<Name> {
-    let mut names = FxHashSet::default();
+fn distributions_read(program: &Program, limits: &Limits) -> FxHashMap<Name, Vec<f64>> {
+    let mut names = FxHashMap::<_, Vec<_>>::default();
     let mut note = |expr: &Expr, own: &[crate::ir::Stat]| {
-        let ExprKind::Query(query, _) = expr.kind else { return false };
-        names.extend(match query {
-            Query::Stat(name, Reading::Quantile) => Some(name),
-            Query::OwnStat(id, Reading::Quantile) => Some(own[id.0 as usize].header.name),
-            _ => None,
-        });
+        let ExprKind::Query(query, operands) = &expr.kind else { return false };
+        let (name, reading) = match *query {
+            Query::Stat(name, reading) if reading.needs_distribution() => (name, reading),
+            Query::OwnStat(id, reading) if reading.needs_distribution() => {
+                (own[id.0 as usize].header.name, reading)
+            }
+            _ => return false,
+        };
+        let known = names.entry(name).or_default();
+        let limit = operands.last().filter(|_| reading == Reading::ShareBelow);
+        let limit = limit.and_then(|limit| constant(program, limits, limit));
+        known.extend(limit.filter(|limit| !known.contains(limit)));
         false
     };
     for model in &program.models {
@@ -175,4 +183,12 @@ fn quantiled_tallies(program: &Program) -> FxHashSet<Name> {
         expr.any(&mut |expr| note(expr, &[]));
     }
     names
+}
+
+/// The value of a number that depends on nothing but constants.
+fn constant(program: &Program, limits: &Limits, expr: &Expr) -> Option<f64> {
+    if expr.any(&mut |inner| matches!(inner.kind, ExprKind::Local(_))) {
+        return None;
+    }
+    evaluate(program, limits, &mut NoHost, &[], expr).ok()?.as_real()
 }

@@ -135,13 +135,21 @@ impl Activation<'_> {
         Ok(locals)
     }
 
-    fn change_statistic(&mut self, stat: StatId, action: &Action, operand: &Value) -> Outcome<()> {
-        let slot = self.instance.layout().stats[stat.0 as usize].ok_or_else(unavailable)?;
-        let (mut statistic, context) = (self.instance.statistic(slot), &mut self.kernel.context);
+    fn change_statistic(
+        &mut self,
+        stat: StatId,
+        action: &Action,
+        operands: &[Value],
+    ) -> Outcome<()> {
+        let [index @ .., operand] = operands else { return Err(unavailable()) };
+        let element = self.kernel.parts.stat_element(self.part(), stat, index.first())?;
+        let place = self.instance.stat_element(element).ok_or_else(unavailable)?;
+        let (mut statistic, context) = (place.get(), &mut self.kernel.context);
         let is_absolute = matches!(action, Action::SetLevel(_));
         match (&mut statistic, operand) {
-            (Statistic::Tally(tally), Value::Real(value)) => {
-                tally.record(*value, &mut context.sketches)
+            (Statistic::Tally(_), Value::Real(value)) => {
+                place.record(*value, &mut context.sketches);
+                return Ok(());
             }
             (Statistic::Level(level), Value::Real(value)) if is_absolute => {
                 level.set(*value, context.now)
@@ -154,7 +162,7 @@ impl Activation<'_> {
             }
             _ => return Err(unavailable()),
         }
-        self.instance.set_statistic(slot, statistic);
+        place.set(statistic);
         Ok(())
     }
 }
@@ -222,9 +230,7 @@ impl Host for Activation<'_> {
             Action::Record(stat)
             | Action::SetLevel(stat)
             | Action::AddToLevel(stat)
-            | Action::AddToCounter(stat) => {
-                self.change_statistic(stat, action, operands.first().ok_or_else(unavailable)?)?
-            }
+            | Action::AddToCounter(stat) => self.change_statistic(stat, action, operands)?,
             Action::RunInternal => Interpreted::internal(self)?,
             Action::RunExternal => Interpreted::external(self)?,
             Action::Stop

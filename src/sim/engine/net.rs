@@ -97,14 +97,14 @@ impl NetStatistics for InstanceStatistics {
     #[inline]
     fn set_level(&mut self, place: usize, tokens: i64) {
         if let Some(slot) = self.slot(place) {
-            self.instance.set_level(slot, tokens as f64, self.now);
+            self.instance.statistic(slot).set_level(tokens as f64, self.now);
         }
     }
 
     #[inline]
     fn count_firing(&mut self, transition: usize) {
         if let Some(slot) = self.slot(self.places + transition) {
-            self.instance.increment(slot);
+            self.instance.statistic(slot).increment();
         }
     }
 }

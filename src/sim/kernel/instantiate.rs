@@ -117,24 +117,19 @@ impl Kernel {
     fn start_part(&mut self, part: PartId) -> Outcome<()> {
         let Some(instance) = self.parts.instance(part) else { return Ok(()) };
         self.bind(instance).map_err(|fault| self.blame(part, fault))?;
-        for (stat, slot) in self.parts.program()[instance.layout().model.id]
-            .stats
-            .iter()
-            .zip(&instance.layout().stats)
-        {
-            let Some(slot) = *slot else { continue };
-            let fresh = match slot.kind {
+        let model = &self.parts.program()[instance.layout().model.id];
+        for (element, statistic) in instance.statistics() {
+            statistic.set(match statistic.kind() {
                 StatKind::Tally => {
-                    let is_kept = self.collector.keeps_all_distributions()
-                        || self.classes.shared().has_quantiles_read(stat.header.name);
-                    Statistic::Tally(Tally::new(
-                        is_kept.then(|| self.context.sketches.insert(Sketch::default())),
-                    ))
+                    let limits =
+                        self.classes.shared().distribution_read(model[element.stat].header.name);
+                    let limits = limits.or(self.collector.keeps_all_distributions().then_some(&[]));
+                    let sketch = limits.map(Sketch::counting_below);
+                    Statistic::Tally(Tally::new(sketch.map(|it| self.context.sketches.insert(it))))
                 }
                 StatKind::Level => Statistic::Level(Level::new(0.0, self.context.now)),
                 StatKind::Counter => Statistic::Counter(0),
-            };
-            instance.set_statistic(slot, fresh);
+            });
         }
         self.call_start(instance)?;
         self.schedule.update(instance, self.context.now);

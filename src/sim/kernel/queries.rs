@@ -18,7 +18,13 @@ impl Kernel {
             (Query::Unfinished, _) => Ok(Value::Int(self.statuses.work())),
             (Query::This, _) => Ok(Value::Part(THIS)),
             (Query::OwnStat(stat, reading), _) => {
-                self.readings().reading(asker, stat, reading, operands.first())
+                let (index, argument) = reading.split(operands);
+                self.readings().reading(
+                    asker,
+                    self.parts.stat_element(asker, stat, index)?,
+                    reading,
+                    argument,
+                )
             }
             (Query::Receivers(port), _) => {
                 let instance = self.parts.instance(asker).ok_or_else(unavailable)?;
@@ -34,11 +40,13 @@ impl Kernel {
             }
             (Query::Stat(name, reading), [part, rest @ ..]) => {
                 let part = self.parts.present(asker, part)?;
+                let (stat, (index, argument)) =
+                    (self.parts.stat_named(part, name, reading)?, reading.split(rest));
                 self.readings().reading(
                     part,
-                    self.parts.stat_named(part, name, reading)?,
+                    self.parts.stat_element(part, stat, index)?,
                     reading,
-                    rest.first(),
+                    argument,
                 )
             }
             (_, [part, rest @ ..]) => {
@@ -85,10 +93,15 @@ impl Host for MeasureHost<'_> {
             Query::Measure(position) => {
                 Ok(Value::Real(*self.measures.get(position as usize).ok_or_else(unavailable)?))
             }
-            Query::Stat(name, reading @ (Reading::Mean | Reading::Quantile | Reading::Sd)) => {
+            Query::Stat(
+                name,
+                reading @ (Reading::Mean | Reading::Quantile | Reading::Sd | Reading::ShareBelow),
+            ) => {
                 let value = self.kernel.answer(ROOT, query, operands)?;
                 let part = self.kernel.parts.present(ROOT, &operands[0])?;
                 let stat = self.kernel.parts.stat_named(part, name, reading)?;
+                let stat =
+                    self.kernel.parts.stat_element(part, stat, reading.split(&operands[1..]).0)?;
                 self.kernel.collector.note_average(&self.kernel.parts, part, stat);
                 Ok(value)
             }

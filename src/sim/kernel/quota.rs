@@ -2,8 +2,8 @@
 
 use super::Kernel;
 use crate::diagnostic::grouped;
-use crate::ir::{Fault, Outcome, PortId};
-use crate::runtime::Route;
+use crate::ir::{Fault, Outcome, PortId, StatId};
+use crate::runtime::{Route, bytes_of};
 use crate::sim::model::{Account, Charge};
 use crate::space::Pruned;
 
@@ -47,7 +47,7 @@ impl Kernel {
         Ok(())
     }
 
-    /// Fails unless there is room for the parts below the root of `tree`, and for its port arrays.
+    /// Fails unless there is room for the parts below the root of `tree`, and for its arrays.
     pub(super) fn check_tree_quota(&self, tree: &Pruned) -> Outcome<()> {
         self.check_part_quota(tree.nodes().len() - 1)?;
         let elements = tree.nodes().flat_map(|node| {
@@ -55,10 +55,17 @@ impl Kernel {
             let arrays = ports.filter(|(_, port)| port.length.is_some());
             arrays.map(move |(port, _)| u64::from(tree.array_length(node, port)))
         });
-        self.check_memory_quota(elements.sum::<u64>().saturating_mul(ARRAY_ELEMENT))
+        let statistics = tree.nodes().flat_map(|node| {
+            let stats = (0..).map(StatId).zip(&self.parts.program()[tree.model(node).id].stats);
+            stats.filter(|(_, stat)| stat.length.is_some()).map(move |(id, stat)| {
+                u64::from(tree.stat_length(node, id).unwrap_or(0)) * bytes_of(stat.kind) as u64
+            })
+        });
+        let ports = elements.sum::<u64>().saturating_mul(ARRAY_ELEMENT);
+        self.check_memory_quota(statistics.fold(ports, u64::saturating_add))
     }
 
-    /// Fails if the run has grown too much, or would with `more` bytes of ports.
+    /// Fails if the run has grown too much, or would with `more` bytes of arrays.
     pub fn check_memory_quota(&self, more: u64) -> Outcome<()> {
         let added = self.parts.count().saturating_sub(self.parts.design().nodes().len()) as u64;
         let instances = self.instances.bytes_added();

@@ -38,7 +38,7 @@ impl Instances {
         self.arena.bytes_in_use().saturating_sub(self.design_bytes)
     }
 
-    /// An instance for `part` that has not started, with port arrays as long as those of `node`.
+    /// An instance for `part` that has not started, with arrays as long as those of `node`.
     #[inline]
     pub fn allocate(
         &mut self,
@@ -52,6 +52,9 @@ impl Instances {
         for port in ports.filter(|port| instance.array_length(*port).is_some()) {
             self.resize(instance, port, tree.array_length(node, port));
         }
+        instance.allocate_stat_arrays(&mut self.arena, |stat| {
+            tree.stat_length(node, stat).unwrap_or(0)
+        });
         instance
     }
 

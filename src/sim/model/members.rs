@@ -6,10 +6,10 @@ use super::handles::map_handles;
 use super::part_tree::{PartId, PartTree, Referent};
 use crate::interpret::{self, unavailable};
 use crate::ir::{
-    Arithmetic, Builtin, Fault, Name, Outcome, Program, Query, Reading, StatId, Type, Value,
-    is_present,
+    Arithmetic, Builtin, Fault, Name, Outcome, Program, Query, Reading, StatElement, StatId, Type,
+    Value, is_present,
 };
-use crate::runtime::THIS;
+use crate::runtime::{THIS, faults};
 use crate::space::{Group, GroupKind, NodeId};
 
 impl PartTree {
@@ -55,6 +55,11 @@ impl PartTree {
             Query::TotalOfVars(name) => self.total_of_vars(part, name)?,
             Query::PortCount(name) => {
                 Value::Int(self.port_length(part, self.port_named(part, name)?).into())
+            }
+            Query::StatCount(name) => {
+                let stat = self.model(part).stat(name, self.aspect(part));
+                let stat = stat.ok_or_else(|| self.missing_member(part, name))?;
+                Value::Int(tree.stat_length(node, stat).ok_or_else(|| retyped(name))?.into())
             }
             _ => return Err(unavailable()),
         })
@@ -112,6 +117,32 @@ impl PartTree {
         let stat =
             model.stat(name, self.aspect(part)).ok_or_else(|| self.missing_member(part, name))?;
         if model[stat].kind.readings().contains(&reading) { Ok(stat) } else { Err(retyped(name)) }
+    }
+
+    /// The checked element of a statistic, which has an `index` if it is an array.
+    #[inline]
+    pub fn stat_element(
+        &self,
+        part: PartId,
+        stat: StatId,
+        index: Option<&Value>,
+    ) -> Outcome<StatElement> {
+        let name = || self.model(part)[stat].header.name;
+        let length = self.instance(part).ok_or_else(unavailable)?.stat_length(stat);
+        let index = match (index.and_then(Value::as_int), length) {
+            (None, None) => 0,
+            (Some(index), Some(length)) => u32::try_from(index)
+                .ok()
+                .filter(|index| *index < length)
+                .ok_or_else(|| faults::bad_stat_index(name(), index, length.into()))?,
+            _ => return Err(retyped(name())),
+        };
+        Ok(StatElement { stat, index })
+    }
+
+    /// The name of a statistic in results, without its part: `wait[2]`.
+    pub fn stat_label(&self, part: PartId, element: StatElement) -> Name {
+        self.model(part)[element.stat].label(element.index)
     }
 
     fn missing_member(&self, part: PartId, name: Name) -> Box<Fault> {

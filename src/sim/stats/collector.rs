@@ -4,7 +4,7 @@ use super::readings::{Readings, all_statistics};
 use super::report::StatReport;
 use super::sampler::Sampler;
 use super::warmup::{BATCHES, BatchMeans};
-use crate::ir::{StatId, StatKind};
+use crate::ir::{StatElement, StatKind};
 use crate::runtime::{Context, InstanceRef, Level, Sketches, Statistic, Tally};
 use crate::sim::RunSettings;
 use crate::sim::model::{PartId, PartTree};
@@ -27,7 +27,7 @@ pub struct Collector {
     queues: Option<Sampler>,
     averages: Option<Sampler>,
     /// The statistics whose averages the measures have read, by their parts' handles.
-    averages_read: Vec<(u64, StatId)>,
+    averages_read: Vec<(u64, StatElement)>,
 }
 
 impl Collector {
@@ -73,7 +73,7 @@ impl Collector {
         self.queues = queues;
         self.averages = settings.averages.as_deref().map(|names| {
             let wanted = all_statistics(parts).filter(|(part, id, _)| {
-                let stat = &parts.model(*part)[*id];
+                let stat = &parts.model(*part)[id.stat];
                 stat.kind != StatKind::Counter
                     && (names.is_empty() || names.contains(&stat.header.name))
             });
@@ -112,7 +112,7 @@ impl Collector {
     }
 
     /// Notes that a measure has read an average of this statistic.
-    pub fn note_average(&mut self, parts: &PartTree, part: PartId, stat: StatId) {
+    pub fn note_average(&mut self, parts: &PartTree, part: PartId, stat: StatElement) {
         let (key, read) = ((parts.handle(part), stat), &mut self.averages_read);
         if read.len() < MOST_JUDGED && !read.contains(&key) {
             read.push(key);
@@ -125,7 +125,7 @@ impl Collector {
         let wanted = if all { sampler.statistics().collect() } else { self.averages_read.clone() };
         let means = wanted.into_iter().filter_map(|(handle, stat)| {
             let (part, series) = (parts.find(handle)?, sampler.series(handle, stat)?);
-            let (path, name) = (parts.path(part), parts.model(part)[stat].header.name);
+            let (path, name) = (parts.path(part), parts.stat_label(part, stat));
             let statistic =
                 if path.is_empty() { name.to_string() } else { format!("{path}.{name}") };
             Some(BatchMeans::new(statistic, &series))
@@ -136,8 +136,8 @@ impl Collector {
 
 /// Makes the statistics of an instance count from `time`.
 pub fn restart_statistics(instance: InstanceRef, sketches: &mut Sketches, time: f64) {
-    for slot in instance.layout().stats.iter().flatten() {
-        let fresh = match instance.statistic(*slot) {
+    for (_, statistic) in instance.statistics() {
+        let fresh = match statistic.get() {
             Statistic::Tally(Tally { sketch, .. }) => {
                 sketch.into_iter().for_each(|id| sketches.clear(id));
                 Statistic::Tally(Tally::new(sketch))
@@ -145,6 +145,6 @@ pub fn restart_statistics(instance: InstanceRef, sketches: &mut Sketches, time: 
             Statistic::Level(level) => Statistic::Level(Level::new(level.last, time)),
             Statistic::Counter(_) => Statistic::Counter(0),
         };
-        instance.set_statistic(*slot, fresh);
+        statistic.set(fresh);
     }
 }

@@ -3,7 +3,7 @@
 use super::report::{Distribution, StatReport};
 use super::sampler::Sampler;
 use crate::interpret::{decimal, unavailable};
-use crate::ir::{Fault, Outcome, Reading, StatId, Value};
+use crate::ir::{Fault, Outcome, Reading, StatElement, Value};
 use crate::runtime::{Context, Level, Sketch, Sketches, Statistic, Tally};
 use crate::sim::model::{PartId, PartTree, ROOT};
 
@@ -25,25 +25,28 @@ impl<'a> Readings<'a> {
     pub fn reading(
         &self,
         part: PartId,
-        stat: StatId,
+        stat: StatElement,
         reading: Reading,
-        probability: Option<&Value>,
+        argument: Option<&Value>,
     ) -> Outcome<Value> {
         let instance = self.parts.instance(part).ok_or_else(unavailable)?;
-        let statistic =
-            instance.statistic(instance.layout().stats[stat.0 as usize].ok_or_else(unavailable)?);
+        let statistic = instance.stat_element(stat).ok_or_else(unavailable)?.get();
         Ok(match (statistic, reading) {
             (Statistic::Tally(Tally { count, .. }) | Statistic::Counter(count), Reading::Count) => {
                 Value::Int(count)
             }
             (_, Reading::Quantile) => {
-                let probability = probability.and_then(Value::as_real).ok_or_else(unavailable)?;
+                let probability = argument.and_then(Value::as_real).ok_or_else(unavailable)?;
                 if !(0.0..=1.0).contains(&probability) {
                     return Err(Fault::new(format!(
                         "`quantile` needs a probability from 0 to 1, but was given {probability}"
                     )));
                 }
                 Value::Real(self.sketch(statistic).ok_or_else(unavailable)?.quantile(probability))
+            }
+            (_, Reading::ShareBelow) => {
+                let limit = argument.and_then(Value::as_real).ok_or_else(unavailable)?;
+                Value::Real(self.sketch(statistic).ok_or_else(unavailable)?.share_below(limit))
             }
             _ => Value::Real(self.number(statistic, reading)),
         })
@@ -90,9 +93,9 @@ impl<'a> Readings<'a> {
 
     /// Reports every statistic, with its series if `sampler` has one.
     pub fn reports(&self, sampler: Option<&Sampler>) -> Vec<StatReport> {
-        let report = |(part, id, statistic): (PartId, StatId, Statistic)| {
-            let stat = &self.parts.model(part)[id];
-            let readings = stat.kind.readings().iter().filter(|it| **it != Reading::Quantile);
+        let report = |(part, id, statistic): (PartId, StatElement, Statistic)| {
+            let stat = &self.parts.model(part)[id.stat];
+            let readings = stat.kind.readings().iter().filter(|it| !it.needs_distribution());
             let distribution = |sketch: &Sketch| Distribution {
                 quantiles: REPORTED_QUANTILES
                     .map(|probability| (probability, sketch.quantile(probability)))
@@ -101,7 +104,7 @@ impl<'a> Readings<'a> {
             };
             StatReport {
                 path: self.parts.path(part),
-                name: stat.header.name,
+                name: stat.label(id.index),
                 kind: stat.kind,
                 readings: readings
                     .map(|reading| (*reading, self.number(statistic, *reading)))
@@ -118,11 +121,10 @@ impl<'a> Readings<'a> {
 }
 
 /// Every statistic of every part, depth first.
-pub fn all_statistics(parts: &PartTree) -> impl Iterator<Item = (PartId, StatId, Statistic)> {
+pub fn all_statistics(parts: &PartTree) -> impl Iterator<Item = (PartId, StatElement, Statistic)> {
     parts.subtree(ROOT).filter_map(|part| parts.instance(part)).flat_map(|instance| {
-        (0..instance.layout().stats.len()).filter_map(move |at| {
-            let slot = instance.layout().stats[at]?;
-            Some((PartId::of(instance), StatId(at as u32), instance.statistic(slot)))
-        })
+        instance
+            .statistics()
+            .map(move |(id, statistic)| (PartId::of(instance), id, statistic.get()))
     })
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::report::Series;
-use crate::ir::StatId;
+use crate::ir::StatElement;
 use crate::runtime::Statistic;
 use crate::sim::model::{PartId, PartTree};
 
@@ -15,7 +15,7 @@ pub struct Sampler {
     interval: f64,
     closed: usize,
     /// By the part's handle and the statistic.
-    tracks: IndexMap<(u64, StatId), Track>,
+    tracks: IndexMap<(u64, StatElement), Track>,
 }
 
 /// An amount, and for a tally the number of values that it is the sum of.
@@ -32,7 +32,7 @@ struct Track {
 impl Sampler {
     pub fn new(
         parts: &PartTree,
-        statistics: impl Iterator<Item = (PartId, StatId, Statistic)>,
+        statistics: impl Iterator<Item = (PartId, StatElement, Statistic)>,
         intervals: usize,
         until: Option<f64>,
     ) -> Self {
@@ -52,7 +52,7 @@ impl Sampler {
         self.tracks.is_empty()
     }
 
-    pub fn statistics(&self) -> impl Iterator<Item = (u64, StatId)> {
+    pub fn statistics(&self) -> impl Iterator<Item = (u64, StatElement)> {
         self.tracks.keys().copied()
     }
 
@@ -98,7 +98,7 @@ impl Sampler {
         }
     }
 
-    pub fn series(&self, handle: u64, stat: StatId) -> Option<Series> {
+    pub fn series(&self, handle: u64, stat: StatElement) -> Option<Series> {
         let track = self.tracks.get(&(handle, stat))?;
         let value =
             |[amount, count]: &Totals| amount / if track.is_tally { *count } else { self.interval };
@@ -109,9 +109,9 @@ impl Sampler {
     }
 }
 
-fn totals(parts: &PartTree, (handle, stat): (u64, StatId), time: f64) -> Option<Totals> {
+fn totals(parts: &PartTree, (handle, stat): (u64, StatElement), time: f64) -> Option<Totals> {
     let instance = parts.instance(parts.find(handle)?)?;
-    Some(match instance.statistic((*instance.layout().stats.get(stat.0 as usize)?)?) {
+    Some(match instance.stat_element(stat)?.get() {
         Statistic::Tally(tally) => [tally.sum, tally.count as f64],
         Statistic::Level(level) => [level.held_until(time).area, 0.0],
         Statistic::Counter(count) => [count as f64, 0.0],

@@ -36,10 +36,11 @@ pub fn sample_queues(
         return None;
     }
     let queues = parts.instances().flat_map(|instance| {
-        summaries[instance.layout().model.id.0 as usize].queues.iter().filter_map(move |level| {
-            let slot = instance.layout().stats[level.0 as usize]?;
-            Some((PartId::of(instance), *level, instance.statistic(slot)))
-        })
+        summaries[instance.layout().model.id.0 as usize]
+            .queues
+            .iter()
+            .flat_map(move |level| instance.stat_elements(*level))
+            .map(move |(element, level)| (PartId::of(instance), element, level.get()))
     });
     // A model that stops itself may never come near `until`, and a run with neither empties.
     let stops = summaries.iter().any(|model| model.stops);
@@ -61,8 +62,7 @@ impl Inspector<'_> {
         let growing = queues.filter_map(|(part, level)| {
             let score = score(&sampler.series(self.parts.handle(part), level)?.values)?;
             let length = readings.reading(part, level, Reading::Last, None).ok()?.as_real()?;
-            let (path, name) =
-                (self.parts.shown_path(part), self.parts.model(part)[level].header.name);
+            let (path, name) = (self.parts.shown_path(part), self.parts.stat_label(part, level));
             Some((format!("{path}.{name}"), score, length))
         });
         growing.collect()

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::ir::{Awaited, Declaration, Fault, Outcome, OwnPort, Selector, StatId, Value};
+use crate::ir::{Awaited, Declaration, Fault, Outcome, OwnPort, Selector, StatElement, Value};
 use crate::runtime::InstanceRef;
 use crate::sim::model::{PartId, PartTree};
 use crate::space::End;
@@ -15,7 +15,7 @@ pub(super) struct PartStatus {
     pub part: PartId,
     pub work: i64,
     pub missed: f64,
-    pub queues: SmallVec<[StatId; 2]>,
+    pub queues: SmallVec<[StatElement; 2]>,
     /// It stands still until each of these is over.
     pub waits: Vec<Wait>,
     pub sends: Vec<(End, Sending)>,
@@ -96,7 +96,11 @@ impl Statuses {
                 return Ok(());
             }
             Declaration::Queues(level) => {
-                self.current(part).queues.push(*level);
+                let queues = &mut self.current(part).queues;
+                match last {
+                    Value::Unit => queues.extend(instance.stat_elements(*level).map(|(it, _)| it)),
+                    index => queues.push(parts.stat_element(part, *level, Some(&index))?),
+                }
                 return Ok(());
             }
             Declaration::Waits(ports, awaited) => {

@@ -192,6 +192,13 @@ impl LazyTree<'_> {
                 }
                 total?
             }
+            Query::StatCount(name) => {
+                let plan = self.plan(part);
+                let lengths = plan.stat_lengths.iter().flatten().copied();
+                let slot =
+                    self.present(part, lengths.filter(|&slot| plan.slot(slot).name == name))?;
+                self.force(part, slot.ok_or_else(|| lacking(name))?)?
+            }
             Query::PortCount(name) => {
                 let port = self.port(part, name)?.ok_or_else(|| lacking(name))?;
                 Value::Int(self.array_length(part, port)?.into())

@@ -266,7 +266,8 @@ impl<'a> LazyTree<'a> {
         if value < 0 {
             let message = format!("there cannot be {value} of `{name}`");
             let error = Diagnostic::error("E0707", length.span, message);
-            return Err(self.fault(part, error.help("a number of copies or ports is 0 or more")));
+            return Err(self
+                .fault(part, error.help("a number of copies, ports or statistics is 0 or more")));
         }
         self.check_instances(value as u64, length.span, || {
             format!("{} of `{name}`", grouped(value))

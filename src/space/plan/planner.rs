@@ -97,6 +97,8 @@ impl Planner<'_> {
         }
         self.plan.lengths.resize(model.ports.len(), None);
         self.ports(None, Placement::default(), &mut items);
+        self.plan.stat_lengths.resize(model.stats.len(), None);
+        self.stats(None, Placement::default(), &mut items);
         items.extend(self.items(&model.members, Placement::default()));
         let is_entity = matches!(model.kind, ModelKind::Entity);
         ModelPlan { is_entity, arguments: model.arguments.len(), items, ..self.plan }
@@ -126,6 +128,18 @@ impl Planner<'_> {
             } else if let Some(length) = &port.length {
                 let slot = self.slot(&port.header, home, SlotKind::Length(length.clone()));
                 self.plan.lengths[position] = Some(slot);
+                items.push(always(ItemKind::Value(slot)));
+            }
+        }
+    }
+
+    fn stats(&mut self, aspect: Option<usize>, home: Placement, items: &mut Vec<Item>) {
+        for (position, stat) in self.model.stats.iter().enumerate() {
+            if let Some(length) = &stat.length
+                && stat.aspect.map(|id| id.0 as usize) == aspect
+            {
+                let slot = self.slot(&stat.header, home, SlotKind::Length(length.clone()));
+                self.plan.stat_lengths[position] = Some(slot);
                 items.push(always(ItemKind::Value(slot)));
             }
         }
@@ -213,6 +227,7 @@ impl Planner<'_> {
             let home = Placement { gate: Some((slot, position)), alternative };
             let mut items = self.items(&aspect.members, home);
             self.ports(Some(position), home, &mut items);
+            self.stats(Some(position), home, &mut items);
             items
         });
         gate(slot, branches.collect())

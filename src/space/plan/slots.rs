@@ -42,6 +42,8 @@ pub struct ModelPlan {
     pub ports: FxHashMap<Name, SmallVec<[PortId; 1]>>,
     /// For each port that is an array, the slot of its length.
     pub lengths: Vec<Option<SlotId>>,
+    /// The same for each statistic.
+    pub stat_lengths: Vec<Option<SlotId>>,
 }
 
 /// Slots by name. A name has several slots where several aspects or branches declare it.
@@ -79,7 +81,7 @@ pub enum SlotKind {
     Attr(Expr),
     /// A `let`, or the condition of an `if`.
     Let(Expr),
-    /// A fixed number of copies, or the length of a port array.
+    /// A fixed number of copies, or the length of an array of ports or of statistics.
     Length(Expr),
     Decision(Box<DecisionDecl>),
     Group(Children),

@@ -90,6 +90,11 @@ impl PrunedHost<'_> {
                 let port = model.port(name, pruned.aspect(node)).ok_or_else(|| lacking(name))?;
                 Value::Int(pruned.array_length(node, port).into())
             }
+            Query::StatCount(name) => {
+                let stat = model.stat(name, pruned.aspect(node));
+                let length = stat.and_then(|stat| pruned.stat_length(node, stat));
+                Value::Int(length.ok_or_else(|| lacking(name))?.into())
+            }
             Query::Bound { name, upper } => {
                 Value::Real(self.bound.ok_or_else(unavailable)?(node, name, upper)?)
             }

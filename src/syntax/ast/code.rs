@@ -69,7 +69,7 @@ pub enum StmtKind {
 pub enum Declaration {
     Holds(Expr),
     Misses(Expr),
-    Queues(Name),
+    Queues(Name, Option<Expr>),
     /// `waits for a, b;`, perhaps with `from senders` or `to return lent`.
     Waits {
         ports: Vec<Path>,

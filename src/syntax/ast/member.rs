@@ -18,6 +18,7 @@ pub enum MemberKind {
     /// `stat length: level;` The kind may be any name.
     Stat {
         name: Name,
+        length: Option<Expr>,
         kind: Name,
     },
     Param(Param),

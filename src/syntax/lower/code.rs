@@ -89,7 +89,10 @@ impl Lowering<'_> {
         match node.first().rule() {
             Rule::HOLDS => Declaration::Holds(self.expr(node.get(Rule::expr))),
             Rule::MISSES => Declaration::Misses(self.expr(node.get(Rule::expr))),
-            Rule::QUEUES => Declaration::Queues(self.name(node.get(Rule::NAME))),
+            Rule::QUEUES => Declaration::Queues(
+                self.name(node.get(Rule::NAME)),
+                self.expr_in(node, Rule::subscript),
+            ),
             Rule::WAITS => Declaration::Waits {
                 ports: ports.unwrap_or_default(),
                 senders: self.expr_after(node, Rule::FROM),

@@ -33,7 +33,8 @@ impl Lowering<'_> {
             Rule::behaviour => self.behaviour(node),
             Rule::stat => {
                 let names = self.each(node, Rule::NAME, Self::name);
-                MemberKind::Stat { name: names[0], kind: names[1] }
+                let length = self.expr_in(node, Rule::subscript);
+                MemberKind::Stat { name: names[0], length, kind: names[1] }
             }
             Rule::require => MemberKind::Require(self.claim(node)),
             Rule::param => MemberKind::Param(self.param(node)),

@@ -169,6 +169,9 @@ impl Host for NodeScope<'_> {
             Query::Is { spec: None, alternative } => self
                 .aspect
                 .map(|aspect| certain(Value::Bool(model[aspect].header.name == alternative))),
+            Query::StatCount(name) => model
+                .stat(name, self.aspect)
+                .and_then(|stat| self.evaluate(model[stat].length.as_ref()?)),
             Query::PortCount(name) => model
                 .port(name, self.aspect)
                 .and_then(|port| self.evaluate(model[port].length.as_ref()?)),
