@@ -2,6 +2,7 @@
 
 use super::behaviour::effects::Effects;
 use super::behaviour::overridden_holds::overridden_holds;
+use super::behaviour::process_rules::uncontended_claims;
 use super::budget::WorkBudget;
 use super::context::Context;
 use super::editor::index::Indexer;
@@ -82,6 +83,7 @@ impl<'a> Checker<'a> {
             self.sink.extend(self.inferences.uninferred_error());
             self.sink.extend(self.usage.warnings(&self.program, &self.items, &self.decls));
             self.sink.extend(self.program.models.iter().flat_map(overridden_holds));
+            self.sink.extend(self.program.models.iter().flat_map(uncontended_claims));
         }
         let Self { sources, program, items, usage, .. } = self;
         self.sink.merge_by_root_cause(&RootCauses { sources, program, items, usage });

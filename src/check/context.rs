@@ -34,6 +34,9 @@ pub enum Stage {
     Confluent,
     Status,
     Method(MethodId),
+    Process(MethodId),
+    /// The condition of a `wait while`.
+    Condition,
     Measure,
     /// The `expect` of a test.
     Expectation,

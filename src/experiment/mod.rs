@@ -31,6 +31,11 @@ use crate::ir::Fault;
 
 /// `context` continues the message: where in the model it happened, and when.
 fn fault_diagnostic(fault: Fault, context: &str) -> Diagnostic {
-    let error = Diagnostic::error("E0801", fault.span, fault.message + context);
+    let process = fault.process.as_ref().map(|(call, _)| format!(", in the process `{call}`"));
+    let message = fault.message + &process.unwrap_or_default() + context;
+    let mut error = Diagnostic::error("E0801", fault.span, message);
+    if let Some((_, spawned)) = fault.process {
+        error = error.label(spawned, "it was spawned here");
+    }
     Diagnostic { help: fault.help, ..error }
 }

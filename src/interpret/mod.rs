@@ -30,6 +30,18 @@ use machine::Machine;
 /// The random numbers of one instance.
 pub type Stream = rand_xoshiro::Xoshiro256PlusPlus;
 
+/// The finaliser of SplitMix64 (Steele, Lea and Flood, 2014), over two words. Streams are seeded
+/// with it, and seeded results are part of what users keep, so it never changes.
+#[inline]
+pub fn mix(key: u64, word: u64) -> u64 {
+    let scramble = |value: u64| {
+        let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        value ^ (value >> 31)
+    };
+    scramble(scramble(key.wrapping_add(0x9e37_79b9_7f4a_7c15)) ^ word)
+}
+
 /// What code can reach beyond its locals and constants. The checker sees to it that code asks
 /// only for what its context has, so a host overrides only that.
 pub trait Host {

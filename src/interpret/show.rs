@@ -30,6 +30,7 @@ impl Writer<'_> {
         match (value, ty) {
             (Value::Unit, _) => Ok(()),
             (Value::Bool(value), _) => write!(text, "{value}"),
+            (Value::Int(_), Type::Task) => text.write_str("<task>"),
             (Value::Int(value), _) => write!(text, "{value}"),
             (Value::Real(value), _) => write!(text, "{value:?}"),
             (Value::Text(value), _) => write!(text, "{:?}", value.as_str()),

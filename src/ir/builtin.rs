@@ -1,6 +1,6 @@
 //! The operations of the language. Brackets list an operation's operands.
 
-use super::{Declaration, ModelType, Name, PortId, StatId};
+use super::{Declaration, ModelType, Name, PortId, ProcessAction, StatId};
 
 /// An arithmetic operator. Operands have one type: the checker widens first, and for `/` always to
 /// `real`.
@@ -180,7 +180,7 @@ pub enum Query {
     EndTime,
     /// The work that the parts hold at the end of the run.
     Unfinished,
-    /// `index`, in the arguments and attached variables of a multi-aspect's copies.
+    /// `index`, in the arguments and attached variables of copies, and the capacities of an array.
     CopyIndex,
     /// A measure by its position in the experiment, as a `real`.
     Measure(u32),
@@ -313,6 +313,7 @@ pub enum Action {
     /// (int)
     Resize(PortId),
     Declare(Declaration),
+    Process(ProcessAction),
 }
 
 impl Action {
@@ -339,7 +340,8 @@ impl Action {
             | Self::AddToCounter(_)
             | Self::RunInternal
             | Self::RunExternal
-            | Self::Declare(_) => false,
+            | Self::Declare(_)
+            | Self::Process(_) => false,
         }
     }
 }

@@ -213,6 +213,99 @@ impl Expr {
         }
     }
 
+    /// The expressions directly inside this one, in the order of [`Self::for_each_child`].
+    pub fn children_mut(&mut self) -> Vec<&mut Expr> {
+        use ExprKind as K;
+        fn bounds(each: &mut Each) -> Vec<&mut Expr> {
+            match &mut each.over {
+                Iterable::Range { start, end, .. } => vec![start, end],
+                Iterable::List(list) => vec![list],
+            }
+        }
+        match &mut self.kind {
+            K::Literal(_) | K::Const(_) | K::Local(_) | K::Argument(_) | K::Var(_) => Vec::new(),
+            K::Break | K::Continue | K::Return(None) => Vec::new(),
+            K::Field(inner, _)
+            | K::Widen(inner)
+            | K::Return(Some(inner))
+            | K::Let { value: inner, .. }
+            | K::Assert { condition: inner, .. } => vec![inner],
+            K::Index(a, b)
+            | K::And(a, b)
+            | K::Or(a, b)
+            | K::Assign { value: a, place: b, .. }
+            | K::While { condition: a, body: b } => vec![a, b],
+            K::Record(fields) => fields.iter_mut().map(|(_, value)| value).collect(),
+            K::Map(entries) => entries.iter_mut().flat_map(|(key, value)| [key, value]).collect(),
+            K::Call(Callee::Value(callee), all) => [&mut **callee].into_iter().chain(all).collect(),
+            K::List(all)
+            | K::Block(all)
+            | K::Builtin(_, all)
+            | K::Query(_, all)
+            | K::Action(_, all)
+            | K::Call(_, all) => all.iter_mut().collect(),
+            K::Mutate { place, operands, .. } => {
+                operands.iter_mut().chain([&mut **place]).collect()
+            }
+            K::If { condition, then, otherwise } => {
+                [condition, then].into_iter().chain(otherwise).map(|it| &mut **it).collect()
+            }
+            K::Match(subject, arms) => {
+                let arms =
+                    arms.iter_mut().flat_map(|arm| arm.guard.iter_mut().chain([&mut arm.body]));
+                [&mut **subject].into_iter().chain(arms).collect()
+            }
+            K::For { each, body } => bounds(each).into_iter().chain([&mut **body]).collect(),
+            K::Comprehension { item, clauses, .. } => {
+                let parts = clauses.iter_mut().flat_map(|clause| match clause {
+                    Clause::For(each) => bounds(each),
+                    Clause::If(condition) => vec![condition],
+                });
+                parts.chain([&mut **item]).collect()
+            }
+        }
+    }
+
+    /// Puts what `new` gives in place of each expression for which it gives one, from the outside in.
+    pub fn replace_each(&mut self, new: &mut dyn FnMut(&Expr) -> Option<Expr>) {
+        let mut pending = vec![self];
+        while let Some(expr) = pending.pop() {
+            match new(expr) {
+                Some(replacement) => *expr = replacement,
+                None => pending.extend(expr.children_mut()),
+            }
+        }
+    }
+
+    /// The locals that this very expression declares.
+    pub fn declared_locals(&self) -> Vec<Local> {
+        fn bound(pattern: &Pattern) -> Option<Local> {
+            match pattern {
+                Pattern::Bind(local) => Some(*local),
+                Pattern::Some(inner) => bound(inner),
+                Pattern::Any | Pattern::Equal(_) | Pattern::Either(_) => None,
+            }
+        }
+        if let ExprKind::Let { local, .. } = &self.kind {
+            vec![*local]
+        } else if let ExprKind::For { each, .. } = &self.kind {
+            vec![each.local]
+        } else if let ExprKind::Match(_, arms) = &self.kind {
+            arms.iter().filter_map(|arm| bound(&arm.pattern)).collect()
+        } else if let ExprKind::Comprehension { clauses, .. } = &self.kind {
+            let local =
+                |it: &Clause| if let Clause::For(each) = it { Some(each.local) } else { None };
+            clauses.iter().filter_map(local).collect()
+        } else if let Some(super::ProcessAction::Wait(wait)) = self.process_action() {
+            let local = |arm: &super::WaitArm| {
+                if let super::WaitArm::Take { binding, .. } = arm { *binding } else { None }
+            };
+            wait.arms.iter().filter_map(local).collect()
+        } else {
+            Vec::new()
+        }
+    }
+
     /// Whether `test` holds for this expression or one inside it. Calls are not followed.
     pub fn any(&self, test: &mut dyn FnMut(&Expr) -> bool) -> bool {
         let mut pending = vec![self];

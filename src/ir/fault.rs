@@ -12,11 +12,13 @@ pub struct Fault {
     pub help: Option<String>,
     /// Filled in by the innermost expression that the fault passes.
     pub span: Option<Span>,
+    /// The process that it happened in, with its arguments, and where that was spawned.
+    pub process: Option<(String, Span)>,
 }
 
 impl Fault {
     pub fn new(message: impl Into<String>) -> Box<Self> {
-        Box::new(Self { message: message.into(), help: None, span: None })
+        Box::new(Self { message: message.into(), help: None, span: None, process: None })
     }
 
     pub fn help(mut self: Box<Self>, help: impl Into<String>) -> Box<Self> {

@@ -1,8 +1,10 @@
 //! Atomics, externs, entities and nets: their behaviour and their structure.
 
+use std::sync::Arc;
+
 use super::{
     AspectId, Each, Expr, Field, Function, Header, Local, ModelId, ModelType, Name, Net, Origin,
-    PortId, Reading, Selector, StatId, Type, TypeParameter,
+    PortId, Reading, Selector, StatId, StatOrigin, StateMachines, Type, TypeParameter,
 };
 use crate::source::Span;
 
@@ -27,6 +29,8 @@ pub struct Model {
     /// Outside an entity, only attached variables and conditions.
     pub members: Vec<Member>,
     pub aspects: Vec<Aspect>,
+    /// Only in the program that the simulator makes for itself.
+    pub machines: Option<Arc<StateMachines>>,
 }
 
 #[derive(Clone, Debug)]
@@ -105,6 +109,7 @@ pub struct Stat {
     pub kind: StatKind,
     /// The length of an array, known at pruning.
     pub length: Option<Expr>,
+    pub origin: StatOrigin,
 }
 
 impl Stat {
@@ -127,11 +132,12 @@ pub struct StatElement {
     pub index: u32,
 }
 
-/// A `fn` inside a model. Its type parameters are the model's.
+/// A `fn` or a `process` inside a model. Its type parameters are the model's.
 #[derive(Clone, Debug)]
 pub struct Method {
     pub aspect: Option<AspectId>,
     pub function: Function,
+    pub is_process: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -332,6 +338,7 @@ impl Model {
             blocks: Vec::new(),
             members: Vec::new(),
             aspects: Vec::new(),
+            machines: None,
         }
     }
 
@@ -352,12 +359,13 @@ impl Model {
         self.blocks.iter().filter(move |block| is_present(block.aspect, chosen))
     }
 
-    /// Whether `test` holds for an expression in a block, a method or an initialiser.
+    /// Whether `test` holds for an expression in a block, a method, an initialiser or a capacity.
     pub fn any_behaviour(&self, mut test: impl FnMut(&Expr) -> bool) -> bool {
         let blocks = self.blocks.iter().map(|block| &block.body);
         let methods = self.methods.iter().map(|method| &method.function.body);
         let initialisers = self.vars.iter().map(|var| &var.initial);
-        blocks.chain(methods).chain(initialisers).any(|body| body.any(&mut test))
+        let capacities = self.resources().map(|(_, capacity)| capacity);
+        blocks.chain(methods).chain(initialisers).chain(capacities).any(|body| body.any(&mut test))
     }
 
     /// The children that an instance with this aspect may have, in the order of declaration, each

@@ -13,6 +13,8 @@ pub enum Type {
     Real,
     Text,
     Dist,
+    /// Names a process. Its value is a [`super::Value::Int`] that only the scheduler understands.
+    Task,
     Enum(EnumId),
     Record(RecordId, Arc<[Type]>),
     List(Arc<Type>),

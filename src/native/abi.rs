@@ -82,6 +82,7 @@ arguments!(2: A B);
 arguments!(3: A B C);
 arguments!(4: A B C D);
 arguments!(6: A B C D E F);
+arguments!(7: A B C D E F G);
 
 impl Emitter<'_, '_> {
     /// Calls a Rust function. The arguments come first, since their number selects its type.

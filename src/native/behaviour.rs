@@ -11,9 +11,10 @@ use super::expressions::no_words;
 use super::intrinsics::{self, OperationKind};
 use crate::interpret::unavailable;
 use crate::ir::{
-    Action, Arithmetic, Builtin, DistKind, Expr, ExprKind, PortId, Query, Reading, StatId,
-    StatKind, Type,
+    Action, Arithmetic, Builtin, DistKind, Expr, ExprKind, PortId, Primitive, ProcessAction, Query,
+    Reading, StatId, StatKind, Type,
 };
+use crate::runtime::process::primitives;
 use crate::runtime::{
     Context, Instance, Level, Outbox, Phase, PortArray, PortStorage, Route, StatArray, THIS, WORD,
     bytes_of, faults,
@@ -155,7 +156,11 @@ impl Emitter<'_, '_> {
             Action::RunInternal | Action::RunExternal => {
                 self.run_transition(*action == Action::RunInternal, span)
             }
-            Action::Stop
+            Action::Process(ProcessAction::Primitive(primitive)) => {
+                return self.primitive(expr, primitive, operands);
+            }
+            Action::Process(_)
+            | Action::Stop
             | Action::SendToChild(_)
             | Action::Add { .. }
             | Action::AddFrom { .. }
@@ -170,6 +175,20 @@ impl Emitter<'_, '_> {
             }
         }
         .map(no_words)
+    }
+
+    /// Calls the scheduler.
+    fn primitive(&mut self, expr: &Expr, primitive: Primitive, operands: &[Expr]) -> Emit {
+        let (zero, mut real) = (self.int(0), self.builder.ins().f64const(0.0));
+        let mut ints = [zero; 4];
+        for (position, word) in self.operands(operands)?.concat().into_iter().enumerate() {
+            *if self.is_real(word) { &mut real } else { &mut ints[position] } = word;
+        }
+        let [a, b, c, d] = ints;
+        let result = self
+            .call([self.context, self.instance, a, b, c, d, real], primitives::function(primitive));
+        self.pass_on_fault(expr.span)?;
+        Ok(if expr.ty == Type::Unit { Vec::new() } else { vec![result] })
     }
 
     fn hold_for(&mut self, until: bool, operand: &Expr, span: Span) -> Emit<()> {

@@ -8,17 +8,20 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value as Ssa};
 use cranelift_frontend::Switch;
+use cranelift_module::FuncId;
 
 use super::Code;
 use super::emitter::{Emit, Emitter, Words};
 use super::unit::CompilationUnit;
 use crate::ir::{
     Action, Block, BlockKind, Direction, Expr, ExprKind, HandledPort, Handler, MAX_CALL_DEPTH,
-    Outcome, Query, Type, is_present,
+    Outcome, Query, Resumable, Type, is_present,
 };
-use crate::runtime::{Act, Confluence, Context, EntryPoints, Message, Phase, Receive, Start};
+use crate::runtime::{
+    Act, Confluence, Context, EntryPoints, Message, Phase, Receive, Resume, Start,
+};
 
-pub fn compile(mut unit: CompilationUnit) -> Outcome<(EntryPoints, Code)> {
+pub fn compile(mut unit: CompilationUnit) -> Outcome<(EntryPoints, Vec<Option<Resume>>, Code)> {
     let (start, act, external) =
         (unit.declare(&[])?, unit.declare(&[I32])?, unit.declare(&[I64, I64])?);
     unit.transitions = Some((act, external));
@@ -36,6 +39,7 @@ pub fn compile(mut unit: CompilationUnit) -> Outcome<(EntryPoints, Code)> {
         let id = *status.insert(unit.declare(&[])?);
         unit.define(id, |emitter, _| emitter.run_blocks(is_status))?;
     }
+    let resumables = define_resumables(&mut unit)?;
     unit.define_routines()?;
 
     let ordered = Confluence::in_order(unit.model, unit.layout.aspect);
@@ -54,7 +58,34 @@ pub fn compile(mut unit: CompilationUnit) -> Outcome<(EntryPoints, Code)> {
             status: status.map(|id| transmute::<*const u8, Start>(address(id))),
         }
     };
-    Ok((entries, unit.code))
+    // SAFETY: as above.
+    let resume = |id| unsafe { transmute::<*const u8, Resume>(address(id)) };
+    let resumables = resumables.into_iter().map(|id| id.map(resume)).collect();
+    Ok((entries, resumables, unit.code))
+}
+
+/// The state machines of the processes that this aspect has, and the capacities.
+fn define_resumables(unit: &mut CompilationUnit) -> Outcome<Vec<Option<FuncId>>> {
+    let (model, aspect) = (unit.model, unit.layout.aspect);
+    let Some(machines) = &model.machines else { return Ok(Vec::new()) };
+    let homes = machines.kinds.iter().map(|kind| model[kind.method].aspect).chain([None]);
+    let define = |(code, home): (&Resumable, _)| {
+        if !is_present(home, aspect) {
+            return Ok(None);
+        }
+        let id = unit.declare(&[I64; 3])?;
+        unit.define(id, |emitter, parameters| {
+            let result = emitter.evaluation(&code.body, &Type::Int, |emitter| {
+                emitter.bind(code.point.id, &parameters[..1]);
+                emitter.bind(code.frame.id, &parameters[1..2]);
+                Ok(())
+            })?;
+            emitter.store_words(&result, parameters[2], 0);
+            Ok(())
+        })?;
+        Ok(Some(id))
+    };
+    machines.code().zip(homes).map(define).collect()
 }
 
 impl<'a> CompilationUnit<'a> {

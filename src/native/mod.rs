@@ -33,7 +33,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::JITModule;
 
 use crate::ir::{Limits, Outcome, Program};
-use crate::runtime::{EntryPoints, Heap, Layout, Shapes};
+use crate::runtime::{EntryPoints, Heap, Layout, Resume, Shapes};
 
 /// Machine code with the data whose addresses it holds. Dropping it frees both.
 pub struct Code {
@@ -87,7 +87,7 @@ pub fn compile(
     limits: Limits,
     shapes: &mut Shapes,
     layout: &Layout,
-) -> Outcome<(EntryPoints, Code)> {
+) -> Outcome<(EntryPoints, Vec<Option<Resume>>, Code)> {
     let target = TARGET.clone().ok_or_else(|| unit::failure("this processor is not supported"))?;
     entry_points::compile(unit::CompilationUnit::new(program, limits, shapes, layout, target))
 }

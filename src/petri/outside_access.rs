@@ -72,7 +72,8 @@ impl OutsideAccess {
             | Action::Save
             | Action::Disconnect { .. }
             | Action::Resize(_)
-            | Action::Declare(_) => {}
+            | Action::Declare(_)
+            | Action::Process(_) => {}
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ptr::NonNull;
 
+use super::process::Scheduler;
 use super::{
     EntryStatus, Heap, InstanceRef, Object, RouteRef, Sketches, ValueShape, WORD, Word, faults,
     read,
@@ -80,6 +81,12 @@ pub struct Context {
     pub sketches: Sketches,
     pub limits: Limits,
     pub serve: Serve,
+    /// That of the part whose code is running, if it has processes.
+    pub scheduler: *mut Scheduler,
+    /// Counts the waits and requests of processes, and so orders them.
+    pub last_age: u64,
+    /// The memory of all schedulers.
+    pub process_bytes: u64,
 }
 
 impl Context {
@@ -98,12 +105,15 @@ impl Context {
             fault: None,
             limits,
             serve,
+            scheduler: std::ptr::null_mut(),
+            last_age: 0,
+            process_bytes: 0,
         }
     }
 
     /// Forgets everything of the last run.
     pub fn reset(&mut self) {
-        self.now = 0.0;
+        (self.now, self.last_age, self.process_bytes) = (0.0, 0, 0);
         self.outbox.clear();
         self.in_transit.clear();
         self.heap.reset();

@@ -1,8 +1,10 @@
 //! The functions through which the kernel runs the behaviour of a class. A panic unwinds through
 //! them.
 
+use std::sync::Arc;
+
 use super::{Context, InstanceRef, Message};
-use crate::ir::{AspectId, BlockKind, Model};
+use crate::ir::{AspectId, BlockKind, Model, StateMachines};
 
 /// What an entry returns. After a fault, [`Context::fault`] says which.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,6 +30,19 @@ pub type Act = unsafe extern "C-unwind" fn(*mut Context, InstanceRef, Phase) -> 
 
 pub type Receive =
     unsafe extern "C-unwind" fn(*mut Context, InstanceRef, *const Message, usize) -> EntryStatus;
+
+/// Enters [`crate::ir::Resumable`] code at a point and with a frame, and stores its result.
+pub type Resume =
+    unsafe extern "C-unwind" fn(*mut Context, InstanceRef, u64, u64, &mut i64) -> EntryStatus;
+
+/// What a class with processes has beside its entry points, which wrap those of its own blocks.
+pub struct ProcessClass {
+    pub own: EntryPoints,
+    pub machines: Arc<StateMachines>,
+    /// For each of [`StateMachines::code`], unless it is left to the interpreter.
+    pub compiled: Vec<Option<Resume>>,
+    pub reads_children: bool,
+}
 
 /// The behaviour of a class. Each entry that makes a transition ends by noting its time in
 /// [`super::Layout::last`].

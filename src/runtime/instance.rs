@@ -5,8 +5,8 @@ use std::ops::Deref;
 use std::ptr::NonNull;
 
 use super::{
-    Arena, EntryPoints, Heap, Layout, Object, PortStorage, Route, RouteRef, StatArray, StatSlot,
-    StatisticRef, ValueSlot, WORD, Word, bytes_of, read,
+    Arena, EntryPoints, Heap, Layout, Object, PortStorage, ProcessClass, Route, RouteRef,
+    StatArray, StatSlot, StatisticRef, ValueSlot, WORD, Word, bytes_of, read,
 };
 use crate::interpret::Stream;
 use crate::ir::{Outcome, PortId, StatElement, StatId, Value};
@@ -16,6 +16,7 @@ pub struct Class {
     pub entries: EntryPoints,
     pub is_entity: bool,
     pub layout: Layout,
+    pub processes: Option<ProcessClass>,
 }
 
 /// The start of every instance; its [`Layout`] describes the rest.
@@ -142,6 +143,33 @@ impl InstanceRef {
     pub fn get(self, slot: ValueSlot) -> Value {
         // SAFETY: a slot holds a value of its shape.
         unsafe { read(&slot.shape, self.words(slot).as_ref()) }
+    }
+
+    /// One item of the list in a slot.
+    pub fn item(self, slot: ValueSlot, index: usize) -> Option<Value> {
+        let Some(item) = slot.shape.item() else {
+            let Value::List(items) = self.get(slot) else { return None };
+            return items.get(index).cloned();
+        };
+        // SAFETY: the slot holds a list, whose items below its length hold values of this shape.
+        unsafe {
+            let list = Object::from_word(self.words(slot).as_ref()[0]);
+            (index < list.len()).then(|| read(&item, list.item(index, item.width())))
+        }
+    }
+
+    /// What [`Self::attach`] was given.
+    #[inline]
+    pub fn attachment(self) -> Option<NonNull<()>> {
+        // SAFETY: the layout has a pointer there.
+        unsafe { self.field(self.layout().attachment?).read() }
+    }
+
+    pub fn attach(self, attachment: NonNull<()>) {
+        if let Some(offset) = self.layout().attachment {
+            // SAFETY: as in `attachment`.
+            unsafe { self.field(offset).write(attachment) };
+        }
     }
 
     /// Fills a slot that holds nothing yet.

@@ -52,6 +52,8 @@ pub struct Layout {
     pub stream: Option<usize>,
     /// The time of the last transition.
     pub last: Option<usize>,
+    /// A pointer to what the kernel keeps of its processes.
+    pub attachment: Option<usize>,
     pub arguments: Vec<ValueSlot>,
     pub vars: Vec<Option<ValueSlot>>,
     /// `None` also for an array.
@@ -98,6 +100,7 @@ impl Layout {
         let ports = ports.collect::<Outcome<_>>()?;
         let stream = draws(model).then(|| take(size_of::<Stream>()));
         let last = model.any_behaviour(reads_elapsed).then(|| take(size_of::<f64>()));
+        let attachment = model.machines.is_some().then(|| take(WORD));
         let stats = model.stats.iter().map(|stat| {
             let slot = || StatSlot { offset: take(bytes_of(stat.kind)), kind: stat.kind };
             (is_present(stat.aspect, aspect) && stat.length.is_none()).then(slot)
@@ -121,6 +124,7 @@ impl Layout {
             words,
             stream,
             last,
+            attachment,
             arguments,
             vars,
             stats,

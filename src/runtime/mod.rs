@@ -30,6 +30,7 @@ mod instance;
 mod layout;
 mod list;
 mod map;
+pub mod process;
 mod route;
 mod shape;
 mod sketch;

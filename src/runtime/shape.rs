@@ -182,7 +182,7 @@ impl Shapes {
             Type::Unit | Type::Never | Type::Unknown | Type::Parameter(_) => ShapeKind::Unit,
             _ if self.all_boxed => ShapeKind::Boxed,
             Type::Bool => ShapeKind::Bool,
-            Type::Int => ShapeKind::Int,
+            Type::Int | Type::Task => ShapeKind::Int,
             Type::Real => ShapeKind::Real,
             Type::Text => ShapeKind::Text,
             Type::Enum(_) => ShapeKind::Enum,

@@ -7,6 +7,7 @@
 //! | [`kernel`] | The event queue, the step and the run. |
 //! | [`dynamic`] | Changes of structure during a run. |
 //! | [`engine`] | Classes, and the behaviour that is not generated code. |
+//! | [`process`] | Processes as state machines, and their transitions. |
 //! | [`net`] | The token game of Petri nets. |
 //! | [`stats`] | Readings, time series and the warm-up. |
 //! | [`status`] | Deadlock, starvation and overload. |
@@ -16,6 +17,7 @@ mod engine;
 mod kernel;
 mod model;
 pub mod net;
+mod process;
 mod routing;
 mod settings;
 mod stats;

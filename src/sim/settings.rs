@@ -106,10 +106,10 @@ pub struct TraceEvent {
     pub kind: TraceKind,
     /// The part that acts, receives, or is added, removed or replaced.
     pub path: String,
-    /// The port of a message, the start of a coupling, or the array that is resized.
+    /// The port of a message, the start of a coupling, the array that is resized, or a process.
     pub port: Option<String>,
     /// A message; the time of the next event after a transition; the end of a coupling; a new
-    /// child's model; an array's new length.
+    /// child's model; an array's new length; a process's arguments, line or resource.
     pub value: Option<String>,
 }
 
@@ -128,4 +128,14 @@ pub enum TraceKind {
     Connect,
     Disconnect,
     Resize,
+    /// The rest happen to a process.
+    Spawn,
+    Wait,
+    Resume,
+    Request,
+    Grant,
+    Release,
+    Preempt,
+    Cancel,
+    End,
 }

@@ -27,14 +27,19 @@ pub fn all_members(model: &Model) -> Vec<&Member> {
     all
 }
 
-/// The bodies of a model's blocks and methods, of those whose aspect passes `counts`.
+/// A model's blocks, methods and capacities, of those whose aspect passes `counts`.
 pub fn behaviour(
     model: &Model,
     counts: impl Fn(Option<AspectId>) -> bool,
 ) -> impl Iterator<Item = &Expr> {
     let blocks = model.blocks.iter().map(|block| (block.aspect, &block.body));
     let methods = model.methods.iter().map(|method| (method.aspect, &method.function.body));
-    blocks.chain(methods).filter(move |(aspect, _)| counts(*aspect)).map(|(_, body)| body)
+    let capacities = model.resources().map(|(id, capacity)| (model[id].aspect, capacity));
+    blocks
+        .chain(methods)
+        .chain(capacities)
+        .filter(move |(aspect, _)| counts(*aspect))
+        .map(|(_, body)| body)
 }
 
 /// Visits `code` and every expression inside it.

@@ -80,6 +80,8 @@ const TABLE: &[(&str, Roles)] = &[
     ("select", MEMBER),
     ("place", MEMBER | DECLARES),
     ("transition", MEMBER | DECLARES),
+    ("resource", MEMBER | DECLARES),
+    ("process", MEMBER | BRACED | DECLARES),
     ("init", MEMBER | BRACED | NAMELESS),
     ("output", MEMBER | BRACED | NAMELESS),
     ("internal", MEMBER | BRACED | NAMELESS),
@@ -102,6 +104,16 @@ const TABLE: &[(&str, Roles)] = &[
     ("disconnect", STATEMENT | TAKEN),
     ("replace", STATEMENT | TAKEN | QUOTED),
     ("resize", STATEMENT | TAKEN),
+    ("wait", STATEMENT | NAMELESS),
+    ("spawn", STATEMENT | NAMELESS),
+    ("with", STATEMENT | BRACED | NAMELESS),
+    ("race", STATEMENT | BRACED | NAMELESS),
+    ("acquire", STATEMENT | NAMELESS),
+    ("release", STATEMENT | NAMELESS),
+    ("cancel", STATEMENT | NAMELESS),
+    ("settle", STATEMENT | NAMELESS),
+    ("take", STATEMENT | NAMELESS),
+    ("give", STATEMENT | NAMELESS),
     ("holds", STATUS),
     ("misses", STATUS),
     ("queues", STATUS),
@@ -124,7 +136,6 @@ const TABLE: &[(&str, Roles)] = &[
     ("step", INNER),
     ("to", INNER),
     ("when", INNER),
-    ("with", INNER),
 ];
 
 /// The words that have any of some roles, as an array.

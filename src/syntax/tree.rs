@@ -19,7 +19,7 @@ impl Rule {
     }
 
     pub fn is_keyword(self) -> bool {
-        self >= Self::ADD
+        self >= Self::ACQUIRE
     }
 
     /// The word that a keyword rule matches.

@@ -8,13 +8,15 @@ function! s:Starting(group, words) abort
   execute 'syntax match' a:group '"\v%(^|[{};])@1<=\s*<%(' .. l:words .. ')>%(\s*%([:.]|[-+*/%]?\=|-\>))@!"'
 endfunction
 
-syntax match sesType "\v<%(\u\k*|int|real|bool|text|dist|list|map|option|tally|level|counter)>"
-syntax match sesStatement "\v\s@1<=%(in|is|as|add|from|with|when|step|until|send|expect|unless|after|servers)\ze\s+[[:keyword:]`([]"
+syntax match sesType "\v<%(\u\k*|int|real|bool|text|dist|list|map|option|tally|level|counter|task)>"
+syntax match sesStatement "\v\s@1<=%(in|is|as|add|from|with|when|step|until|send|expect|unless|after|servers|spawn|take|while)\ze\s+[[:keyword:]`([]"
 syntax match sesStatement "\v\s@1<=%(immediate|back)>"
 call s:Starting("sesDeclaration", "use const type enum fn data atomic extern entity net experiment test")
 call s:Starting("sesDeclaration", "in out var let attr param stat spec aspect dynamic place transition measure")
+call s:Starting("sesDeclaration", "process resource")
 call s:Starting("sesStatement", "on init output internal external confluent require select while return break")
 call s:Starting("sesStatement", "continue assert hold passivate stop send remove connect disconnect replace resize")
+call s:Starting("sesStatement", "wait spawn with race acquire release cancel settle take give")
 call s:Starting("sesStatement", "status holds waits sends queues misses")
 call s:Starting("sesStatement", "until warmup replications seed budget set start minimize maximize estimate search allow at expect")
 syntax keyword sesStatement if else for match

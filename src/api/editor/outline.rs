@@ -94,7 +94,7 @@ fn member_headings(member: &Member, text: &str) -> Vec<Heading> {
         MemberKind::Param(_) => (Kind::Decision, Vec::new()),
         MemberKind::Port(_) | MemberKind::Transition(_) => (Kind::Port, Vec::new()),
         MemberKind::Stat { .. } => (Kind::Statistic, Vec::new()),
-        MemberKind::Fn(_) => (Kind::Function, Vec::new()),
+        MemberKind::Fn(_) | MemberKind::Process(_) => (Kind::Function, Vec::new()),
         _ => (Kind::Variable, Vec::new()),
     };
     member.name().map(|name| heading(name, kind, member.span, children)).into_iter().collect()

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::process_rules::process_errors;
 use crate::check::Checker;
 use crate::check::build::typed;
 use crate::check::context::{Context, Stage};
@@ -24,6 +25,7 @@ impl Checker<'_> {
             }
             this.model_mut(id).members = this.members(&source.members, &MemberSite::top(id));
             this.check_net(id);
+            this.sink.extend(process_errors(&this.program[id]));
             this.effects.check_method_calls(&this.program[id], this.sources, &mut this.sink);
         });
     }
@@ -43,6 +45,7 @@ impl Checker<'_> {
                 let length = self.expect(length, &Type::Int);
                 self.model_mut(model).stats[id.0 as usize].length = Some(length);
             }
+            DeclKind::Resource(id, length, capacity) => self.resource(decl, id, length, capacity),
             DeclKind::Var { id, binding, .. } => {
                 self.cx.dependent = None;
                 self.watch(name, "variable");
@@ -52,6 +55,9 @@ impl Checker<'_> {
             }
             DeclKind::Method(id, source) if source.type_params.is_empty() => {
                 self.cx.dependent = None;
+                if self.is_process(decl) {
+                    self.watch(name, "process");
+                }
                 let mut function = self.program[model][id].function.clone();
                 function.parameters = self.with_defaults(function.parameters);
                 function.body = self.function_body(&function, source);

@@ -16,7 +16,10 @@ use crate::syntax::ast;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Effect {
+    /// Gives a resource back, which needs a process that holds it.
+    Releases,
     Sends,
+    Spawns,
     Restructures,
     ChangesState,
     Schedules,
@@ -30,6 +33,8 @@ pub enum Effect {
     /// Reads `end_time` or `unfinished`.
     EndTime,
     Bound,
+    /// Reads a statistic that changes as time passes.
+    OverTime,
     ReadsState,
 }
 
@@ -49,12 +54,15 @@ impl Effect {
         use Stage::{
             Confluent, Expectation, External, Handler, Init, Initialiser, Internal, Measure, Output,
         };
-        let changes = matches!(stage, Init | Handler | External | Internal | Confluent);
+        let in_process = matches!(stage, Stage::Process(_));
+        let changes =
+            in_process || matches!(stage, Init | Handler | External | Internal | Confluent);
         let runs = changes || matches!(stage, Output | Stage::Status | Initialiser(_));
         match self {
-            Effect::Sends => stage == Output,
-            Effect::Restructures => matches!(stage, Init | Internal),
-            Effect::ChangesState | Effect::Schedules | Effect::Stops => changes,
+            Effect::Releases => in_process,
+            Effect::Sends => in_process || stage == Output,
+            Effect::Restructures => in_process || matches!(stage, Init | Internal),
+            Effect::Spawns | Effect::ChangesState | Effect::Schedules | Effect::Stops => changes,
             Effect::Draws => changes || matches!(stage, Initialiser(_)),
             Effect::RunsTransition => stage == Confluent,
             Effect::Elapsed => matches!(stage, Handler | External | Confluent),
@@ -62,14 +70,18 @@ impl Effect {
             Effect::Clock => runs,
             Effect::EndTime => matches!(stage, Measure | Expectation),
             Effect::Bound => stage == Stage::Estimate,
-            Effect::ReadsState => runs || matches!(stage, Measure | Expectation),
+            // Where the state cannot be read at all, that is the mistake to report.
+            Effect::OverTime => stage != Stage::Condition,
+            Effect::ReadsState => runs || matches!(stage, Measure | Expectation | Stage::Condition),
         }
     }
 
     /// What continues "... cannot", given the text that has the effect.
     fn verb(self, text: &str) -> String {
         match self {
+            Effect::Releases => "release a resource".to_owned(),
             Effect::Sends => "send".to_owned(),
+            Effect::Spawns => "spawn a process".to_owned(),
             Effect::Restructures => "change the structure".to_owned(),
             Effect::ChangesState => "change the model's state".to_owned(),
             Effect::Schedules => "change the schedule".to_owned(),
@@ -83,8 +95,20 @@ impl Effect {
 
     fn help(self, stage: Stage) -> &'static str {
         match (self, stage) {
+            (Effect::Clock | Effect::OverTime, Stage::Condition) => {
+                "it is looked at when the state changes, not as time passes; wait for a time with `wait until`, or for either with `race`"
+            }
+            (_, Stage::Condition) => {
+                "it is looked at again and again, so it only reads; do the rest before the `wait`"
+            }
+            (Effect::Releases, _) => {
+                "only the process that holds a resource gives it back; to end that process, `cancel` its task"
+            }
+            (Effect::Spawns, Stage::Initialiser(_)) => {
+                "spawn it in `init`, and keep its task in a `var` of type `option<task>`"
+            }
             (Effect::Sends, _) => {
-                "only `output` sends: keep the value in a `var`, and write `hold 0;` to have `output` run at once"
+                "only `output` and processes send: keep the value in a `var`, and write `hold 0;` to have `output` run at once"
             }
             (Effect::Restructures, _) => {
                 "structure changes in an entity's `init` and `internal`; a handler asks for that with `hold 0;`"
@@ -148,7 +172,7 @@ impl Effect {
     }
 }
 
-fn describe(stage: Stage) -> &'static str {
+pub fn describe(stage: Stage) -> &'static str {
     match stage {
         Stage::Constant => "a constant",
         Stage::Function => "a top-level `fn`",
@@ -164,6 +188,8 @@ fn describe(stage: Stage) -> &'static str {
         Stage::Confluent => "`confluent`",
         Stage::Status => "`status`",
         Stage::Method(_) => "a `fn`",
+        Stage::Process(_) => "a process",
+        Stage::Condition => "the condition of a `wait while`",
         Stage::Measure => "a measure",
         Stage::Expectation => "an `expect`",
         Stage::Objective => "an objective or a condition on results",
@@ -226,7 +252,9 @@ impl Effects {
         match stage {
             _ if sink.is_muted() => {}
             Stage::Method(caller) => self.callers.add(method, caller, ()),
-            stage if Effect::Clock.is_allowed(stage) => self.calls.push((stage, method, name)),
+            stage if Effect::Clock.is_allowed(stage) || stage == Stage::Condition => {
+                self.calls.push((stage, method, name))
+            }
             stage => {
                 let message = format!(
                     "{} cannot call `{}`, which belongs to a running model",

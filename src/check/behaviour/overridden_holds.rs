@@ -39,7 +39,8 @@ pub fn overridden_holds(model: &Model) -> Vec<Diagnostic> {
         is_quiet: false,
         found: Vec::new(),
     };
-    for id in (0..).map(MethodId).take(model.methods.len()) {
+    // A process may wait between one `hold` and the next.
+    for id in (0..).map(MethodId).take(model.methods.len()).filter(|id| !model[*id].is_process) {
         walk.method(id);
     }
     for block in &model.blocks {
@@ -169,7 +170,8 @@ impl DeadStores<'_> {
                 | Action::Connect { .. }
                 | Action::Disconnect { .. }
                 | Action::Resize(_)
-                | Action::Declare(_) => after,
+                | Action::Declare(_)
+                | Action::Process(_) => after,
             },
             ExprKind::Query(Query::Remaining, _) => Liveness::Read,
             ExprKind::Call(Callee::Method(id), _) => match self.method(*id) {

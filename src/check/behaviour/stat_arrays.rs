@@ -15,7 +15,8 @@ use crate::source::Span;
 use crate::syntax::ast;
 
 fn length(array: &StatRef, span: Span) -> Expr {
-    query(Query::StatCount(array.name.text), vec![array.part.clone()], Type::Int, span)
+    let name = if array.is_resource { array.of_resource(0).name } else { array.name };
+    query(Query::StatCount(name.text), vec![array.part.clone()], Type::Int, span)
 }
 
 impl Checker<'_> {
@@ -28,6 +29,12 @@ impl Checker<'_> {
         self.check_and_discard([index]);
         let (name, kind) = (array.name.text, kind_name(array.kind));
         let error = match array.index {
+            _ if array.is_resource => Diagnostic::error(
+                "E0408",
+                index.span,
+                "this is a single resource, so it takes no index",
+            )
+            .help(format!("an array is declared like `resource {name}[5] = 1;`")),
             Selector::Single if !array.in_net => Diagnostic::error(
                 "E0408",
                 index.span,
@@ -106,7 +113,8 @@ impl Checker<'_> {
         }
         let over =
             Iterable::Range { start: zero(span), end: length(&array, span), inclusive: false };
-        let local = self.bind(name, Type::Int, Binder::Element(kind_name(array.kind)), None);
+        let kind = if array.is_resource { "resource" } else { kind_name(array.kind) };
+        let local = self.bind(name, Type::Int, Binder::Element(kind), None);
         if let Some(variable) = self.cx.locals.innermost_mut() {
             variable.element_of = Some(Rc::new((array, span)));
         }

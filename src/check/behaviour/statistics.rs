@@ -22,6 +22,8 @@ pub struct StatRef {
     pub in_net: bool,
     /// `All` for an array that has no index yet.
     pub index: Selector<Box<Expr>>,
+    /// Whether it leads to a resource, and not yet to one of its statistics.
+    pub is_resource: bool,
 }
 
 impl StatRef {
@@ -72,8 +74,14 @@ pub fn kind_name(kind: StatKind) -> &'static str {
 
 impl Checker<'_> {
     pub fn bare_statistic(&mut self, statistic: &StatRef, span: Span) -> Expr {
+        if statistic.is_resource {
+            return self.bare_resource(statistic, span);
+        }
         if statistic.is_whole_array() {
             return self.whole_array(statistic, None, span);
+        }
+        if let Some(present) = self.present_count(statistic, span) {
+            return present;
         }
         let all = readings(statistic.kind);
         let message =
@@ -101,7 +109,7 @@ impl Checker<'_> {
         }
     }
 
-    fn read(
+    pub fn read(
         &mut self,
         statistic: StatRef,
         reading: Reading,
@@ -109,6 +117,10 @@ impl Checker<'_> {
         span: Span,
     ) -> Expr {
         self.require_effect(Effect::ReadsState, span);
+        let is_timed = matches!(reading, Reading::Mean | Reading::Min | Reading::Max);
+        if reading == Reading::Rate || statistic.kind == StatKind::Level && is_timed {
+            self.require_effect(Effect::OverTime, span);
+        }
         let ty = if reading == Reading::Count { Type::Int } else { Type::Real };
         if let Selector::At(index) = statistic.index {
             operands.insert(0, *index);
@@ -154,6 +166,9 @@ impl Checker<'_> {
         args: &[ast::Arg],
         span: Span,
     ) -> Expr {
+        if statistic.is_resource {
+            return self.resource_method(statistic, name, args, span);
+        }
         if statistic.is_whole_array() {
             return self.stat_array_method(&statistic, name, args, span);
         }
@@ -180,6 +195,11 @@ impl Checker<'_> {
         let Some(id) = statistic.own else {
             return self.sink.fail(foreign_state(span));
         };
+        if self.is_kept_by_resource(&statistic) {
+            let message = format!("`{}` is kept by its resource", statistic.name.text);
+            let help = "it changes with `acquire`, `release` and `set_capacity`";
+            return self.sink.fail(Diagnostic::error("E0308", span, message).help(help));
+        }
         self.require_effect(Effect::ChangesState, span);
         action(
             write(id),

@@ -61,7 +61,9 @@ impl Checker<'_> {
             (other, _) => other,
         };
         match resolved {
-            Resolved::Statistic(level @ StatRef { kind: StatKind::Level, own: Some(id), .. }) => {
+            Resolved::Statistic(
+                level @ StatRef { kind: StatKind::Level, own: Some(id), is_resource: false, .. },
+            ) => {
                 indices.extend(level.into_index());
                 Some(id)
             }

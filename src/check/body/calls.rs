@@ -3,12 +3,12 @@
 use crate::check::Checker;
 use crate::check::build::{broken, typed};
 use crate::check::hints::suggest::NameKind;
-use crate::check::resolve::declarations::{DeclKind, Namespace};
+use crate::check::resolve::declarations::{DeclId, DeclKind, Namespace};
 use crate::check::resolve::items::{Item, ItemEntry, wrong_kind};
 use crate::check::types::arguments::{GivenArgument, Signature, Substitution, given};
 use crate::check::types::is_unknown;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Callee, Expr, ExprKind, FunctionId, ModelId, ModelType, ModelUse, Type};
+use crate::ir::{Callee, Expr, ExprKind, FunctionId, MethodId, ModelId, ModelType, ModelUse, Type};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -71,7 +71,8 @@ impl Checker<'_> {
             self.check_and_discard(
                 values.filter(|value| !matches!(value.kind, ast::ExprKind::Name(_))),
             );
-            return self.unknown_name(name, NameKind::Function);
+            let misplaced = self.misplaced_word(name);
+            return misplaced.unwrap_or_else(|| self.unknown_name(name, NameKind::Function));
         };
         let error = wrong_kind(name, entry, "a function");
         match entry.item {
@@ -140,23 +141,41 @@ impl Checker<'_> {
     }
 
     fn call_method(&mut self, name: ast::Name, args: &[ast::Arg], span: Span) -> Expr {
-        let found = self
-            .cx
-            .this_part(name.span)
-            .and_then(|this| self.find(&this, name, Namespace::Members));
-        let Some(decl) = found.and_then(|found| self.sole_declaration(name, &found)) else {
-            return broken(span);
-        };
-        let DeclKind::Method(id, _) = self.decls[decl].kind else { return broken(span) };
+        let Some((decl, id)) = self.own_method(name) else { return broken(span) };
+        if self.is_process(decl) {
+            self.require_caller_is_process(name, span);
+        } else {
+            self.effects.note_call(id, self.cx.stage, name, &mut self.sink);
+        }
         let model = self.decls[decl].site.model;
+        let arguments = self.method_arguments(model, id, name, args, span);
+        let result = self.program[model][id].function.result.clone();
+        typed(ExprKind::Call(Callee::Method(id), arguments), result, span)
+    }
+
+    /// The `fn` or `process` of this model that `name` stands for.
+    pub fn own_method(&mut self, name: ast::Name) -> Option<(DeclId, MethodId)> {
+        let found = self.find(&self.cx.this_part(name.span)?, name, Namespace::Members)?;
+        let decl = self.sole_declaration(name, &found)?;
+        if let DeclKind::Method(id, _) = self.decls[decl].kind { Some((decl, id)) } else { None }
+    }
+
+    pub fn method_arguments(
+        &mut self,
+        model: ModelId,
+        id: MethodId,
+        name: ast::Name,
+        args: &[ast::Arg],
+        span: Span,
+    ) -> Vec<Expr> {
         let function = &self.program[model][id].function;
-        let result = function.result.clone();
         let signature = Signature::new(name, function.header.span, &[], &function.parameters);
-        self.effects.note_call(id, self.cx.stage, name, &mut self.sink);
         let applied = self.apply(&signature, &given(args), Substitution::new(0), None);
-        let values =
-            self.fill_in_defaults(applied, |program| &program[model][id].function.parameters, span);
-        typed(ExprKind::Call(Callee::Method(id), ordered(values)), result, span)
+        ordered(self.fill_in_defaults(
+            applied,
+            |program| &program[model][id].function.parameters,
+            span,
+        ))
     }
 
     pub fn record(

@@ -107,7 +107,7 @@ impl Checker<'_> {
     }
 
     fn is_in_function(&self) -> bool {
-        matches!(self.cx.stage, Stage::Function | Stage::Method(_))
+        matches!(self.cx.stage, Stage::Function | Stage::Method(_) | Stage::Process(_))
     }
 
     /// One branch of an `if` or a `match`.

@@ -76,6 +76,10 @@ impl Checker<'_> {
             Source::AddFrom { list, saved } => {
                 self.add_from(*list, saved, span).unwrap_or_else(|| broken(span))
             }
+            Source::Spawn { process, args } => {
+                self.spawn(*process, args, span).unwrap_or_else(|| broken(span))
+            }
+            Source::Take(port) => self.take(port, span).unwrap_or_else(|| broken(span)),
             Source::Error => broken(span),
         }
     }

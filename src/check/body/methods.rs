@@ -179,7 +179,11 @@ impl Checker<'_> {
                     return self.call_value(callee, name, args, span);
                 }
                 Some(_) => return self.wrong_parentheses(name, Some(span)),
-                None if receiver.ty == Type::Dist && name.text == "mean" => {
+                None if matches!(
+                    (&receiver.ty, &*name.text),
+                    (Type::Dist, "mean") | (Type::Task, "running")
+                ) =>
+                {
                     return self.wrong_parentheses(name, Some(span));
                 }
                 None if is_unknown(&receiver.ty) => {}

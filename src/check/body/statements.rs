@@ -59,6 +59,11 @@ impl Checker<'_> {
             StmtKind::Replace { child, model } => return self.replace(child, model, span),
             StmtKind::Resize { port, length } => return self.resize(port, length, span),
             StmtKind::Declare(declaration) => return self.status_statement(declaration, span),
+            StmtKind::Wait(arm) => return self.wait(std::slice::from_ref(arm), false, span),
+            StmtKind::Race(arms) => return self.wait(arms, true, span),
+            StmtKind::Release(request) => return self.release(request, span),
+            StmtKind::Cancel(task) => return Some(self.cancel(task, span)),
+            StmtKind::Settle => return Some(self.settle_statement(span)),
             StmtKind::Broken(name) => {
                 self.bind((*name)?, Type::Unknown, Binder::Var, None);
                 return None;
@@ -136,6 +141,11 @@ impl Checker<'_> {
         span: Span,
     ) -> Option<ExprKind> {
         let place = match self.resolve(target, None) {
+            Resolved::Statistic(it) if it.is_resource || self.is_kept_by_resource(&it) => {
+                let error =
+                    Diagnostic::error("E0308", target.span, "a resource cannot be assigned");
+                self.sink.fail(error.help("change its capacity with `.set_capacity(n)`"))
+            }
             Resolved::Statistic(statistic) => {
                 let message =
                     format!("`{}` is a statistic, so it cannot be assigned", statistic.name.text);

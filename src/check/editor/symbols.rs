@@ -162,6 +162,7 @@ impl Symbols<'_> {
                 (SymbolKind::Variable, false)
             }
             DeclKind::Stat(..) | DeclKind::Node(_) => (SymbolKind::Statistic, false),
+            DeclKind::Resource(..) => (SymbolKind::Variable, false),
             DeclKind::Method(..) => (SymbolKind::Function, true),
             DeclKind::Param(_) => (SymbolKind::Decision, false),
             DeclKind::Spec(_) => (SymbolKind::Decision, true),
@@ -353,6 +354,12 @@ impl Symbols<'_> {
             Type::Dist => {
                 symbols.push(self.typed_symbol("mean".into(), None, SymbolKind::Field, &Type::Real))
             }
+            Type::Task => symbols.push(self.typed_symbol(
+                "running".into(),
+                None,
+                SymbolKind::Field,
+                &Type::Bool,
+            )),
             Type::Record(id, _) => {
                 let fields = self.program[*id].fields.iter().zip(ty.fields(self.program));
                 symbols.extend(fields.map(|(field, ty)| self.field_symbol(&field.header, &ty)));

@@ -25,6 +25,7 @@ enum MemberClass {
     Group,
     Statistic(StatKind),
     StatArray(StatKind),
+    Resource { is_array: bool },
     Method,
 }
 
@@ -40,6 +41,8 @@ impl MemberClass {
             MemberClass::StatArray(StatKind::Tally) => "an array of tallies",
             MemberClass::StatArray(StatKind::Level) => "an array of levels",
             MemberClass::StatArray(StatKind::Counter) => "an array of counters",
+            MemberClass::Resource { is_array: false } => "a resource",
+            MemberClass::Resource { is_array: true } => "an array of resources",
             MemberClass::Method => "a function",
         }
     }
@@ -73,26 +76,47 @@ impl Checker<'_> {
                     .any(|each| matches!(self.decls[each.decl].kind, DeclKind::Dynamic(_)));
                 Resolved::Group(GroupRef { owner: part, name, found, possibilities, is_dynamic })
             }
-            MemberClass::Statistic(kind) | MemberClass::StatArray(kind) => {
+            MemberClass::Statistic(_)
+            | MemberClass::StatArray(_)
+            | MemberClass::Resource { .. } => {
+                let (kind, is_array) = match class {
+                    MemberClass::Statistic(kind) => (kind, false),
+                    MemberClass::StatArray(kind) => (kind, true),
+                    _ => (StatKind::Level, class == MemberClass::Resource { is_array: true }),
+                };
                 let own = if self.cx.is_inside(&part) {
                     Some(self.sole_declaration(name, &found)?)
                 } else {
                     None
                 };
-                let own = own.and_then(|decl| {
-                    if let DeclKind::Stat(id, _) = self.decls[decl].kind { Some(id) } else { None }
+                let own = own.and_then(|decl| match self.decls[decl].kind {
+                    DeclKind::Stat(id, _) | DeclKind::Resource(id, ..) => Some(id),
+                    _ => None,
                 });
                 let in_net = found
                     .iter()
                     .all(|each| matches!(self.decls[each.decl].kind, DeclKind::Node(_)));
-                let is_array = class == MemberClass::StatArray(kind);
                 if is_array && part.is_this() && self.cx.stage == Stage::Pruning {
                     found
                         .iter()
                         .for_each(|each| self.depend(self.decls[each.decl].name.span, span));
                 }
                 let index = if is_array { Selector::All } else { Selector::Single };
-                Resolved::Statistic(StatRef { part: part.expr, name, kind, own, in_net, index })
+                let is_resource = matches!(class, MemberClass::Resource { .. });
+                Resolved::Statistic(StatRef {
+                    part: part.expr,
+                    name,
+                    kind,
+                    own,
+                    in_net,
+                    index,
+                    is_resource,
+                })
+            }
+            MemberClass::Method if self.is_process(first) => {
+                let message = format!("`{}` is a process, not a value", name.text);
+                let help = format!("its own model starts it with `spawn {}(...)`", name.text);
+                return self.sink.refuse(Diagnostic::error("E0205", name.span, message).help(help));
             }
             MemberClass::Method => {
                 let message = format!("`{}` is a function of its model, not a value", name.text);
@@ -113,6 +137,9 @@ impl Checker<'_> {
             DeclKind::Stat(id, Some(_)) => MemberClass::StatArray(stats[id.0 as usize].kind),
             DeclKind::Stat(id, None) => MemberClass::Statistic(stats[id.0 as usize].kind),
             DeclKind::Node(position) => MemberClass::Statistic(stats[position as usize].kind),
+            DeclKind::Resource(_, length, _) => {
+                MemberClass::Resource { is_array: length.is_some() }
+            }
             DeclKind::Method(..) => MemberClass::Method,
             _ => MemberClass::Value,
         }

@@ -33,6 +33,9 @@ pub enum DeclKind<'a> {
     },
     /// With the length of an array.
     Stat(StatId, Option<&'a ast::Expr>),
+    /// By its first statistic, with the length of an array and the capacity.
+    Resource(StatId, Option<&'a ast::Expr>, &'a ast::Expr),
+    /// A `fn` or a `process`.
     Method(MethodId, &'a ast::Function),
     Param(&'a ast::Param),
     Attr(&'a ast::Binding),

@@ -19,7 +19,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{
     self, AspectId, Const, ConstId, Direction, Enum, EnumId, Function, FunctionId, Header,
     MethodId, ModelId, Name, Origin, Pairing, Port, PortId, Program, Record, RecordId, Stat,
-    StatId, StatKind, Type, TypeParameter, VarId,
+    StatId, StatKind, StatOrigin, Type, TypeParameter, VarId,
 };
 use crate::source::Span;
 use crate::syntax::ast::{self, ItemKind, MemberKind, ModelKind};
@@ -340,12 +340,25 @@ impl<'a> Declarer<'_, 'a> {
                 let Some(kind) = self.stat_kind(*kind) else { return DeclKind::Broken };
                 let stats = &mut self.model_mut(site.model).stats;
                 let length = source.as_ref().map(|length| broken(length.span));
-                stats.push(ir::Stat { header, aspect, kind, length });
+                stats.push(ir::Stat { header, aspect, kind, length, origin: StatOrigin::Declared });
                 DeclKind::Stat(StatId(stats.len() as u32 - 1), source.as_ref())
             }
-            MemberKind::Fn(source) => {
+            MemberKind::Resource { length, capacity, .. } => {
+                let first = StatId(model.stats.len() as u32);
+                for (word, kind) in ir::RESOURCE_STATS {
+                    let name = Name::from(&format!("{}.{word}", header.name));
+                    let header = Header { name, ..header.clone() };
+                    let length = length.as_ref().map(|length| broken(length.span));
+                    let origin = StatOrigin::OfResource;
+                    model.stats.push(Stat { header, aspect, kind, length, origin });
+                }
+                model.stats[first.0 as usize].origin = StatOrigin::Resource(broken(capacity.span));
+                DeclKind::Resource(first, length.as_ref(), capacity)
+            }
+            MemberKind::Fn(source) | MemberKind::Process(source) => {
                 let function = bare_function(source, &member.doc, model.origin);
-                model.methods.push(ir::Method { aspect, function });
+                let is_process = matches!(member.kind, MemberKind::Process(_));
+                model.methods.push(ir::Method { aspect, function, is_process });
                 DeclKind::Method(MethodId(model.methods.len() as u32 - 1), source)
             }
             MemberKind::Attr(binding) => DeclKind::Attr(binding),
@@ -383,7 +396,13 @@ impl<'a> Declarer<'_, 'a> {
                 (Direction::Out, StatKind::Counter)
             };
             let model = self.model_mut(id);
-            model.stats.push(Stat { header: header.clone(), aspect: None, kind, length: None });
+            model.stats.push(Stat {
+                header: header.clone(),
+                aspect: None,
+                kind,
+                length: None,
+                origin: StatOrigin::Declared,
+            });
             let pairing = Pairing::OneWay;
             model.ports.push(Port {
                 header,

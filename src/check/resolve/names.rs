@@ -44,6 +44,7 @@ impl Checker<'_> {
         }
         let value =
             self.measure(name).or_else(|| self.global(name, hint)).or_else(|| self.built_in(name));
+        let value = value.or_else(|| self.misplaced_word(name));
         Resolved::Value(value.unwrap_or_else(|| self.unknown_name(name, NameKind::Value(hint))))
     }
 

@@ -210,6 +210,9 @@ impl Checker<'_> {
                 self.unknown(error, name, |_| built_in_symbols(&[("count", "int")]));
                 Resolved::broken(span)
             }
+            Resolved::Statistic(resource) if resource.is_resource => {
+                self.resource_member(resource, name, span)
+            }
             Resolved::Statistic(statistic) => Resolved::Value(self.reading(statistic, name, span)),
             Resolved::Port(port) => self.port_dot(port, base_span, name),
             other => match self.value(other, base_span) {
@@ -251,6 +254,9 @@ impl Checker<'_> {
         if let Some((position, ty, declared)) = self.field_position(&base.ty, name) {
             self.refer(name.span, declared);
             return typed(ExprKind::Field(Box::new(base), position), ty, span);
+        }
+        if base.ty == Type::Task && name.text == "running" {
+            return self.task_is_running(base, span);
         }
         if base.ty == Type::Dist && name.text == "mean" {
             return builtin(Builtin::DistMean, vec![base], Type::Real, span);

@@ -30,6 +30,8 @@ fn rule(member: &MemberKind) -> (&'static str, &'static [ModelKind], Nesting) {
         MemberKind::Var(_) => ("a `var`", ACTIVE, Nesting::Body),
         MemberKind::Stat { .. } => ("a `stat`", ACTIVE, Nesting::Body),
         MemberKind::Fn(_) => ("a `fn`", ACTIVE, Nesting::Body),
+        MemberKind::Process(_) => ("a `process`", ACTIVE, Nesting::Body),
+        MemberKind::Resource { .. } => ("a `resource`", ACTIVE, Nesting::Body),
         MemberKind::On { .. } => ("an `on` handler", ACTIVE, Nesting::Body),
         MemberKind::Block { .. } | MemberKind::ConfluentOrder(_) => {
             ("a block of behaviour", ACTIVE, Nesting::Body)

@@ -35,6 +35,7 @@ impl<'c> TypePrinter<'c> {
             Type::Real => applied("real"),
             Type::Text => applied("text"),
             Type::Dist => applied("dist"),
+            Type::Task => applied("task"),
             Type::List(_) => applied("list"),
             Type::Map(..) => applied("map"),
             Type::Option(_) => applied("option"),

@@ -217,6 +217,7 @@ impl<'a> Checker<'a> {
         let decl = &self.decls[id];
         let stage = match decl.kind {
             DeclKind::Var { id, .. } => Stage::Initialiser(id),
+            DeclKind::Method(method, _) if self.is_process(id) => Stage::Process(method),
             DeclKind::Method(id, _) => Stage::Method(id),
             _ => Stage::Pruning,
         };

@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
 
     fn method_signature(&mut self, source: &'a ast::Function) -> (Vec<Field>, Type) {
         let Some(generic) = source.type_params.first() else { return self.signature(source) };
-        let message = "a `fn` inside a model cannot have type parameters of its own";
+        let message = "a `fn` or a `process` inside a model cannot have type parameters of its own";
         let error = Diagnostic::error("E0304", generic.name.span, message);
         self.sink
             .report(error.help("use those of the model, or move the function to the top level"));

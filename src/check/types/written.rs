@@ -14,12 +14,13 @@ use crate::source::Span;
 use crate::syntax::ast::{self, TypeKind};
 
 /// The built-in types, each with the number of its type arguments and an example.
-pub const BUILT_IN_TYPES: [(&str, usize, &str); 10] = [
+pub const BUILT_IN_TYPES: [(&str, usize, &str); 11] = [
     ("int", 0, "int"),
     ("real", 0, "real"),
     ("bool", 0, "bool"),
     ("text", 0, "text"),
     ("dist", 0, "dist"),
+    ("task", 0, "task"),
     ("list", 1, "list<int>"),
     ("option", 1, "option<int>"),
     ("map", 2, "map<text, int>"),
@@ -105,6 +106,7 @@ impl<'a> Checker<'a> {
             "bool" => Type::Bool,
             "text" => Type::Text,
             "dist" => Type::Dist,
+            "task" => Type::Task,
             "list" => list_of(self.ty(&args[0])),
             "option" => option_of(self.ty(&args[0])),
             "map" => Type::Map(Arc::new(self.ty(&args[0])), Arc::new(self.ty(&args[1]))),

@@ -157,7 +157,7 @@ impl Wired {
 fn describe(Deadlock { circle, closed_at }: Deadlock) -> String {
     /// The most parts of a circle that are named.
     const NAMED: usize = 12;
-    let mut names: Vec<_> = circle.iter().take(NAMED).map(|part| format!("`{part}`")).collect();
+    let mut names: Vec<_> = circle.iter().take(NAMED).cloned().collect();
     names.extend((circle.len() > NAMED).then(|| format!("{} more", circle.len() - NAMED)));
     let (time, first) = (number(closed_at), names.first().cloned().unwrap_or_default());
     format!(

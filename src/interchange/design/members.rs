@@ -8,7 +8,7 @@ use super::{Sharing, Style};
 use crate::ir::{
     Alternative, Arithmetic, Aspect, AspectId, Block, BlockKind, Builtin, Child, Copies, Coupling,
     Definition, Domain, Endpoint, Expr, ExprKind, HandledPort, Handler, Header, Member, Model,
-    ModelUse, Name, Param, Query, Selector, Spec, Type, Value,
+    ModelUse, Name, Param, Query, Selector, Spec, Stat, StatOrigin, Type, Value,
 };
 use crate::space::{behaviour, evaluate_at};
 
@@ -30,7 +30,10 @@ impl Variant<'_, '_> {
         }
         let lengths =
             model.ports.iter_mut().filter_map(|it| Some((it.length.as_mut()?, it.aspect)));
-        let stats = model.stats.iter_mut().filter_map(|it| Some((it.length.as_mut()?, it.aspect)));
+        let stats = model.stats.iter_mut().flat_map(|Stat { length, origin, aspect, .. }| {
+            let capacity = if let StatOrigin::Resource(it) = origin { Some(it) } else { None };
+            length.iter_mut().chain(capacity).map(|code| (code, *aspect))
+        });
         let initials = model.vars.iter_mut().map(|it| (&mut it.initial, it.aspect));
         let methods = model.methods.iter_mut().map(|it| (&mut it.function.body, it.aspect));
         let blocks = model.blocks.iter_mut().map(|it| (&mut it.body, it.aspect));

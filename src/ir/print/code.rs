@@ -3,7 +3,7 @@
 use super::Printer;
 use super::expr::{Precedence, arithmetic_symbol, unconverted};
 use super::items::indent;
-use crate::ir::{Action, Arm, Expr, ExprKind, Pattern, Type, Value};
+use crate::ir::{Action, Arm, Expr, ExprKind, Pattern, ProcessAction, Type, Value};
 use crate::syntax::{keywords, quote_text};
 
 /// A block of one statement stays on its line up to this width.
@@ -14,6 +14,7 @@ pub(super) fn is_command(expr: &Expr) -> bool {
     use ExprKind as K;
     match &expr.kind {
         K::Action(action, _) => match **action {
+            Action::Process(ref action) => action.is_command(),
             Action::Add { .. } | Action::AddFrom { .. } | Action::Save => false,
             Action::Hold
             | Action::HoldUntil
@@ -94,8 +95,12 @@ impl Printer<'_> {
     fn statement(&mut self, expr: &Expr, is_value: bool) -> String {
         use ExprKind as K;
         let text = self.unfinished_statement(expr);
+        let text = if is_command(expr) { text } else { guard_wait(text) };
         let needs_semicolon = match expr.kind {
             K::While { .. } | K::For { .. } => false,
+            K::Action(..) if matches!(expr.process_action(), Some(ProcessAction::Wait(it)) if it.has_bodies()) => {
+                false
+            }
             K::If { .. } | K::Match(..) | K::Block(_) => {
                 !is_value && !matches!(expr.ty, Type::Unit | Type::Never)
             }
@@ -229,6 +234,11 @@ impl Printer<'_> {
             (Pattern::Any | Pattern::Some(_), _) => "_".into(),
         }
     }
+}
+
+/// In a process, a call of a function named `wait` would be read as the statement.
+fn guard_wait(text: String) -> String {
+    text.strip_prefix("wait(").map_or(text.clone(), |rest| format!("`wait`({rest}"))
 }
 
 /// Puts a name that would be read as the start of a statement in back-quotes.

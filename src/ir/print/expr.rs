@@ -5,7 +5,7 @@ use super::values::{bracketed, map_literal};
 use super::{ItemId, Printer};
 use crate::ir::{
     Action, Arithmetic, Builtin, Callee, Clause, Comparison, Each, Expr, ExprKind, Field, Iterable,
-    Mutation, Query, Reducer, Type, Value, with_stack,
+    Mutation, ProcessAction, Query, Reducer, Type, Value, with_stack,
 };
 use crate::syntax::quote_name;
 
@@ -128,7 +128,9 @@ impl Printer<'_> {
                 );
             }
             K::Match(subject, arms) => return (Precedence::Loose, self.matching(subject, arms)),
-            K::Action(action, operands) if **action == Action::Save => {
+            K::Action(action, operands)
+                if matches!(**action, Action::Save | Action::Process(ProcessAction::Running)) =>
+            {
                 self.action(action, operands)
             }
             K::Action(action, operands) if !is_command(expr) => {
@@ -257,7 +259,7 @@ impl Printer<'_> {
         format!("{} {{ {} }}", self.refer(ItemId::Record(*id)), fields.join(", "))
     }
 
-    fn call(&mut self, callee: &Callee, arguments: &[Expr]) -> String {
+    pub(super) fn call(&mut self, callee: &Callee, arguments: &[Expr]) -> String {
         let (name, parameters) = match (callee, self.model) {
             (Callee::Function(id, _), _) => {
                 (self.refer(ItemId::Function(*id)), &self.program[*id].parameters[..])
@@ -322,7 +324,7 @@ impl Printer<'_> {
                     && let ExprKind::Query(Query::StatCount(name), part) = &end.kind =>
             {
                 self.iterated_stats.insert(end.span);
-                self.stat_path(Some(&part[0]), *name, None)
+                self.stat_owner(Some(&part[0]), *name, None)
             }
             Iterable::Range { start, end, inclusive } => {
                 let start = self.head(start, Precedence::Sum);

@@ -41,7 +41,7 @@ impl<'a> Printer<'a> {
             ItemId::Function(id) => {
                 self.type_parameters = &program[id].type_parameters;
                 let generics = self.generics(&program[id].type_parameters);
-                (&program[id].header, self.function(&program[id], &(quoted + &generics)))
+                (&program[id].header, self.function("fn", &program[id], &(quoted + &generics)))
             }
         };
         Declaration::Source(code(&self.documented(header, &text)))
@@ -78,7 +78,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub(super) fn function(&mut self, function: &Function, name: &str) -> String {
+    pub(super) fn function(&mut self, word: &str, function: &Function, name: &str) -> String {
         function.parameters.iter().for_each(|parameter| _ = self.declare(parameter.header.name));
         let parameters = self.parameters(&function.parameters);
         let parameters = Rendered::piece(|out| _ = out.fields(&parameters));
@@ -86,7 +86,7 @@ impl<'a> Printer<'a> {
             Type::Unit => String::new(),
             result => format!(" -> {}", self.ty(result)),
         };
-        format!("fn {name}({parameters}){result} {}", self.block(&function.body))
+        format!("{word} {name}({parameters}){result} {}", self.block(&function.body))
     }
 
     pub(super) fn parameters(&mut self, fields: &[Field]) -> Vec<Parameter> {

@@ -11,8 +11,8 @@ use super::{ItemId, Printer, Text};
 use crate::ir::{
     Alternative, AspectId, BlockKind, Child, ChildPath, Condition, Copies, Definition, Direction,
     Domain, Endpoint, Expr, Field, HandledPort, Handler, Header, Member, Method, Model, ModelKind,
-    ModelType, ModelUse, Name, Pairing, Param, Port, PortId, Selector, Spec, Stat, StatKind, Type,
-    TypeParameter, Var,
+    ModelType, ModelUse, Name, Pairing, Param, Port, PortId, Selector, Spec, Stat, StatKind,
+    StatOrigin, Type, TypeParameter, Var,
 };
 use crate::syntax::quote_name;
 
@@ -22,6 +22,7 @@ pub fn member_names(model: &Model) -> FxHashSet<Name> {
         .chain(model.ports.iter().map(|it| it.header.name))
         .chain(model.vars.iter().map(|it| it.header.name))
         .chain(model.stats.iter().map(|it| it.header.name))
+        .chain(model.resources().map(|(id, _)| model.resource_name(id)))
         .chain(model.methods.iter().map(|it| it.function.header.name))
         .collect();
     let mut pending: Vec<_> =
@@ -100,7 +101,7 @@ impl<'a> Printer<'a> {
         let vars = model.vars.iter().filter(|var| listed(var.aspect));
         sections.place(vars.map(|var| (var.aspect, self.var(var))));
         let stats = model.stats.iter().filter(|stat| listed(stat.aspect));
-        sections.place(stats.map(|stat| (stat.aspect, self.stat(stat))));
+        sections.place(stats.filter_map(|stat| Some((stat.aspect, self.stat(stat)?))));
 
         let mut lines = sections.first;
         let marker = model.members.iter().position(|member| matches!(member, Member::Aspects));
@@ -148,15 +149,25 @@ impl<'a> Printer<'a> {
         self.source(&var.header, &text)
     }
 
-    fn stat(&mut self, stat: &Stat) -> Line {
+    /// A resource stands in place of its first statistic.
+    fn stat(&mut self, stat: &Stat) -> Option<Line> {
         let kind = match stat.kind {
+            _ if let StatOrigin::Resource(capacity) = &stat.origin => {
+                let text = self.resource_text(
+                    stat.header.name.rsplit_once('.')?.0,
+                    stat.length.as_ref(),
+                    capacity,
+                );
+                return Some(self.source(&stat.header, &text));
+            }
+            _ if matches!(stat.origin, StatOrigin::OfResource) => return None,
             StatKind::Tally => "tally",
             StatKind::Level => "level",
             StatKind::Counter => "counter",
         };
         let length = stat.length.as_ref().map(|length| format!("[{}]", self.expr(length)));
         let name = quote_name(&stat.header.name) + &length.unwrap_or_default();
-        self.source(&stat.header, &format!("stat {name}: {kind};"))
+        Some(self.source(&stat.header, &format!("stat {name}: {kind};")))
     }
 
     pub(super) fn source(&self, header: &Header, text: &str) -> Line {
@@ -181,8 +192,11 @@ impl<'a> Printer<'a> {
             };
             parts.push(format!("{head} {}", self.block(&block.body)));
         }
-        for Method { function, .. } in model.methods.iter().filter(|method| method.aspect == home) {
-            let text = self.function(function, &quote_name(&function.header.name));
+        for Method { function, is_process, .. } in
+            model.methods.iter().filter(|method| method.aspect == home)
+        {
+            let word = if *is_process { "process" } else { "fn" };
+            let text = self.function(word, function, &quote_name(&function.header.name));
             let gap = if parts.is_empty() { "" } else { "\n" };
             parts.push(format!("{gap}{}", self.documented(&function.header, &text)));
         }

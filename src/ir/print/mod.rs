@@ -11,6 +11,7 @@ mod members;
 mod net;
 pub mod outline;
 mod printer;
+mod process;
 mod query;
 mod render;
 mod text;

@@ -5,7 +5,7 @@ use super::outline::ModelUse;
 use super::{Printer, Rendered};
 use crate::ir::{
     Action, Awaited, Declaration, Expr, ExprKind, Header, Model, ModelType, Name, OwnPort, PortId,
-    PortPattern, Query, Reading, Selector, StatId, Value,
+    PortPattern, Query, Reading, Selector, Stat, StatId, StatOrigin, Value,
 };
 use crate::syntax::quote_name;
 
@@ -27,7 +27,7 @@ impl<'a> Printer<'a> {
         self.model.map_or("_".into(), |model| quote_name(&find(model).name))
     }
 
-    fn own_port(&mut self, port: PortId, index: Option<&Expr>) -> String {
+    pub(super) fn own_port(&mut self, port: PortId, index: Option<&Expr>) -> String {
         let name = self.model.map_or("_", |model| model[port].header.name.as_str());
         port_path(name, index.map(|index| self.expr(index)))
     }
@@ -37,13 +37,33 @@ impl<'a> Printer<'a> {
         self.stat_path(None, name, index)
     }
 
-    /// `part.name[index]`, or the variable of a loop that stands for it.
-    pub(super) fn stat_path(
+    /// A statistic's name as that of a resource and a member, if it belongs to one.
+    fn split_stat(&self, name: Name) -> (Name, Option<String>) {
+        let is_declared =
+            |stat: &Stat| stat.header.name == name && matches!(stat.origin, StatOrigin::Declared);
+        match name.rsplit_once('.') {
+            Some((resource, member))
+                if !self.program.models.iter().flat_map(|it| &it.stats).any(is_declared) =>
+            {
+                (resource.into(), Some(format!(".{member}")))
+            }
+            _ => (name, None),
+        }
+    }
+
+    fn stat_path(&mut self, part: Option<&Expr>, name: Name, index: Option<&Expr>) -> String {
+        self.stat_owner(part, name, index) + &self.split_stat(name).1.unwrap_or_default()
+    }
+
+    /// `part.name[index]`, or the variable of a loop that stands for it. For a statistic of a
+    /// resource, it is that resource.
+    pub(super) fn stat_owner(
         &mut self,
         part: Option<&Expr>,
         name: Name,
         index: Option<&Expr>,
     ) -> String {
+        let (name, _) = self.split_stat(name);
         if let Some(Expr { kind: ExprKind::Local(local), span, .. }) = index
             && self.iterated_stats.contains(span)
         {
@@ -115,7 +135,7 @@ impl<'a> Printer<'a> {
                 let (index, argument) = reading.split(operands);
                 self.own_stat(stat, index) + &self.reading(reading, argument)
             }
-            Query::StatCount(name) => self.stat_path(Some(&operands[0]), name, None) + ".len()",
+            Query::StatCount(name) => self.stat_owner(Some(&operands[0]), name, None) + ".len()",
             Query::Bound { name, upper } => {
                 self.path(&operands[0], name) + if upper { ".upper" } else { ".lower" }
             }
@@ -188,6 +208,7 @@ impl<'a> Printer<'a> {
                 format!("resize {}, {}", self.own_port(*port, None), self.exprs(operands))
             }
             Action::Declare(declaration) => self.declaration(declaration, operands),
+            Action::Process(action) => self.process_action(action, operands),
         }
     }
 

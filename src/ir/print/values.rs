@@ -18,6 +18,7 @@ impl Printer<'_> {
             Type::Real => self.word("real").into(),
             Type::Text => self.word("text").into(),
             Type::Dist => self.word("dist").into(),
+            Type::Task => self.word("task").into(),
             Type::Enum(id) => self.refer(ItemId::Enum(*id)),
             Type::Record(id, arguments) => {
                 self.refer(ItemId::Record(*id)) + &self.angled(arguments)

@@ -164,6 +164,7 @@ impl Kernel {
             }
         }
         self.nets.remove(PartId::of(instance));
+        self.processes.remove(instance, &mut self.context);
         self.parts.set_instance(PartId::of(instance), None);
         if self.schedule.remove(instance) {
             self.free_removed();

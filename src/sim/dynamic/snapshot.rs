@@ -12,6 +12,7 @@ use crate::sim::model::{
     Charge, Identity, PartId, PartOrigin, Placement, WildcardCoupling, map_handles,
 };
 use crate::sim::net::NetRun;
+use crate::sim::process::ProcessPart;
 use crate::sim::stats::restart_statistics;
 use crate::space::{End, Link, NodeId};
 
@@ -45,6 +46,7 @@ struct SavedState {
     vars: Vec<Value>,
     statistics: Vec<(Statistic, Option<Sketch>)>,
     net: Option<NetRun>,
+    processes: Option<Box<ProcessPart>>,
 }
 
 /// Without the saved models among the `var`s, which are counted already.
@@ -56,6 +58,10 @@ fn bytes_of(parts: &[SavedPart], links: &[Link]) -> u64 {
     (own + lists.sum::<usize>()) as u64
         + sketches.map(Sketch::bytes).sum::<u64>()
         + states().filter_map(|state| state.net.as_ref()).map(NetRun::bytes).sum::<u64>()
+        + states()
+            .filter_map(|it| it.processes.as_ref())
+            .map(|it| it.scheduler.bytes())
+            .sum::<u64>()
         + footprint(states().flat_map(|state| &state.vars))
 }
 
@@ -119,6 +125,7 @@ impl Kernel {
             vars: layout.vars.iter().flatten().map(|slot| instance.get(*slot)).collect(),
             statistics: statistics.collect(),
             net: self.nets.get(PartId::of(instance)).cloned(),
+            processes: self.processes.get(PartId::of(instance)).cloned().map(Box::new),
         }
     }
 
@@ -148,7 +155,8 @@ impl Kernel {
         let renamed = |handle: u64| handles.get(&handle).copied().unwrap_or(handle);
         let placed =
             |end: End| End { node: ids.get(&end.node).copied().unwrap_or(NodeId(0)), ..end };
-        for part in &snapshot.parts {
+        // Children come first, since a condition of their entity's processes may read them.
+        for part in snapshot.parts.iter().rev() {
             let id = ids[&part.id];
             if let Some(detail) = self.parts.detail_mut(id) {
                 detail
@@ -235,6 +243,11 @@ impl Kernel {
             net.postpone(decimal::subtract(now, snapshot.time));
             instance.next.set(net.next_time(now));
             self.nets.insert(PartId::of(instance), net);
+        }
+        if let Some(processes) = &state.processes {
+            self.restore_processes(instance, processes, later, |value| {
+                map_handles(value, renamed)
+            })?;
         }
         self.schedule.update(instance, self.context.now);
         Ok(())

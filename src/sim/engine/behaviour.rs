@@ -49,7 +49,7 @@ pub fn entry_points<B: Behaviour>(order: Option<Confluence>, has_status: bool) -
 ///
 /// # Safety
 /// As for [`Kernel::of`].
-unsafe fn enter(
+pub unsafe fn enter(
     context: *mut Context,
     instance: InstanceRef,
     code: impl FnOnce(&mut Activation) -> Outcome<()>,

@@ -12,9 +12,10 @@ use crate::ir::{
     Reading, Type,
 };
 use crate::native::{self, Code};
-use crate::runtime::{Class, Layout, ShapeRef, Shapes};
+use crate::runtime::{Class, Layout, ProcessClass, ShapeRef, Shapes};
 use crate::sim::Engine;
 use crate::sim::model::ModelSummary;
+use crate::sim::process::{lower_program, wrap_entries};
 use crate::space::{Instantiator, NodeId, Pruned};
 
 type ClassKey = (ModelType, Option<AspectId>);
@@ -43,11 +44,12 @@ struct Compiled {
 impl Classes {
     pub fn new(program: Arc<Program>, engine: Engine, limits: Limits) -> Self {
         let engine = if native::is_available() { engine } else { Engine::Interpreter };
+        let summaries = program.models.iter().map(ModelSummary::of).collect();
+        let program = lower_program(program);
         let shapes = Shapes::new(Arc::clone(&program), engine == Engine::Interpreter);
         let compiled =
             Mutex::new(Compiled { classes: FxHashMap::default(), code: Vec::new(), shapes });
         let instantiator = Instantiator::new(&program);
-        let summaries = program.models.iter().map(ModelSummary::of).collect();
         Self {
             distributions: distributions_read(&program, &limits),
             summaries,
@@ -100,17 +102,29 @@ impl Classes {
             return Ok(Some(Arc::clone(class)));
         }
         let layout = Layout::new(&self.program, &mut compiled.shapes, &key.0, aspect)?;
-        let entries = match (&model.kind, self.engine) {
+        let mut machine_code = Vec::new();
+        let own = match (&model.kind, self.engine) {
             (ModelKind::Net(_), _) => net::entries(),
             (_, Engine::Interpreter) => interpreter::entries(model, aspect),
             (_, Engine::Native) => {
-                let (entries, code) =
+                let (entries, resumables, code) =
                     native::compile(&self.program, self.limits, &mut compiled.shapes, &layout)?;
                 compiled.code.push(code);
+                machine_code = resumables;
                 entries
             }
         };
-        let class = Arc::new(Class { entries, is_entity, layout });
+        let processes = model.machines.clone().map(|machines| ProcessClass {
+            reads_children: machines.conditions.iter().any(|it| it.reads_children),
+            own,
+            compiled: machine_code,
+            machines,
+        });
+        let entries = if processes.is_some() { wrap_entries() } else { own };
+        // Processes are mostly written in an entity without children, which can step as an atomic.
+        let is_entity =
+            is_entity && (processes.is_none() || !model.child_models(aspect).is_empty());
+        let class = Arc::new(Class { entries, is_entity, layout, processes });
         compiled.classes.insert(key.clone(), Arc::clone(&class));
         Ok(Some(class))
     }

@@ -4,20 +4,50 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::behaviour::{Activation, Behaviour, entry_points};
+use super::behaviour::{Activation, Behaviour, enter, entry_points};
 use crate::interpret::faults::overflow;
 use crate::interpret::{self, Host, Stream, decimal, unavailable};
 use crate::ir::{
     Action, AspectId, BlockKind, Expr, HandledPort, Handler, Local, Model, ModelId, Outcome,
     Program, Query, StatId, Type, Value, VarId,
 };
-use crate::runtime::{Confluence, EntryPoints, Message, Statistic, faults};
+use crate::runtime::{
+    Confluence, Context, EntryPoints, EntryStatus, InstanceRef, Message, Statistic, faults,
+};
 
 pub fn entries(model: &Model, aspect: Option<AspectId>) -> EntryPoints {
     let is_custom = model.blocks_in(aspect).any(|block| matches!(block.kind, BlockKind::Confluent));
     let has_status = model.blocks_in(aspect).any(|block| matches!(block.kind, BlockKind::Status));
     let order = (!is_custom).then(|| Confluence::in_order(model, aspect));
     entry_points::<Interpreted>(order, has_status)
+}
+
+/// Enters the code with this position in [`crate::ir::StateMachines::code`], at a point and with a frame.
+///
+/// # Safety
+/// As for an entry of the instance's class.
+pub unsafe fn interpret_resumable(
+    context: *mut Context,
+    instance: InstanceRef,
+    position: usize,
+    values: [u32; 2],
+    result: &mut i64,
+) -> EntryStatus {
+    let run = |activation: &mut Activation| {
+        let program = Arc::clone(activation.kernel.parts.program());
+        let machines = program[instance.layout().model.id].machines.as_ref();
+        let code = machines.and_then(|it| it.code().nth(position)).ok_or_else(unavailable)?;
+        let [point, frame] = values.map(|value| Value::Int(value.into()));
+        let value = activation.evaluate(
+            &program,
+            &[(code.point, point), (code.frame, frame)],
+            &code.body,
+        )?;
+        *result = value.as_int().ok_or_else(unavailable)?;
+        Ok(())
+    };
+    // SAFETY: as the caller promises.
+    unsafe { enter(context, instance, run) }
 }
 
 struct Interpreted;
@@ -243,7 +273,8 @@ impl Host for Activation<'_> {
             | Action::Connect { .. }
             | Action::Disconnect { .. }
             | Action::Resize(_)
-            | Action::Declare(_) => return self.kernel.carry_out(self.instance, action, operands),
+            | Action::Declare(_)
+            | Action::Process(_) => return self.kernel.carry_out(self.instance, action, operands),
         }
         Ok(Value::Unit)
     }

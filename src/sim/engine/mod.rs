@@ -6,3 +6,4 @@ mod interpreter;
 mod net;
 
 pub use classes::{ClassCache, Classes};
+pub use interpreter::interpret_resumable;

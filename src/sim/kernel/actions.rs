@@ -29,7 +29,7 @@ impl Kernel {
         let entity = PartId::of(instance);
         let first = || operands.first().ok_or_else(unavailable);
         match action {
-            Action::Stop => self.progress.stop(),
+            Action::Stop => self.progress.set_stopped(true),
             Action::Declare(declaration) => {
                 self.statuses.declare(&self.parts, instance, declaration, operands)?
             }
@@ -65,6 +65,7 @@ impl Kernel {
             Action::Resize(port) => {
                 self.resize(instance, *port, first()?.as_int().ok_or_else(unavailable)?)?
             }
+            Action::Process(action) => return self.process_action(instance, action, operands),
             // Each engine does these itself.
             Action::Hold
             | Action::HoldUntil

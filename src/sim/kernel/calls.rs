@@ -3,7 +3,9 @@
 use super::Kernel;
 use crate::interpret::unavailable;
 use crate::ir::{Fault, Outcome, Value};
-use crate::runtime::{Context, EntryStatus, InstanceRef, KernelRequest, Message, Phase, Receive};
+use crate::runtime::{
+    Context, EntryStatus, InstanceRef, KernelRequest, Message, Phase, Receive, Start,
+};
 use crate::sim::model::PartId;
 
 /// Behaviour starts with at least this much stack, enough for the deepest calls that it may make.
@@ -39,6 +41,12 @@ impl Kernel {
     pub(super) fn call_start(&mut self, instance: InstanceRef) -> Outcome<()> {
         let entry = instance.class().entries.start;
         // SAFETY: the entry belongs to the instance's class, and the context to its run.
+        self.call(instance, |context| unsafe { entry(context, instance) })
+    }
+
+    /// `entry` looks at the conditions of a part with processes.
+    pub fn call_look(&mut self, instance: InstanceRef, entry: Start) -> Outcome<()> {
+        // SAFETY: as in `call_start`.
         self.call(instance, |context| unsafe { entry(context, instance) })
     }
 

@@ -13,7 +13,7 @@ use crate::sim::{RunFailure, RunSettings};
 const SLICES: u32 = 16;
 
 pub struct Deadlock {
-    /// Each of these parts waits for the next, and the last for the first.
+    /// Each of these parts or processes, in words, waits for the next, and the last for the first.
     pub circle: Vec<String>,
     pub closed_at: f64,
 }
@@ -47,13 +47,7 @@ impl Kernel {
     }
 
     fn deadlock(&self, closed_at: f64) -> Option<Deadlock> {
-        let circle = self
-            .inspector()
-            .standstill()
-            .cycle?
-            .into_iter()
-            .map(|part| self.parts.shown_path(part));
-        Some(Deadlock { circle: circle.collect(), closed_at })
+        Some(Deadlock { circle: self.inspector().standstill().cycle?, closed_at })
     }
 
     fn replay(&mut self, settings: &RunSettings, from: f64, to: f64) -> Outcome<Replay> {

@@ -120,7 +120,7 @@ impl Kernel {
     }
 
     /// Sends to an input: a child's from its entity, or the root's from a test.
-    pub(super) fn send_inward(&mut self, to: End, message: &Value) -> Outcome<()> {
+    pub fn send_inward(&mut self, to: End, message: &Value) -> Outcome<()> {
         let (route, shape) = self.router.inward(&self.parts, self.classes.shared(), to)?;
         self.context.send(route, &shape, message)
     }

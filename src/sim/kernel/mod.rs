@@ -30,6 +30,7 @@ use crate::sim::dynamic::{TreeCache, Wildcards};
 use crate::sim::engine::{ClassCache, Classes};
 use crate::sim::model::{Instances, PartId, PartTree, Streams};
 use crate::sim::net::Nets;
+use crate::sim::process::Processes;
 use crate::sim::routing::{Bags, Router};
 use crate::sim::stats::Collector;
 use crate::sim::status::Statuses;
@@ -54,6 +55,7 @@ pub struct Kernel {
     pub instances: Instances,
     pub streams: Streams,
     pub nets: Nets,
+    pub processes: Processes,
     pub trees: TreeCache,
     pub quota: Quota,
     pub collector: Collector,
@@ -90,6 +92,7 @@ impl Kernel {
             instances: Instances::new(classes.limits()),
             streams: Streams::default(),
             nets: Nets::default(),
+            processes: Processes::default(),
             trees: TreeCache::default(),
             quota: Quota::default(),
             collector: Collector::default(),
@@ -100,6 +103,31 @@ impl Kernel {
             panicked_in: None,
             classes: ClassCache::new(classes),
         }
+    }
+
+    #[inline]
+    pub fn transitions(&self) -> u64 {
+        self.progress.transitions()
+    }
+
+    #[inline]
+    pub fn is_stopped(&self) -> bool {
+        self.progress.is_stopped()
+    }
+
+    pub fn set_stopped(&mut self, is_stopped: bool) {
+        self.progress.set_stopped(is_stopped);
+    }
+
+    /// Counts the step of a process among those of this instant, and gives their number.
+    #[inline]
+    pub fn count_process_step(&mut self) -> u64 {
+        self.progress.count_instant_step()
+    }
+
+    /// Whether the pending fault has been laid at a part's door.
+    pub fn has_culprit(&self) -> bool {
+        self.culprit.is_some()
     }
 
     pub fn wildcards(&mut self) -> Wildcards<'_> {

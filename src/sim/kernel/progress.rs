@@ -39,11 +39,12 @@ impl Progress {
         self.horizon
     }
 
-    /// Ends the run after the step under way.
-    pub fn stop(&mut self) {
-        (self.is_stopped, self.pause_at) = (true, 0);
+    /// Says whether the run ends after the step under way.
+    pub fn set_stopped(&mut self, is_stopped: bool) {
+        (self.is_stopped, self.pause_at) = (is_stopped, 0);
     }
 
+    #[inline]
     pub fn is_stopped(&self) -> bool {
         self.is_stopped
     }

@@ -5,7 +5,10 @@ use super::RunState;
 use super::progress::Progress;
 use super::trace::Trace;
 use crate::ir::{Fault, Outcome};
+use crate::runtime::InstanceRef;
+use crate::runtime::process::Scheduler;
 use crate::sim::model::{ROOT, Streams};
+use crate::sim::process::Processes;
 use crate::sim::stats::Collector;
 use crate::sim::status::{Inspection, Inspector, sample_queues};
 use crate::sim::{RunFailure, RunSettings, RunSummary, Tracer};
@@ -75,6 +78,7 @@ impl Kernel {
         (self.progress, self.culprit) = (Progress::default(), None);
         self.context.reset();
         self.schedule.clear();
+        self.processes = Processes::default();
         self.statuses.clear();
         self.active.clear();
         self.active_entities.clear();
@@ -101,10 +105,14 @@ impl Kernel {
             self.trace.flush(tracer);
             let next_input =
                 inputs.first().map_or(f64::INFINITY, |input| input.time.max(self.context.now));
-            let next = self.schedule.next_event(self.context.now).min(next_input);
             if self.progress.is_stopped() {
                 break Ending::Stopped;
             }
+            let now = self.context.now;
+            if self.processes.are_waiting() && self.schedule.next_event(now).min(next_input) > now {
+                self.continue_instant()?;
+            }
+            let next = self.schedule.next_event(now).min(next_input);
             if next == f64::INFINITY {
                 break Ending::RanOut;
             }
@@ -173,6 +181,12 @@ impl Kernel {
         declaring.into_iter().try_for_each(|instance| self.call_status(instance))
     }
 
+    pub fn declare_processes(&mut self, instance: InstanceRef, scheduler: &Scheduler) {
+        let is_over =
+            self.schedule.next_event(self.context.now) == f64::INFINITY && !self.is_stopped();
+        self.statuses.declare_processes(&self.parts, instance, scheduler, is_over);
+    }
+
     pub(super) fn inspector(&self) -> Inspector<'_> {
         Inspector {
             parts: &self.parts,
@@ -189,7 +203,7 @@ impl Kernel {
         self.inspector().inspect(
             &self.collector,
             &self.readings(),
-            self.streams.any_drawn(&self.parts),
+            self.processes.any_drawn || self.streams.any_drawn(&self.parts),
         )
     }
 }

@@ -6,6 +6,9 @@
 //! 3. Each model that is imminent or has messages makes one transition, children before entities.
 //! 4. A change of structure invalidates the routes that it affects, until their next use.
 //!
+//! When no step is left at an instant, [`Kernel::continue_instant`] gives the turn to a part with a
+//! grant, a timeout or a `settle`, which makes it imminent.
+//!
 //! Two short cuts change no result. An atomic whose `internal` comes first, whether or not it gets
 //! messages, runs it in one call with `output`; so does a lone imminent atomic, since nothing can
 //! send to it. And a single message to a single receiver needs no sorting out.
@@ -27,6 +30,8 @@ impl Kernel {
             let sole = if let Some(due) = self.schedule.any_due() {
                 self.count_instant_step(due)?;
                 self.schedule.take_sole_due()
+            } else if self.processes.are_waiting() && self.continue_instant()? {
+                continue;
             } else {
                 // The instant is over.
                 let time = self.schedule.earliest();

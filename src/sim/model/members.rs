@@ -243,7 +243,7 @@ fn has_type(program: &Program, value: &Value, ty: &Type, depth: u32) -> bool {
             (_, Type::Parameter(_))
                 | (Value::Unit, Type::Unit)
                 | (Value::Bool(_), Type::Bool)
-                | (Value::Int(_), Type::Int)
+                | (Value::Int(_), Type::Int | Type::Task)
                 | (Value::Real(_), Type::Real)
                 | (Value::Text(_), Type::Text)
                 | (Value::Dist(_), Type::Dist)

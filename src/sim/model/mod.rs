@@ -16,7 +16,7 @@ pub use handles::map_handles;
 pub use instances::Instances;
 pub use members::absent;
 pub use part_tree::{Members, PartId, PartOrigin, PartTree, Placement, ROOT, Referent};
-pub use seeds::Identity;
+pub use seeds::{Identity, name_key};
 pub use streams::Streams;
 pub use summary::ModelSummary;
 pub use wildcard_coupling::{WildcardCoupling, WildcardSide};

@@ -1,8 +1,10 @@
 //! A random stream for each instance, seeded from the seed, the replication and its path.
 
+use rand::SeedableRng;
+
 use super::part_tree::{PartId, PartTree};
-use super::seeds::{run_key, seeded_stream};
-use crate::interpret::Stream;
+use super::seeds::run_key;
+use crate::interpret::{Stream, mix};
 use crate::runtime::InstanceRef;
 
 #[derive(Default)]
@@ -17,9 +19,14 @@ impl Streams {
         Self { run_key: run_key(seed, replication), removed_part_drew: false }
     }
 
+    /// What a part's stream is seeded with.
+    pub fn key(&self, parts: &PartTree, part: PartId) -> u64 {
+        mix(self.run_key, parts.path_key(part))
+    }
+
     /// The stream of a part before its first draw.
     pub fn initial(&self, parts: &PartTree, part: PartId) -> Stream {
-        seeded_stream(self.run_key, parts.path_key(part))
+        Stream::seed_from_u64(self.key(parts, part))
     }
 
     /// Whether a part's stream has moved. Asking afterwards keeps the cost out of the draws.

@@ -14,6 +14,11 @@ pub struct Statuses(pub(super) Vec<PartStatus>);
 pub(super) struct PartStatus {
     pub part: PartId,
     pub work: i64,
+    /// The processes that hold a resource or wait for one. Their scheduler judges them.
+    pub busy: i64,
+    /// In words: a deadlock among its processes, and a request that is never met otherwise.
+    pub circle: Vec<String>,
+    pub starved: Option<String>,
     pub missed: f64,
     pub queues: SmallVec<[StatElement; 2]>,
     /// It stands still until each of these is over.
@@ -45,14 +50,24 @@ impl Statuses {
 
     /// The work inside all parts.
     pub fn work(&self) -> i64 {
-        self.0.iter().map(|status| status.work).fold(0, i64::saturating_add)
+        self.0.iter().flat_map(|status| [status.work, status.busy]).fold(0, i64::saturating_add)
     }
 
     /// The status of the part whose block is running.
-    fn current(&mut self, part: PartId) -> &mut PartStatus {
+    pub(super) fn current(&mut self, part: PartId) -> &mut PartStatus {
         if self.0.last().is_none_or(|last| last.part != part) {
-            let (queues, waits, sends) = Default::default();
-            self.0.push(PartStatus { part, work: 0, missed: 0.0, queues, waits, sends });
+            let (work, busy, circle, starved, missed, queues, waits, sends) = Default::default();
+            self.0.push(PartStatus {
+                part,
+                work,
+                busy,
+                circle,
+                starved,
+                missed,
+                queues,
+                waits,
+                sends,
+            });
         }
         self.0.last_mut().expect("there is one now")
     }

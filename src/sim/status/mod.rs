@@ -8,6 +8,7 @@ mod declarations;
 mod dependencies;
 mod inspection;
 mod inspector;
+mod processes;
 mod standstill;
 mod wait_graph;
 

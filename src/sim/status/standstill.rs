@@ -17,7 +17,8 @@ const PLACES: usize = 4;
 
 #[derive(Default)]
 pub struct Standstill {
-    pub cycle: Option<Vec<PartId>>,
+    /// Parts or processes, in words.
+    pub cycle: Option<Vec<String>>,
     /// The work that is stuck for another reason, in words.
     pub unfinished: Option<String>,
 }
@@ -33,6 +34,19 @@ struct Leak {
 
 impl Inspector<'_> {
     pub fn standstill(&self) -> Standstill {
+        let (of_parts, statuses) = (self.standstill_of_parts(), || self.statuses.0.iter());
+        let circle = statuses().map(|status| &status.circle).find(|circle| !circle.is_empty());
+        let starved = statuses().filter_map(|status| status.starved.as_deref()).take(PLACES);
+        let starved = starved.collect::<Vec<_>>().join("; ");
+        let unfinished = match of_parts.unfinished {
+            other if starved.is_empty() => other,
+            Some(other) => Some(format!("{other}; {starved}")),
+            None => Some(format!("a request can never be met: {starved}")),
+        };
+        Standstill { cycle: circle.cloned().or(of_parts.cycle), unfinished }
+    }
+
+    fn standstill_of_parts(&self) -> Standstill {
         let statuses = &self.statuses.0;
         let is_at_risk = |status: &PartStatus| {
             let next = || self.parts.instance(status.part).map(|instance| instance.next.get());
@@ -70,7 +84,7 @@ impl Inspector<'_> {
             parts.truncate(
                 parts.len() - usize::from(parts.len() > 1 && parts.first() == parts.last()),
             );
-            parts
+            parts.into_iter().map(|part| format!("`{}`", self.parts.shown_path(part))).collect()
         });
         stuck.retain(|&at| cycle.is_none() || supplied.is_live(progress(at)));
         let unfinished = (!stuck.is_empty() || !leaks.is_empty())

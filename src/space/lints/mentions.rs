@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::ir::{
     Action, AspectId, BlockKind, Direction, Expr, ExprKind, HandledPort, Member, Model, Name, Port,
+    ProcessAction, WaitArm,
 };
 use crate::space::members::{behaviour, for_each_expr, for_each_member};
 
@@ -73,7 +74,15 @@ impl Mentions {
                 self.add(PortOwner::Anyone, from.port);
                 self.add(PortOwner::Anyone, to.port);
             }
-            Action::Hold
+            Action::Process(ProcessAction::Wait(ref wait)) => {
+                for arm in &wait.arms {
+                    if let WaitArm::Take { port, .. } | WaitArm::Give(port) = arm {
+                        self.add(PortOwner::Itself, model[*port].header.name);
+                    }
+                }
+            }
+            Action::Process(_)
+            | Action::Hold
             | Action::HoldUntil
             | Action::Passivate
             | Action::Stop

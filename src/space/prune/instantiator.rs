@@ -29,7 +29,7 @@ impl Instantiator {
         let pruned = family.prune(&mut Decision::only_choice, &mut { u64::MAX });
         pruned.map(|(_, pruned)| pruned).map_err(|failure| {
             let Diagnostic { message, span, help, .. } = failure.into();
-            Box::new(Fault { message, span, help })
+            Box::new(Fault { message, span, help, process: None })
         })
     }
 }

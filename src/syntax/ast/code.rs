@@ -60,8 +60,44 @@ pub enum StmtKind {
         length: Expr,
     },
     Declare(Declaration),
+    /// `wait`, `acquire` or `give`, or with a body `with`.
+    Wait(WaitArm),
+    Race(Vec<WaitArm>),
+    Release(Request),
+    Cancel(Expr),
+    Settle,
     /// Keeps the name of a `let` or a `var`.
     Broken(Option<Name>),
+}
+
+/// Something that a process waits for, with what it does then.
+#[derive(Clone, Debug, PartialEq)]
+pub struct WaitArm {
+    pub head: WaitHead,
+    /// That of the head.
+    pub span: Span,
+    /// In a `race` and for `with`.
+    pub body: Option<Expr>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum WaitHead {
+    Time(Expr),
+    Until(Expr),
+    While(Expr),
+    Acquire(Vec<Request>),
+    With(Vec<Request>),
+    /// `let item = take input`
+    Take(Option<Name>, Path),
+    Give(Message),
+    Else,
+}
+
+/// `machine[m](priority = 1)`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Request {
+    pub resource: Path,
+    pub args: Vec<Arg>,
 }
 
 /// A statement of a `status` block.
@@ -183,6 +219,13 @@ pub enum ExprKind {
         list: Name,
         saved: Box<Expr>,
     },
+    /// `spawn patient(true)`
+    Spawn {
+        process: Name,
+        args: Vec<Arg>,
+    },
+    /// `take input`
+    Take(Path),
     Error,
 }
 

@@ -67,6 +67,13 @@ pub enum MemberKind {
         body: Block,
     },
     Fn(Function),
+    Process(Function),
+    /// `resource station[5] = machines[index];`
+    Resource {
+        name: Name,
+        length: Option<Expr>,
+        capacity: Expr,
+    },
     /// `place waiting = 3;`
     Place {
         name: Name,
@@ -181,6 +188,8 @@ impl Member {
             | MemberKind::Spec { name, .. }
             | MemberKind::Aspect { name, .. }
             | MemberKind::Fn(Function { name, .. })
+            | MemberKind::Process(Function { name, .. })
+            | MemberKind::Resource { name, .. }
             | MemberKind::Place { name, .. }
             | MemberKind::Transition(Transition { name, .. }) => Some(*name),
             MemberKind::Broken(name) => *name,

@@ -64,7 +64,7 @@ impl Formatter<'_> {
                 self.ops.push(LayoutOp::Text(&self.source[node.range()]));
                 self.is_empty = false;
             }
-            body | settings | alternatives | arms => self.braces(node, Gap::Line),
+            body | settings | alternatives | arms | race_arms => self.braces(node, Gap::Line),
             block => self.group(|this| this.block(node, lists::is_short(node))),
             fields | variants | record => self.list(node, " "),
             args | params | param_types | type_args | type_params | import_list | brackets => {
@@ -72,7 +72,7 @@ impl Formatter<'_> {
             }
             if_expr => self.group(|this| this.if_chain(node)),
             child | alternative => self.part(node),
-            arm => self.arm(node),
+            arm | race_arm => self.arm(node),
             expr | head if node.children().any(|part| part.rule() == INFIX) => {
                 self.operation(&node.children().collect::<Vec<_>>());
             }

@@ -44,6 +44,10 @@ impl Lowering<'_> {
                 condition: self.expr(node.get(Rule::head)),
                 body: self.block(node.get(Rule::block)),
             },
+            Rule::with_block => StmtKind::Wait(self.with_block(node)),
+            Rule::race => {
+                StmtKind::Race(self.each(node.get(Rule::race_arms), Rule::race_arm, Self::race_arm))
+            }
             Rule::expr => match parts.accept(Rule::ASSIGN) {
                 Some(assign) => StmtKind::Assign {
                     target: self.expr(node),
@@ -80,6 +84,10 @@ impl Lowering<'_> {
             Rule::RESIZE => {
                 StmtKind::Resize { port: self.path(node.get(Rule::path)), length: value(self) }
             }
+            Rule::WAIT | Rule::ACQUIRE | Rule::GIVE => StmtKind::Wait(self.wait_arm(node, None)),
+            Rule::RELEASE => StmtKind::Release(self.request(node.get(Rule::request))),
+            Rule::CANCEL => StmtKind::Cancel(value(self)),
+            Rule::SETTLE => StmtKind::Settle,
             _ => StmtKind::Declare(self.declaration(node)),
         }
     }
@@ -148,18 +156,22 @@ impl Lowering<'_> {
         let mut parts = node.children();
         let pattern = self.pattern(parts.advance());
         let guard = parts.accept(Rule::IF).map(|_| self.expr(parts.advance()));
-        parts.advance();
+        Arm { pattern, guard, body: self.arm_body(node, parts) }
+    }
+
+    /// `parts` start at the `=>` of the arm `node`.
+    pub(super) fn arm_body(&mut self, node: SyntaxNode, mut parts: Children) -> Expr {
+        let arrow = self.span(parts.advance());
         let body = parts.clone().filter(|part| part.rule() != Rule::COMMA);
-        let span = body.map(|part| self.span(part)).reduce(Span::to).unwrap_or(pattern.span);
-        let body = match self.nested(node, |this| this.statement_kind(&mut parts)) {
+        let span = body.map(|part| self.span(part)).reduce(Span::to).unwrap_or(arrow);
+        match self.nested(node, |this| this.statement_kind(&mut parts)) {
             Some(StmtKind::Expr(value)) => value,
             Some(kind) => {
                 let block = Block { stmts: vec![Stmt { kind, span }], value: None, span };
                 Expr { kind: ExprKind::Block(block), span }
             }
             None => Expr { kind: ExprKind::Error, span },
-        };
-        Arm { pattern, guard, body }
+        }
     }
 
     fn pattern(&mut self, node: SyntaxNode) -> Pattern {

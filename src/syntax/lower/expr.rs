@@ -185,6 +185,11 @@ impl Lowering<'_> {
             Rule::block => ExprKind::Block(self.block(node)),
             Rule::if_expr => self.if_expr(&mut node.children(), span.after()),
             Rule::match_expr => self.match_expr(node),
+            Rule::spawn => ExprKind::Spawn {
+                process: self.declared(node),
+                args: self.args(node.find(Rule::args)),
+            },
+            Rule::take => ExprKind::Take(self.path(node.get(Rule::path))),
             _ => match (self.declared(node), self.expr_after(node, Rule::FROM)) {
                 (list, Some(saved)) => ExprKind::AddFrom { list, saved: Box::new(saved) },
                 (list, None) => ExprKind::Add { list, args: self.args(node.find(Rule::args)) },

@@ -58,6 +58,12 @@ impl Lowering<'_> {
                 members: self.members(node),
             },
             Rule::function => MemberKind::Fn(self.function(node)),
+            Rule::process => MemberKind::Process(self.function(node)),
+            Rule::resource => MemberKind::Resource {
+                name: self.declared(node),
+                length: self.expr_in(node, Rule::subscript),
+                capacity: self.expr(node.get(Rule::expr)),
+            },
             Rule::dynamic => MemberKind::Dynamic {
                 name: self.declared(node),
                 model: self.model_ref(node.get(Rule::model_ref)),

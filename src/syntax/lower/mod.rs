@@ -5,6 +5,7 @@ mod expr;
 mod item;
 mod literal;
 mod member;
+mod process;
 
 pub use expr::Precedence;
 
