@@ -105,6 +105,14 @@ impl Locals {
     }
 }
 
+#[derive(Clone)]
+pub struct MeasureRef {
+    pub position: u32,
+    pub span: Span,
+    /// As others read it: `real` or `list<real>`.
+    pub ty: Type,
+}
+
 /// Everything that is particular to one piece of code.
 #[derive(Default)]
 pub struct Context<'a> {
@@ -124,8 +132,8 @@ pub struct Context<'a> {
     pub in_copy: bool,
     /// What `return` takes, and where that is stated.
     pub result: Option<(Type, Option<Span>)>,
-    /// The measures of the experiment, each with its position.
-    pub measures: Option<Rc<FxHashMap<Name, (u32, Span)>>>,
+    /// The measures of the experiment.
+    pub measures: Option<Rc<FxHashMap<Name, MeasureRef>>>,
     pub reads_run: bool,
     /// The copy that each variable of a loop over copies stands for.
     pub copies: FxHashMap<Span, ChildPath>,

@@ -20,6 +20,7 @@ pub use evaluators::{
 };
 pub use monitor::{Monitor, Progress};
 pub use plan::measures::{depends_on_run, read_by};
+pub use plan::rows::{Figure, Rows, append_list};
 pub use plan::settings::{MAX_REPLICATIONS, Settings};
 pub use plan::{Goal, Overrides, Plan, Requirement, Search, SearchSetting, Selection, one_line};
 pub use results::{Evaluation, Interval, Status, Verdict, Warning};

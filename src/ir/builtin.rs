@@ -184,6 +184,8 @@ pub enum Query {
     CopyIndex,
     /// A measure by its position in the experiment, as a `real`.
     Measure(u32),
+    /// The same for a measure that is a list, as a `list<real>`.
+    MeasureItems(u32),
     /// The part whose code this is; in an experiment or a test, the root. A bare member name
     /// outside a model's own arguments, `var`s and `stat`s is a query on it.
     This,

@@ -1,6 +1,6 @@
 //! Experiments and tests.
 
-use super::{Condition, Expr, Header, ModelUse, Name, Value, WarningKind};
+use super::{Condition, Expr, Header, ModelUse, Name, Type, Value, WarningKind};
 use crate::source::Span;
 
 /// An experiment. Its settings are constant expressions: times are `real`s, the others `int`s.
@@ -48,10 +48,35 @@ pub enum SettingValue {
 #[derive(Clone, Debug)]
 pub struct Measure {
     pub header: Header,
-    /// An `int`, `real` or `bool`; `None` where an outside simulator supplies it.
+    /// An `int`, `real` or `bool`, or a list of one; `None` where an outside simulator supplies it.
     pub value: Option<Expr>,
     /// Whether it reads a run, directly or through another measure.
     pub needs_run: bool,
+}
+
+impl Measure {
+    pub fn is_list(&self) -> bool {
+        self.value.as_ref().is_some_and(|value| matches!(value.ty, Type::List(_)))
+    }
+}
+
+/// Where the items of a list lie in a row of measures; `None` if the list has no value.
+///
+/// A row starts with a number for each measure. That of a list is the column further on where its
+/// length stands, followed by its items.
+pub fn item_columns(row: &[f64], measure: usize) -> Option<std::ops::Range<usize>> {
+    let number = |column: usize| row.get(column).filter(|it| **it >= 0.0).map(|it| *it as usize);
+    let column = number(measure)?;
+    let length = number(column)?;
+    (length < row.len() - column).then(|| column + 1..column + 1 + length)
+}
+
+/// The answer to [`super::Query::MeasureItems`].
+pub fn measure_items(row: &[f64], measure: u32) -> Value {
+    let list = |columns: std::ops::Range<usize>| {
+        Value::list(row[columns].iter().copied().map(Value::Real))
+    };
+    item_columns(row, measure as usize).map_or(Value::Real(f64::NAN), list)
 }
 
 #[derive(Clone, Debug)]

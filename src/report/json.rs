@@ -58,8 +58,8 @@ pub fn optimization(plan: &Plan, found: &Optimization) -> Value {
 }
 
 fn evaluated(plan: &Plan, evaluation: &Evaluation) -> Value {
-    let names = plan.measures.iter().map(|measure| measure.header.name.to_string());
-    let measures: Map<_, _> = names.zip(evaluation.measures.iter().map(|m| json!(m))).collect();
+    let figures = plan.figures(&evaluation.measures).into_iter();
+    let measures: Map<_, _> = figures.map(|(figure, mean)| (figure.name, json!(mean))).collect();
     let warning = |warning: &Warning| json!({ "kind": warning.kind, "message": warning.message() });
     let mut figures = json!({
         "design": evaluation.design,

@@ -64,11 +64,12 @@ pub fn history(plan: &Plan, history: &[Evaluation]) -> io::Result<Vec<u8>> {
     let suffixes = if plan.settings.replications > 1 { &["", " low", " high"][..] } else { &[""] };
     let mut sheet = Sheet::new(Vec::new());
     let has_warnings = history.iter().any(|evaluation| !evaluation.warnings.is_empty());
-    sheet.row(header(plan, &decisions, suffixes, has_warnings))?;
-    for evaluation in history {
+    let designs: Vec<_> = history.iter().map(|evaluation| &evaluation.measures[..]).collect();
+    let (names, means): (Vec<_>, Vec<_>) = plan.figures_by_design(&designs).into_iter().unzip();
+    sheet.row(header(plan, &decisions, &names, suffixes, has_warnings))?;
+    for (at, evaluation) in history.iter().enumerate() {
         let mut row = choices(&evaluation.design, &decisions);
-        for position in 0..plan.measures.len() {
-            let measure = evaluation.measures.get(position);
+        for measure in means.iter().map(|by_design| by_design[at]) {
             let [low, high] = measure.and_then(|m| m.ci95).unwrap_or([f64::NAN; 2]);
             let figures = [measure.map_or(f64::NAN, |m| m.mean), low, high];
             row.extend(figures.into_iter().take(suffixes.len()).map(real));
@@ -90,6 +91,7 @@ pub fn history(plan: &Plan, history: &[Evaluation]) -> io::Result<Vec<u8>> {
 fn header(
     plan: &Plan,
     decisions: &IndexSet<Name>,
+    measures: &[String],
     suffixes: &[&str],
     has_warnings: bool,
 ) -> Vec<String> {
@@ -98,8 +100,8 @@ fn header(
         _ => format!("objective {number}"),
     });
     let fixed: Vec<String> = objectives.chain(["status".into(), "failure".into()]).collect();
-    let measures = plan.measures.iter().map(|measure| measure.header.name);
-    let measures = measures.flat_map(|name| suffixes.iter().map(move |end| format!("{name}{end}")));
+    let measures =
+        measures.iter().flat_map(|name| suffixes.iter().map(move |end| format!("{name}{end}")));
     let mut header = IndexSet::new();
     for mut name in decisions.iter().map(Name::to_string).chain(measures) {
         while fixed.contains(&name) || !header.insert(text(&name)) {

@@ -5,6 +5,7 @@ mod decimal_times;
 mod far_calls;
 mod faults;
 mod limits;
+mod list_measures;
 mod missing;
 mod networks;
 mod programs;

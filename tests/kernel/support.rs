@@ -41,6 +41,17 @@ impl Model {
         )
     }
 
+    /// Any command, in the program's folder.
+    pub fn command(&self, arguments: &[&str]) -> Output {
+        let mut command = Command::new(crate::binary());
+        command
+            .args(arguments)
+            .env("NO_COLOR", "1")
+            .current_dir(self.folder.path())
+            .output()
+            .unwrap()
+    }
+
     pub fn results(&self, arguments: &[&str]) -> Value {
         let output = self.run(arguments);
         assert!(output.status.success(), "{}\n{}", text(&output.stderr), self.source);

@@ -23,7 +23,8 @@ pub struct Evaluation {
     pub design: Design,
     /// Whether it is feasible.
     pub status: Status,
-    /// Each measure with its name, in the experiment's order; empty if a run failed.
+    /// Each measure with its name, in the experiment's order; empty if a run failed. A list has an
+    /// entry for each item: `by_hour[0]` and so on.
     pub measures: Vec<(String, Interval)>,
     /// Each objective with its own sign; empty if the design failed.
     pub objectives: Vec<Interval>,
@@ -37,7 +38,7 @@ pub struct Evaluation {
 
 impl Evaluation {
     pub(super) fn new(plan: &Plan, evaluation: &experiment::Evaluation) -> Self {
-        let names = plan.measures.iter().map(|measure| measure.header.name.to_string());
+        let figures = plan.figures(&evaluation.measures).into_iter();
         let warning = |it: &experiment::Warning| Warning {
             kind: it.kind,
             message: it.message().into(),
@@ -47,7 +48,7 @@ impl Evaluation {
             warnings: evaluation.warnings.iter().map(warning).collect(),
             design: Design(evaluation.design.clone()),
             status: evaluation.status,
-            measures: names.zip(evaluation.measures.iter().copied()).collect(),
+            measures: figures.map(|(figure, mean)| (figure.name, mean)).collect(),
             objectives: evaluation.objective_intervals(),
             failure: evaluation.failure.as_ref().map(|failure| failure.reason.clone()),
             transitions: evaluation.transitions,

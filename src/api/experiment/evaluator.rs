@@ -3,6 +3,7 @@
 use crate::api::Design;
 use crate::experiment::{
     Failure, FailureKind, Plan, Replication, ReplicationError, Replicator, Samples, Settings,
+    append_list,
 };
 use crate::space::{self, Pruned};
 
@@ -12,7 +13,7 @@ use crate::space::{self, Pruned};
 /// depend on the request alone.
 pub trait Evaluator: Sync {
     /// Simulates one replication of a design, and gives each measure with its name. NaN is a
-    /// measure without a value.
+    /// measure without a value. The items of a list are named `by_hour[0]`, `by_hour[1]` and so on.
     ///
     /// # Errors
     /// An error marks the design as failed, with that reason.
@@ -65,9 +66,25 @@ impl Replicator for Supplied<'_> {
             .map_err(|why| Failure::new(FailureKind::Reported, why))?;
         let mut values = vec![f64::NAN; self.plan.measures.len()];
         for (position, name) in self.plan.observed() {
-            let missing = || format!("the evaluator left out the measure `{name}`");
-            let found = given.iter().find(|(known, _)| name == *known);
-            values[position] = found.ok_or_else(|| Failure::new(FailureKind::Crash, missing()))?.1;
+            let find = |name: &str| match given.iter().find(|(known, _)| name == *known) {
+                Some((_, value)) => Ok(*value),
+                None => Err(Failure::new(
+                    FailureKind::Crash,
+                    format!("the evaluator left out the measure `{name}`"),
+                )),
+            };
+            if self.plan.measures[position].is_list() {
+                let start = format!("{name}[");
+                let length = given.iter().filter(|(known, _)| known.starts_with(&start)).count();
+                let items = (0..length.max(1)).map(|index| find(&format!("{start}{index}]")));
+                append_list(
+                    &mut values,
+                    position,
+                    items.collect::<Result<Vec<_>, _>>()?.into_iter(),
+                );
+            } else {
+                values[position] = find(&name)?;
+            }
         }
         Ok(self.plan.complete(pruned, values)?)
     }

@@ -329,9 +329,9 @@ impl Symbols<'_> {
             );
         }
         let mut measures: Vec<_> = self.cx.measures.iter().flat_map(|all| all.iter()).collect();
-        measures.sort_by_key(|(_, (position, _))| *position);
-        symbols.extend(measures.iter().map(|&(&name, &(_, span))| {
-            self.typed_symbol(name, Some(span), SymbolKind::Measure, &Type::Real)
+        measures.sort_by_key(|(_, measure)| measure.position);
+        symbols.extend(measures.iter().map(|&(&name, measure)| {
+            self.typed_symbol(name, Some(measure.span), SymbolKind::Measure, &measure.ty)
         }));
         symbols.retain(|symbol| match wanted {
             NameKind::Child => {

@@ -1,22 +1,21 @@
 //! Experiments and tests.
 
+mod measures;
 mod settings;
-
-use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::build::header;
 use super::context::{Context, Stage};
-use super::graph::Graph;
+
 use super::hints::suggest::one_of;
 use super::resolve::declarations::Namespace;
-use super::types::is_unknown;
-use super::{Checker, SymbolKind};
+
+use self::measures::propagate_need_for_run;
+use super::Checker;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
-    Direction, Experiment, Expr, ExprKind, Header, Measure, ModelUse, Objective, Query, Test,
-    TimedMessage, Type, WarningKind,
+    Direction, Experiment, Expr, Header, ModelUse, Objective, Test, TimedMessage, Type, WarningKind,
 };
 use crate::source::Span;
 use crate::syntax::ast::{self, ItemKind, SettingKind};
@@ -43,13 +42,6 @@ fn rule(kind: &SettingKind) -> (&'static str, bool, [bool; 2]) {
         SettingKind::Require(_) => ("require", true, EXPERIMENT),
         SettingKind::SendAt { .. } | SettingKind::ExpectAt { .. } => ("at", true, TEST),
         SettingKind::Expect(_) => ("expect", true, TEST),
-    }
-}
-
-fn measure_name(setting: &ast::Setting) -> Option<ast::Name> {
-    match setting.kind {
-        SettingKind::Measure { name, .. } | SettingKind::Broken(Some(name)) => Some(name),
-        _ => None,
     }
 }
 
@@ -141,12 +133,9 @@ impl Checker<'_> {
     ) -> Option<Experiment> {
         let settings = self.admitted(settings, false);
         let root = self.model_use_with(root, true)?;
-        let names: Vec<_> = settings.iter().copied().filter_map(measure_name).collect();
-        self.sink.require_distinct(names.iter().copied());
-        self.cx.measures = Some(Rc::new(
-            (0..).zip(&names).map(|(at, name)| (name.text, (at, name.span))).collect(),
-        ));
+
         let (pins, start) = (self.pins(&root, &settings, false), self.pins(&root, &settings, true));
+        self.declare_measures(&root, &settings);
         let mut experiment = Experiment {
             header,
             root,
@@ -221,25 +210,6 @@ impl Checker<'_> {
         }
     }
 
-    fn measured(&mut self, name: ast::Name, source: Option<&ast::Expr>, doc: &ast::Doc) -> Measure {
-        self.cx.dependent = Some(name.span);
-        self.define_typed(name, SymbolKind::Measure, &Type::Real);
-        let value = source.map(|source| match self.expr(source, None) {
-            value
-                if matches!(value.ty, Type::Int | Type::Real | Type::Bool)
-                    || is_unknown(&value.ty) =>
-            {
-                value
-            }
-            value => self.coerce(value, &Type::Real, None),
-        });
-        Measure {
-            header: header(name, doc),
-            needs_run: self.cx.reads_run || value.is_none(),
-            value,
-        }
-    }
-
     fn test(
         &mut self,
         header: Header,
@@ -306,23 +276,4 @@ impl Checker<'_> {
         })?;
         Some(TimedMessage { time, port: path.port.name, index, message, span })
     }
-}
-
-/// A measure needs a run if one that it reads does.
-fn propagate_need_for_run(measures: &mut [Measure]) {
-    let mut readers = Graph::default();
-    for (reader, value) in
-        (0..).zip(&*measures).filter_map(|(at, measure)| Some((at, measure.value.as_ref()?)))
-    {
-        value.any(&mut |expr| {
-            if let ExprKind::Query(Query::Measure(read), _) = expr.kind {
-                readers.add(read, reader, ());
-            }
-            false
-        });
-    }
-    let needy = readers.propagate(
-        (0..).zip(&*measures).filter(|(_, measure)| measure.needs_run).map(|(at, _)| (at, ())),
-    );
-    (0..).zip(measures).for_each(|(at, measure)| measure.needs_run = needy.contains_key(&at));
 }

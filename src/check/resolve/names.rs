@@ -8,7 +8,7 @@ use crate::check::Checker;
 use crate::check::behaviour::effects::Effect;
 use crate::check::behaviour::statistics::StatRef;
 use crate::check::build::{broken, literal, option_of, query, typed};
-use crate::check::context::Stage;
+use crate::check::context::{MeasureRef, Stage};
 use crate::check::hints::suggest::NameKind;
 use crate::check::types::arguments::Substitution;
 use crate::check::types::is_unknown;
@@ -116,7 +116,7 @@ impl Checker<'_> {
     }
 
     fn measure(&mut self, name: ast::Name) -> Option<Expr> {
-        let (position, span) = *self.cx.measures.as_ref()?.get(&name.text)?;
+        let MeasureRef { position, span, ty } = self.cx.measures.as_ref()?.get(&name.text)?.clone();
         if self.cx.dependent == Some(span) && self.is_global(name) {
             return None;
         }
@@ -131,7 +131,8 @@ impl Checker<'_> {
                 ),
             );
         }
-        Some(query(Query::Measure(position), Vec::new(), Type::Real, name.span))
+        let read = if ty == Type::Real { Query::Measure } else { Query::MeasureItems };
+        Some(query(read(position), Vec::new(), ty, name.span))
     }
 
     fn global(&mut self, name: ast::Name, hint: Option<&Type>) -> Option<Expr> {

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, number};
 use crate::experiment::monitor::lock;
 use crate::experiment::results::findings::{Findings, Growth, Incident, Sum, WARMUP_SAMPLE};
 use crate::experiment::{Failure, Plan, Samples, Stop, fault_diagnostic};
-use crate::ir::Name;
+use crate::ir::{Fault, Name};
 use crate::sim::{
     Control, Deadlock, Engine, RunFailure, RunSettings, RunSummary, Simulation, Simulator,
     StatReport, Tracer,
@@ -116,7 +116,16 @@ impl<'a> Simulated<'a> {
         let RunSummary { end_time, measured_until, transitions, .. } =
             simulation.run(&settings, trace.as_deref_mut().map(|t| t as &mut dyn Tracer))?;
         let mut values = vec![f64::NAN; self.plan.measures.len()];
-        self.plan.measure(&mut values, |_| true, |expr, known| simulation.measure(expr, known))?;
+        let fail = |fault: Box<Fault>| {
+            let path = self.plan.program[self.plan.space.root().id].header.name.to_string();
+            Box::new(RunFailure { fault: *fault, path, time: measured_until, interrupted: false })
+        };
+        self.plan.measure(
+            &mut values,
+            |_| true,
+            |expr, known| simulation.measure(expr, known),
+            fail,
+        )?;
         if let Some(recording) = self.recording.filter(|_| replication < retention.kept.max(1)) {
             let statistics = if retention.kept > 0 { simulation.statistics() } else { Vec::new() };
             let recorded = Recorded { end_time, measured_until, statistics };

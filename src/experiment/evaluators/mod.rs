@@ -44,7 +44,7 @@ pub type Observed = Result<Samples, Failure>;
 /// The measures of one or more replications.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Samples {
-    /// Every measure of the first replication, then every measure of the second, and so on.
+    /// The row of measures of the first replication, then that of the second, and so on.
     #[serde(with = "any_reals")]
     pub values: Vec<f64>,
     pub transitions: u64,

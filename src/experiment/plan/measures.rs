@@ -7,7 +7,9 @@ use crate::space::for_each_expr;
 pub fn read_by(expr: &Expr) -> Vec<usize> {
     let mut read = Vec::new();
     for_each_expr(expr, &mut |inner| {
-        if let ExprKind::Query(Query::Measure(position), _) = inner.kind {
+        if let ExprKind::Query(Query::Measure(position) | Query::MeasureItems(position), _) =
+            inner.kind
+        {
             read.push(position as usize);
         }
     });

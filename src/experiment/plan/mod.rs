@@ -1,6 +1,7 @@
 //! One experiment with the flags applied.
 
 pub mod measures;
+pub mod rows;
 mod selection;
 pub mod settings;
 
@@ -200,7 +201,12 @@ impl Plan {
     pub fn measures_of_design(&self, pruned: &Pruned) -> Outcome<Vec<f64>> {
         let wanted = |position: usize| !measures::depends_on_run(&self.measures[position]);
         let mut values = vec![f64::NAN; self.measures.len()];
-        self.measure(&mut values, wanted, |expr, known| self.evaluate(pruned, known, expr))?;
+        self.measure(
+            &mut values,
+            wanted,
+            |expr, known| self.evaluate(pruned, known, expr),
+            |it| it,
+        )?;
         Ok(values)
     }
 
@@ -211,9 +217,9 @@ impl Plan {
     }
 
     /// Finds the other measures, once the [observed](Self::observed) ones stand in `values`.
-    pub fn derive_measures(&self, pruned: &Pruned, values: &mut [f64]) -> Outcome<()> {
+    pub fn derive_measures(&self, pruned: &Pruned, values: &mut Vec<f64>) -> Outcome<()> {
         let wanted = |position: usize| !self.observed[position];
-        self.measure(values, wanted, |expr, known| self.evaluate(pruned, known, expr))
+        self.measure(values, wanted, |expr, known| self.evaluate(pruned, known, expr), |it| it)
     }
 
     /// One replication, from the observed measures that another simulator has put in `values`.
@@ -225,13 +231,15 @@ impl Plan {
     /// Fills in the `wanted` measures; `evaluate` is given those found so far.
     pub fn measure<E>(
         &self,
-        values: &mut [f64],
+        values: &mut Vec<f64>,
         wanted: impl Fn(usize) -> bool,
         mut evaluate: impl FnMut(&Expr, &[f64]) -> Result<Value, E>,
+        fail: impl Fn(Box<Fault>) -> E,
     ) -> Result<(), E> {
         for &position in self.order.iter().filter(|&&position| wanted(position)) {
             if let Some(expr) = &self.measures[position].value {
-                values[position] = measures::number(&evaluate(expr, values)?);
+                let value = evaluate(expr, values)?;
+                self.enter(values, position, &value).map_err(&fail)?;
             }
         }
         Ok(())

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::objectives::Formulas;
 use super::{Interval, Verdict, Warning, warnings};
 use crate::diagnostic::Diagnostic;
-use crate::experiment::{Failure, Plan, Samples};
+use crate::experiment::{Failure, Plan, Rows, Samples};
 use crate::ir::WarningKind;
 use crate::space::Design;
 
@@ -33,7 +33,7 @@ impl std::fmt::Display for Status {
 pub struct Evaluation {
     pub design: Design,
     pub status: Status,
-    /// In the plan's order; empty if a run failed.
+    /// A row of means, which [`Plan::figures`] names; empty if a run failed.
     pub measures: Vec<Interval>,
     /// From the measures' means, each with its own sign. Finite, or empty if the design failed.
     pub objectives: Vec<f64>,
@@ -73,13 +73,14 @@ impl Evaluation {
         samples: &Samples,
         replications: u64,
     ) -> Result<Self, Diagnostic> {
-        let rows = samples.values.chunks_exact(plan.measures.len().max(1));
-        let column = |measure| Interval::of(rows.clone().map(|row| row[measure]));
-        let measures: Vec<_> = (0..plan.measures.len()).map(column).collect();
+        let rows = match plan.rows(&samples.values) {
+            Ok(rows) => rows,
+            Err(error) => return Ok(Self::failed(design, Failure::in_model(error, &plan.sources))),
+        };
+        let measures = rows.intervals();
         let of_runs =
             samples.findings.iter().flat_map(|it| warnings::of_runs(plan, it, replications));
-        let missing = (plan.measures.iter().zip(&measures))
-            .filter_map(|(measure, mean)| warnings::missing_values(measure, mean, replications));
+        let missing = warnings::missing_values(&plan.figures(&measures), replications);
         let mut evaluation = Self {
             warnings: of_runs.chain(missing).collect(),
             is_noisy: samples.findings.as_ref().map(|findings| findings.is_noisy),
@@ -88,14 +89,14 @@ impl Evaluation {
             ..Self::blank(design)
         };
         if !plan.objectives.is_empty() || !plan.conditions.is_empty() {
-            evaluation = evaluation.judged(plan, samples)?;
+            evaluation = evaluation.judged(plan, &rows)?;
         }
         evaluation.warnings.retain(|warning| !plan.allows(warning.kind));
         evaluation.warnings.sort_by_key(|warning| warning.kind);
         Ok(evaluation)
     }
 
-    fn judged(mut self, plan: &Plan, samples: &Samples) -> Result<Self, Diagnostic> {
+    fn judged(mut self, plan: &Plan, rows: &Rows) -> Result<Self, Diagnostic> {
         let pruned = &plan.space.prune(&self.design)?;
         let means: Vec<_> = self.measures.iter().map(|measure| measure.mean).collect();
         let Verdict { objectives, slack } = match plan.judge(pruned, &means) {
@@ -104,14 +105,17 @@ impl Evaluation {
         };
         let judge = |measures| Formulas { plan, pruned, measures };
         let met = plan.conditions.iter().zip(&slack).filter(|(_, slack)| **slack >= 0.0);
+        let is_noisy = self.is_noisy == Some(true);
         self.warnings.extend(
-            met.filter_map(|(met, _)| judge(&means).near_limit(met, &self.measures, samples)),
+            met.filter_map(|(met, _)| {
+                judge(&means).near_limit(met, &self.measures, rows, is_noisy)
+            }),
         );
-        let rows = samples.values.chunks_exact(plan.measures.len().max(1));
+
         Ok(Self {
             status: if slack.iter().any(|s| *s < 0.0) { Status::Infeasible } else { Status::Ok },
             objectives,
-            by_replication: rows.map(|row| judge(row).objectives_or_nan()).collect(),
+            by_replication: rows.iter().map(|row| judge(row).objectives_or_nan()).collect(),
             slack,
             ..self
         })

@@ -1,8 +1,8 @@
 //! The objectives and conditions of an experiment, for given values of its measures.
 
 use crate::diagnostic::{Diagnostic, brief};
-use crate::experiment::{Interval, Plan, Requirement, Samples, Warning, depends_on_run, read_by};
-use crate::ir::{Builtin, Comparison, Expr, ExprKind, Outcome, Type, Value, WarningKind};
+use crate::experiment::{Figure, Interval, Plan, Requirement, Rows, Warning, depends_on_run};
+use crate::ir::{Builtin, Comparison, Expr, ExprKind, Outcome, Query, Type, Value, WarningKind};
 use crate::space::Pruned;
 
 /// The objectives and the slack of the conditions, as in an [`Evaluation`](crate::experiment::Evaluation).
@@ -54,13 +54,36 @@ impl Formulas<'_> {
         self.plan.objectives.iter().map(|goal| self.number(&goal.value)).collect()
     }
 
+    /// The results that `expr` may read: of a list, the item at a literal index, or else all.
+    fn figures_read(&self, expr: &Expr) -> Vec<Figure<'_>> {
+        let (mut read, mut pending) = (Vec::new(), vec![expr]);
+        while let Some(expr) = pending.pop() {
+            let of = |position: u32| self.plan.figures_of(self.measures, position as usize);
+            if let ExprKind::Index(list, index) = &expr.kind
+                && let ExprKind::Query(Query::MeasureItems(position), _) = list.kind
+                && let ExprKind::Literal(Value::Int(index)) = index.kind
+            {
+                read.extend(of(position).nth(index as usize));
+            } else if let ExprKind::Query(Query::Measure(at) | Query::MeasureItems(at), _) =
+                expr.kind
+            {
+                read.extend(of(at));
+            } else {
+                expr.for_each_child(&mut |inner| pending.push(inner));
+            }
+        }
+        read.sort_by_key(|figure| figure.column);
+        read.dedup_by_key(|figure| figure.column);
+        read
+    }
+
     fn without_value(&self, objective: &Expr, value: f64) -> Diagnostic {
-        let mut read = read_by(objective).into_iter();
+        let mut read = self.figures_read(objective).into_iter();
         let error = |message| Diagnostic::error("E0802", objective.span, message);
-        match read.find(|&measure| self.measures[measure].is_nan()) {
-            Some(measure) => error(format!(
+        match read.find(|figure| self.measures[figure.column].is_nan()) {
+            Some(figure) => error(format!(
                 "the objective has no value, because the measure `{}` has none",
-                self.plan.measures[measure].header.name
+                figure.name
             ))
             .help("a tally that recorded nothing has no mean; the run may be too short"),
             None if value.is_nan() => error("the objective has no value".into()),
@@ -80,48 +103,50 @@ impl Formulas<'_> {
     }
 
     /// A warning if a condition that holds for these means might not hold for the true ones.
-    /// `samples` are the replications that `intervals` come from.
+    /// `rows` are the replications that `intervals` come from.
     pub fn near_limit(
         &self,
         condition: &Requirement,
         intervals: &[Interval],
-        samples: &Samples,
+        rows: &Rows,
+        is_noisy: bool,
     ) -> Option<Warning> {
         let holds = &condition.holds;
         let slack = self.margin(holds);
-        let is_noisy = samples.findings.as_ref().is_some_and(|findings| findings.is_noisy);
-        let range = |position: usize| {
-            let (measure, interval) = (&self.plan.measures[position], &intervals[position]);
-            let is_share = measure.value.as_ref().is_some_and(|value| value.ty == Type::Bool);
+
+        let range = |Figure { measure, name, column }| {
+            let interval = &intervals[column];
+            let is_share = measure.value.as_ref().is_some_and(|value| match &value.ty {
+                Type::List(item) => **item == Type::Bool,
+                ty => *ty == Type::Bool,
+            });
             // An event that never came up may still be more common than the limit allows.
             let is_rare = is_noisy && is_share && depends_on_run(measure) && slack > 0.0;
             let varies = interval.ci95.filter(|[low, high]| low < high);
-            Some((position, varies.or_else(|| is_rare.then(|| interval.of_unanimous_share()))?))
+            Some((name, column, varies.or_else(|| is_rare.then(|| interval.of_unanimous_share()))?))
         };
-        let mut read = read_by(holds);
-        read.sort_unstable();
-        read.dedup();
-        let doubt = match read.into_iter().filter_map(range).collect::<Vec<_>>()[..] {
-            [] => return None,
-            [(position, [low, high])] => {
-                let breaks_at = |end: f64| {
-                    let mut measures = self.measures.to_vec();
-                    measures[position] = end;
-                    let judge = Formulas { measures: &measures, ..*self };
-                    slack.is_finite() && judge.value(holds) == Ok(Value::Bool(false))
-                };
-                let name = self.plan.measures[position].header.name;
-                (breaks_at(low) || breaks_at(high))
-                    .then(|| format!("of `{name}`, {} to {}", brief(low), brief(high)))?
-            }
-            // Single replications show how far the measures move together.
-            _ => {
-                let rows = samples.values.chunks_exact(self.measures.len());
-                let margins = rows.map(|measures| Formulas { measures, ..*self }.margin(holds));
-                let half = Interval::of(margins).half_width().filter(|half| slack < *half)?;
-                format!("of the margin, {} ± {}", brief(slack), brief(half))
-            }
-        };
+        let doubt =
+            match self.figures_read(holds).into_iter().filter_map(range).collect::<Vec<_>>()[..] {
+                [] => return None,
+                [(ref name, column, [low, high])] => {
+                    let breaks_at = |end: f64| {
+                        let mut measures = self.measures.to_vec();
+                        measures[column] = end;
+                        let judge = Formulas { measures: &measures, ..*self };
+                        slack.is_finite() && judge.value(holds) == Ok(Value::Bool(false))
+                    };
+
+                    (breaks_at(low) || breaks_at(high))
+                        .then(|| format!("of `{name}`, {} to {}", brief(low), brief(high)))?
+                }
+                // Single replications show how far the measures move together.
+                _ => {
+                    let margins =
+                        rows.iter().map(|measures| Formulas { measures, ..*self }.margin(holds));
+                    let half = Interval::of(margins).half_width().filter(|half| slack < *half)?;
+                    format!("of the margin, {} ± {}", brief(slack), brief(half))
+                }
+            };
         let message = format!(
             "`require {}` holds for the mean, but its limit lies inside the interval {doubt}",
             condition.text

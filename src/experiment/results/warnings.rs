@@ -2,8 +2,8 @@
 
 use super::findings::{Findings, Incident};
 use crate::diagnostic::{Diagnostic, grouped, number};
-use crate::experiment::{Interval, Plan};
-use crate::ir::{Measure, WarningKind};
+use crate::experiment::{Figure, Interval, Plan};
+use crate::ir::WarningKind;
 use crate::sim::{self, WarmupAdvice};
 use crate::source::Span;
 
@@ -131,21 +131,26 @@ fn largest<'a>(
     (!named.is_empty()).then(|| named.join("; "))
 }
 
-pub fn missing_values(
-    measure: &Measure,
-    interval: &Interval,
-    replications: u64,
-) -> Option<Warning> {
-    let name = measure.header.name;
-    let message = match replications - interval.n {
-        0 => return None,
-        _ if interval.n == 0 => format!("the measure `{name}` has no value"),
-        missing => format!(
-            "the mean of `{name}` leaves out {missing} of {replications} replications, \
+/// One warning for each measure; that of a list names the first item that lacks values.
+pub fn missing_values(figures: &[(Figure, Interval)], replications: u64) -> Vec<Warning> {
+    let warning = |items: &[(Figure, Interval)]| {
+        let mut lacking = items.iter().filter(|(_, interval)| interval.n < replications);
+        let (Figure { measure, name, .. }, interval) = lacking.next()?;
+        let mut message = match replications - interval.n {
+            _ if interval.n == 0 => format!("the measure `{name}` has no value"),
+            missing => format!(
+                "the mean of `{name}` leaves out {missing} of {replications} replications, \
              in which it has no value"
-        ),
+            ),
+        };
+        match lacking.count() {
+            0 => {}
+            1 => message += "; 1 more item lacks values",
+            more => message += &format!("; {} more items lack values", grouped(more)),
+        }
+        Some(Warning::new(WarningKind::MissingValues, measure.header.span, message))
     };
-    Some(Warning::new(WarningKind::MissingValues, measure.header.span, message))
+    figures.chunk_by(|a, b| std::ptr::eq(a.0.measure, b.0.measure)).filter_map(warning).collect()
 }
 
 fn long_warmup(plan: &Plan, end: f64) -> Warning {

@@ -15,6 +15,7 @@ pub struct Identity {
     /// Each with the words by which a message names it.
     pub(super) parts: Vec<(String, String)>,
     pub(super) width: usize,
+    pub(super) has_lists: bool,
 }
 
 impl Identity {
@@ -38,6 +39,7 @@ impl Identity {
         Self {
             parts: parts.map(|(name, text)| (name.into(), text)).into(),
             width: plan.measures.len(),
+            has_lists: plan.has_lists(),
         }
     }
 

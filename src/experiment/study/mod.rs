@@ -42,6 +42,8 @@ pub struct Study {
     path: PathBuf,
     /// The number of measures in a replication.
     width: usize,
+    /// Whether some are lists, whose items come on top.
+    has_lists: bool,
     is_logging: bool,
 }
 
@@ -99,7 +101,7 @@ impl Study {
     ) -> Result<Self, Diagnostic> {
         let is_new = path.symlink_metadata().is_err();
         let mut study = Self::connect(path, OpenFlags::SQLITE_OPEN_CREATE)?;
-        study.width = identity.width;
+        (study.width, study.has_lists) = (identity.width, identity.has_lists);
         study.attempt(|| {
             study.lock_or_begin(identity).inspect_err(|error| {
                 if is_new && error.code() == Some(ErrorCode::DiskFull) {
@@ -122,6 +124,7 @@ impl Study {
         let mut study = Self::connect(path, OpenFlags::empty())?;
         study.attempt(|| study.check_format())?;
         study.width = study.about("measures")?;
+        study.has_lists = study.about::<Option<bool>>("lists")?.unwrap_or(false);
         Ok(study)
     }
 
@@ -139,7 +142,8 @@ impl Study {
         let absolute = std::path::absolute(path).map_err(|error| refuse(&error))?;
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | create;
         let connection = Connection::open_with_flags(absolute, flags).map_err(|e| refuse(&e))?;
-        let study = Self { connection, path: path.into(), width: 0, is_logging: false };
+        let study =
+            Self { connection, path: path.into(), width: 0, has_lists: false, is_logging: false };
         study.attempt(|| Ok(study.connection.busy_timeout(Duration::from_millis(300))?))?;
         study.execute("PRAGMA locking_mode = EXCLUSIVE; PRAGMA trusted_schema = OFF")?;
         Ok(study)
@@ -155,6 +159,9 @@ impl Study {
             self.connection.pragma_update(None, "user_version", FORMAT_VERSION)?;
             self.write_about("identity", &identity.parts)?;
             self.write_about("measures", &identity.width)?;
+            if identity.has_lists {
+                self.write_about("lists", &true)?;
+            }
             self.write_about("revision", &REVISION)?;
         }
         self.check_format()?;
@@ -262,7 +269,8 @@ impl Study {
                 return Ok(Some(Err(serde_json::from_str(&failure)?)));
             }
             let samples: Samples = serde_json::from_str(&samples.unwrap_or_default())?;
-            if samples.values.len() != count as usize * self.width {
+            let (found, least) = (samples.values.len(), count as usize * self.width);
+            if found < least || found > least && !self.has_lists {
                 return Err(StudyError::Damaged("a design has the wrong number of measures"));
             }
             Ok(Some(Ok(samples)))

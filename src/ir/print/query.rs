@@ -78,7 +78,7 @@ impl<'a> Printer<'a> {
             Query::Unfinished => self.word("unfinished").into(),
             Query::CopyIndex => self.word("index").into(),
             Query::This => "this".into(),
-            Query::Measure(position) => self
+            Query::Measure(position) | Query::MeasureItems(position) => self
                 .measures
                 .get(position as usize)
                 .map_or("_".into(), |it| quote_name(&it.header.name)),

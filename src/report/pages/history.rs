@@ -6,7 +6,7 @@
 use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
 
-use crate::experiment::{Evaluation, Plan, Status};
+use crate::experiment::{Evaluation, Interval, Plan, Status};
 use crate::search::Optimization;
 use crate::space::Choice;
 
@@ -55,13 +55,13 @@ pub fn json(plan: &Plan, found: &Optimization) -> String {
     }
     let present = decisions.into_iter().filter(|(_, values)| !values.is_empty());
     columns.extend(present.map(|(name, values)| column(&name, "decision", values)));
-    for (at, measure) in plan.measures.iter().enumerate() {
-        let mut means = column(
-            &measure.header.name,
-            "measure",
-            each(&|one| figure(one.measures.get(at)?.mean, 6)),
-        );
-        means["half"] = column("", "", each(&|one| figure(one.measures.get(at)?.half_width()?, 2)));
+    let designs: Vec<_> = history.iter().map(|one| &one.measures[..]).collect();
+    for (name, intervals) in plan.figures_by_design(&designs) {
+        let cells = |cell: fn(Interval) -> Option<Value>| {
+            intervals.iter().map(|it| it.and_then(cell).unwrap_or_default()).collect()
+        };
+        let mut means = column(&name, "measure", cells(|it| figure(it.mean, 6)));
+        means["half"] = column("", "", cells(|it| figure(it.half_width()?, 2)));
         columns.push(means);
     }
     let reasons: Vec<_> = each(&|one| reason(plan, one).map(Value::from));

@@ -16,8 +16,8 @@ pub use study::Study;
 use super::Subject;
 use super::number::{NO_VALUE, brief, rounded};
 use super::svg::{Picture, STYLE};
-use crate::experiment::{Evaluation, Goal, Interval, Plan, Warning};
-use crate::ir::{ExprKind, Header, Name, Query};
+use crate::experiment::{Evaluation, Figure, Goal, Interval, Plan, Warning};
+use crate::ir::{ExprKind, Name, Query};
 use crate::space::{Choice, Design};
 
 const TEMPLATES: [(&str, &str); 3] = [
@@ -87,10 +87,10 @@ fn result(name: &str, doc: Option<&str>, interval: &Interval) -> Value {
 }
 
 fn measures(plan: &Plan, evaluation: &Evaluation) -> Vec<Value> {
-    let headers = plan.measures.iter().map(|measure| &measure.header);
-    let row =
-        |(header, interval): (&Header, _)| result(&header.name, header.doc.as_deref(), interval);
-    headers.zip(&evaluation.measures).map(row).collect()
+    let row = |(figure, interval): &(Figure, _)| {
+        result(&figure.name, figure.measure.header.doc.as_deref(), interval)
+    };
+    plan.figures(&evaluation.measures).iter().map(row).collect()
 }
 
 fn warnings(evaluation: &Evaluation) -> Vec<Value> {

@@ -26,8 +26,8 @@ pub fn goal(goal: &Goal) -> String {
 /// The measures, then the objectives.
 pub fn figures(plan: &Plan, evaluation: &Evaluation, objectives: &[Interval]) -> String {
     let mut table = Table::default();
-    for (measure, interval) in plan.measures.iter().zip(&evaluation.measures) {
-        table.row(estimate_row(measure.header.name, interval));
+    for (figure, interval) in plan.figures(&evaluation.measures) {
+        table.row(estimate_row(figure.name, &interval));
     }
     for (objective, interval) in plan.objectives.iter().zip(objectives) {
         let mut row = estimate_row("objective", interval);

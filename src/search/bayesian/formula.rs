@@ -35,7 +35,11 @@ impl DesignInputs {
         let known = plan.needs_run().then(|| plan.measures_of_design(&pruned).ok()).flatten();
         let mut measures = known.unwrap_or_else(|| vec![f64::NAN; plan.measures.len()]);
         // Measures that nothing depends on are derived along with the rest, and need some number.
-        measures.iter_mut().filter(|measure| measure.is_nan()).for_each(|measure| *measure = 1.0);
+        for (value, measure) in measures.iter_mut().zip(&plan.measures) {
+            if value.is_nan() && !measure.is_list() {
+                *value = 1.0;
+            }
+        }
         Ok(Self { pruned, measures })
     }
 
@@ -74,6 +78,7 @@ impl<'a> Formula<'a> {
             (sources != direct).then_some(Self { plan, unknown: sources, derives: true });
         let direct = (!adds_nothing).then_some(Self { plan, unknown: direct, derives: false });
         let all = through_derived.into_iter().chain(direct);
+        let all = all.filter(|it| !it.unknown.iter().any(|&at| plan.measures[at].is_list()));
         all.filter(|formula| (1..=MOST_MEASURES).contains(&formula.unknown.len())).collect()
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Kernel;
 use crate::interpret::{self, Host, unavailable};
-use crate::ir::{Expr, Outcome, Query, Reading, Type, Value};
+use crate::ir::{Expr, Outcome, Query, Reading, Type, Value, measure_items};
 use crate::runtime::THIS;
 use crate::sim::model::{PartId, ROOT, Referent, absent};
 use crate::sim::stats::Readings;
@@ -90,6 +90,7 @@ impl Host for MeasureHost<'_> {
 
     fn query(&mut self, query: Query, operands: &[Value]) -> Outcome<Value> {
         match query {
+            Query::MeasureItems(position) => Ok(measure_items(self.measures, position)),
             Query::Measure(position) => {
                 Ok(Value::Real(*self.measures.get(position as usize).ok_or_else(unavailable)?))
             }

@@ -1,7 +1,7 @@
 //! Evaluates expressions that read a pruned design and nothing of a run.
 
 use crate::interpret::{Host, evaluate, evaluate_result, unavailable};
-use crate::ir::{Expr, Limits, ModelId, Name, Outcome, Program, Query, Value};
+use crate::ir::{Expr, Limits, ModelId, Name, Outcome, Program, Query, Value, measure_items};
 use crate::space::messages::{bad_index, lacking};
 use crate::space::pruned::{Group, GroupKind, NONE_HANDLE, NodeId, Pruned};
 
@@ -125,6 +125,7 @@ impl Host for PrunedHost<'_> {
     fn query(&mut self, query: Query, operands: &[Value]) -> Outcome<Value> {
         match (query, operands) {
             (Query::This, _) => Ok(handle(&self.this)),
+            (Query::MeasureItems(position), _) => Ok(measure_items(self.measures, position)),
             (Query::Measure(position), _) => self
                 .measures
                 .get(position as usize)

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::experiment::Plan;
+use crate::experiment::{Plan, append_list};
 
 pub(super) enum Answer {
     /// A value for each measure of the plan; NaN for those that are not the simulator's to give.
@@ -38,7 +38,16 @@ impl Answer {
             let given = answer.get("measures").and_then(|measures| measures.get(name.as_str()));
             let given =
                 given.ok_or_else(|| format!("left out the measure `{name}`: {}", quoted()))?;
-            values[position] = (given.as_f64().or(given.as_bool().map(f64::from)))
+            let number = |given: &Value| given.as_f64().or(given.as_bool().map(f64::from));
+            if plan.measures[position].is_list() {
+                let items = given.as_array().and_then(|all| all.iter().map(number).collect());
+                let items: Vec<_> = items.ok_or_else(|| {
+                    format!("gave no list of numbers for the measure `{name}`: {}", quoted())
+                })?;
+                append_list(&mut values, position, items.into_iter());
+                continue;
+            }
+            values[position] = number(given)
                 .ok_or_else(|| format!("gave no number for the measure `{name}`: {}", quoted()))?;
         }
         Ok(Self::Measures(values))
