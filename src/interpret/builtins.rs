@@ -13,6 +13,9 @@ pub fn apply(builtin: Builtin, operands: &[Value]) -> Outcome<Value> {
             let parameter = |at: usize| operands.get(at).and_then(Value::as_real).unwrap_or(0.0);
             distributions::standard(kind, std::array::from_fn(parameter)).map(dist)
         }
+        (Builtin::Truncate, [Value::Dist(whole), Value::Real(min), Value::Real(max)]) => {
+            distributions::truncate(whole, *min, *max).map(dist)
+        }
         (_, [a]) => unary(builtin, a),
         (_, [a, b]) => binary(builtin, a, b),
         (Builtin::InRange { inclusive }, [x, start, end]) => {
@@ -71,6 +74,15 @@ pub(super) fn binary(builtin: Builtin, a: &Value, b: &Value) -> Outcome<Value> {
         (B::In, key, V::Map(map)) => V::Bool(map.contains_key(key)),
         (B::Get, V::Map(map), key) => option(map.get(key)),
         (B::UnwrapOr, V::Option(inner), fallback) => inner.as_deref().unwrap_or(fallback).clone(),
+        (B::Histogram, V::List(edges), V::List(weights)) => {
+            dist(distributions::histogram(edges, weights)?)
+        }
+        (B::Transform(operator), V::Dist(of), V::Real(by)) => {
+            dist(distributions::transform(of, operator, *by, false)?)
+        }
+        (B::Transform(operator), V::Real(by), V::Dist(of)) => {
+            dist(distributions::transform(of, operator, *by, true)?)
+        }
         (B::Discrete, V::List(values), V::List(weights)) => {
             dist(distributions::table(values, Some(weights))?)
         }

@@ -74,7 +74,11 @@ pub fn own_bytes(value: &Value) -> u64 {
         Value::Record(fields) => (fields.len(), SLOT),
         Value::List(items) => (items.capacity(), SLOT),
         Value::Map(map) => (map.len(), ENTRY),
-        Value::Dist(dist) if let Dist::Table { values, .. } = &**dist => (values.len(), SLOT),
+        Value::Dist(dist)
+            if let Dist::Table { values, .. } | Dist::Histogram { edges: values, .. } = &**dist =>
+        {
+            (values.len(), SLOT)
+        }
         Value::Dist(_) | Value::Option(Some(_)) => (0, 0),
         _ => return 0,
     };

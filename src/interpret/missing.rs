@@ -73,7 +73,7 @@ impl Machine<'_> {
         if needed.iter().any(is_missing) {
             return Ok(MISSING);
         }
-        if matches!(builtin, Builtin::Discrete | Builtin::Empirical)
+        if matches!(builtin, Builtin::Discrete | Builtin::Empirical | Builtin::Histogram)
             && values.iter().any(has_missing_part)
         {
             return Ok(MISSING);

@@ -16,7 +16,7 @@ mod show;
 pub mod work;
 
 pub use builtins::{apply, pow, widen};
-pub use distributions::{draw, mean, sample, standard};
+pub use distributions::{draw, lowest, mean, sample, standard};
 pub use memory::{footprint, own_bytes};
 pub use missing::is_missing;
 pub use show::show;

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use crate::ir::{Dist, DistKind, Program, Type, Value, with_stack};
+use crate::ir::{Program, Type, Value, with_stack};
 
 /// What lies deeper than this, or comes after this many values, is shown as `...`.
 const DEEPEST: u32 = 500;
@@ -63,7 +63,7 @@ impl Writer<'_> {
                 self.between(["some(", ")"], [value], |writer, value| writer.value(value, ty))
             }
             (Value::Function(id), _) => write!(text, "{}", program[*id].header.name),
-            (Value::Dist(dist), _) => write_dist(text, dist),
+            (Value::Dist(dist), _) => text.write_str(&dist.written(&mut String::from).0),
             (Value::Part(_), _) => text.write_str("<part>"),
             (Value::Saved(_), Type::Saved(model)) => {
                 write!(text, "<saved {}>", program[model.id].header.name)
@@ -91,26 +91,5 @@ impl Writer<'_> {
         }
         self.depth -= 1;
         self.text.write_str(close)
-    }
-}
-
-fn write_dist(f: &mut String, dist: &Dist) -> fmt::Result {
-    match dist {
-        Dist::Constant(value) => write!(f, "{value:?}"),
-        Dist::Standard(kind, parameters) => {
-            let (name, names) = kind.signature();
-            let parameter = |position: usize| match (kind, position) {
-                (DistKind::UniformInt, _) | (DistKind::Erlang, 0) => {
-                    parameters[position].to_string()
-                }
-                _ => format!("{:?}", parameters[position]),
-            };
-            let parameters: Vec<_> = (0..names.len()).map(parameter).collect();
-            write!(f, "{name}({})", parameters.join(", "))
-        }
-        Dist::Table { values, weights: None } => write!(f, "empirical({values:?})"),
-        Dist::Table { values, weights: Some(weights) } => {
-            write!(f, "discrete({values:?}, {weights:?})")
-        }
     }
 }

@@ -25,8 +25,7 @@ pub enum Comparison {
     GreaterOrEqual,
 }
 
-/// Distributions with up to three numbers as parameters. Those of `UniformInt` and the first of
-/// `Erlang` are `int`s, all others `real`s.
+/// Distributions with up to three numbers as parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DistKind {
     Exponential,
@@ -40,10 +39,14 @@ pub enum DistKind {
     Weibull,
     Poisson,
     Bernoulli,
+    Beta,
+    Pert,
+    Binomial,
+    Geometric,
 }
 
 impl DistKind {
-    pub const ALL: [DistKind; 11] = [
+    pub const ALL: [DistKind; 15] = [
         Self::Exponential,
         Self::Uniform,
         Self::UniformInt,
@@ -55,7 +58,16 @@ impl DistKind {
         Self::Weibull,
         Self::Poisson,
         Self::Bernoulli,
+        Self::Beta,
+        Self::Pert,
+        Self::Binomial,
+        Self::Geometric,
     ];
+
+    /// Whether the parameter at `position` is an `int`; the others are `real`s.
+    pub fn takes_int(self, position: usize) -> bool {
+        matches!((self, position), (Self::UniformInt, _) | (Self::Erlang | Self::Binomial, 0))
+    }
 
     /// The name in the language, and the names of the parameters.
     pub fn signature(self) -> (&'static str, &'static [&'static str]) {
@@ -71,6 +83,10 @@ impl DistKind {
             Self::Weibull => ("weibull", &["shape", "scale"]),
             Self::Poisson => ("poisson", &["mean"]),
             Self::Bernoulli => ("bernoulli", &["p"]),
+            Self::Beta => ("beta", &["a", "b"]),
+            Self::Pert => ("pert", &["min", "mode", "max"]),
+            Self::Binomial => ("binomial", &["n", "p"]),
+            Self::Geometric => ("geometric", &["p"]),
         }
     }
 }
@@ -127,6 +143,12 @@ pub enum Builtin {
     Discrete,
     /// (list of reals)
     Empirical,
+    /// (edges, weights), two lists of reals.
+    Histogram,
+    /// (dist, real) or, but for `/`, (real, dist): a shifted or scaled distribution.
+    Transform(Arithmetic),
+    /// (dist, min, max); a limit that is not given is infinite.
+    Truncate,
     /// `d.mean`: (dist)
     DistMean,
     /// (dist); draws.

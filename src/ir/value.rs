@@ -119,6 +119,27 @@ pub enum Dist {
         values: Vec<f64>,
         weights: Option<Vec<f64>>,
     },
+    /// Even between each two of the rising `edges`, of which there is one more than `weights`.
+    Histogram {
+        edges: Vec<f64>,
+        weights: Vec<f64>,
+    },
+    /// The other kinds stay of their own kind when they are shifted, scaled or truncated.
+    Derived(Box<DerivedDist>),
+}
+
+/// `shift + scale * kind(parameters).truncate(min, max)`
+#[derive(Clone, Debug, PartialEq)]
+pub struct DerivedDist {
+    pub kind: DistKind,
+    pub parameters: [f64; 3],
+    /// Infinite where there is none.
+    pub limits: [f64; 2],
+    /// The probability that lay within the limits; above 0.
+    pub mass: f64,
+    /// Never 0.
+    pub scale: f64,
+    pub shift: f64,
 }
 
 impl Value {

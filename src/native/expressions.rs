@@ -170,9 +170,12 @@ fn is_constant(expr: &Expr) -> bool {
         K::Builtin(builtin, _) => {
             !matches!(builtin, Builtin::Sample | Builtin::Pick | Builtin::Chance)
         }
-        // A constant that holds objects is laid out once anyway, and is not copied into others.
+        // A constant that holds lists or maps is laid out once anyway, and is not copied into others.
         K::Const(_) => {
-            matches!(expr.ty, Type::Int | Type::Real | Type::Bool | Type::Text | Type::Enum(_))
+            matches!(
+                expr.ty,
+                Type::Int | Type::Real | Type::Bool | Type::Text | Type::Enum(_) | Type::Dist
+            )
         }
         K::Literal(_) | K::List(_) | K::Map(_) | K::Record(_) | K::Widen(_) => true,
         K::Local(_)

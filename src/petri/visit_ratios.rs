@@ -40,15 +40,7 @@ fn is_exponential(delay: &Dist) -> bool {
 }
 
 fn shortest(delay: &Dist) -> f64 {
-    let least = match delay {
-        Dist::Constant(time) => *time,
-        Dist::Standard(
-            DistKind::Uniform | DistKind::UniformInt | DistKind::Triangular,
-            [min, ..],
-        ) => *min,
-        Dist::Standard(..) => 0.0,
-        Dist::Table { values, .. } => values.iter().copied().fold(f64::INFINITY, f64::min),
-    };
+    let least = interpret::lowest(delay);
     if least.is_finite() { least.max(0.0) } else { 0.0 }
 }
 

@@ -6,8 +6,9 @@ pub fn bad_hold(duration: f64) -> Box<Fault> {
     if duration.is_nan() {
         return Fault::new("`hold` was given NaN, which is not a time");
     }
-    Fault::new(format!("`hold` was given a negative time, {duration}"))
-        .help("if it is drawn from a distribution that reaches below 0, write `max(0, ...)`")
+    Fault::new(format!("`hold` was given a negative time, {duration}")).help(
+        "if it is drawn from a distribution that reaches below 0, add `.truncate(min = 0)` to that",
+    )
 }
 
 pub fn bad_hold_until(time: f64) -> Box<Fault> {

@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod decimal_times;
+mod distributions;
 mod far_calls;
 mod faults;
 mod limits;

@@ -14,7 +14,7 @@ use crate::source::Span;
 use crate::syntax::ast;
 
 /// The built-in functions other than the distributions of [`DistKind`], with their signatures.
-pub const FUNCTIONS: [(&str, &str); 26] = [
+pub const FUNCTIONS: [(&str, &str); 27] = [
     ("abs", "abs(x)"),
     ("all", "all(condition for x in xs) -> bool"),
     ("any", "any(condition for x in xs) -> bool"),
@@ -28,6 +28,7 @@ pub const FUNCTIONS: [(&str, &str); 26] = [
     ("external", "external()"),
     ("first", "first(x for x in xs if condition)"),
     ("floor", "floor(x: real) -> int"),
+    ("histogram", "histogram(edges: list<real>, weights: list<real>) -> dist"),
     ("internal", "internal()"),
     ("ln", "ln(x: real) -> real"),
     ("max", "max(a, b, ...) or max(x for x in xs)"),
@@ -56,13 +57,13 @@ fn plain(name: &str) -> Option<(Builtin, Parameters, Type)> {
         "pow" => (Builtin::Pow, vec![real("base"), real("exponent")], Type::Real),
         "chance" => (Builtin::Chance, vec![real("p")], Type::Bool),
         "discrete" => (Builtin::Discrete, vec![reals("values"), reals("weights")], Type::Dist),
+        "histogram" => (Builtin::Histogram, vec![reals("edges"), reals("weights")], Type::Dist),
         "empirical" => (Builtin::Empirical, vec![reals("values")], Type::Dist),
         _ => {
             let kind = DistKind::ALL.into_iter().find(|kind| kind.signature().0 == name)?;
-            let ty = |name| {
-                if kind == DistKind::UniformInt || name == "k" { Type::Int } else { Type::Real }
-            };
-            let parameters = kind.signature().1.iter().map(|&name| (name, ty(name)));
+            let ty = |position| if kind.takes_int(position) { Type::Int } else { Type::Real };
+            let parameters =
+                kind.signature().1.iter().enumerate().map(|(at, &name)| (name, ty(at)));
             (Builtin::Dist(kind), parameters.collect(), Type::Dist)
         }
     })

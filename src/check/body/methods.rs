@@ -26,7 +26,7 @@ struct BuiltInMethod {
 }
 
 /// The names of the methods of all types.
-pub const METHODS: [&str; 17] = [
+pub const METHODS: [&str; 18] = [
     "len",
     "is_empty",
     "contains",
@@ -44,6 +44,7 @@ pub const METHODS: [&str; 17] = [
     "unwrap",
     "unwrap_or",
     "sample",
+    "truncate",
 ];
 
 /// What other languages call a method, and what it is called here.
@@ -98,6 +99,9 @@ fn method_of(ty: &Type, name: &str) -> Option<BuiltInMethod> {
         (Type::Option(inner), "unwrap") => (Read(Builtin::Unwrap), vec![], own(inner)),
         (Type::Option(inner), "unwrap_or") => {
             (Read(Builtin::UnwrapOr), vec![("fallback", own(inner))], own(inner))
+        }
+        (Type::Dist, "truncate") => {
+            (Read(Builtin::Truncate), vec![("min", Type::Real), ("max", Type::Real)], Type::Dist)
         }
         (Type::Dist, "sample") => (Read(Builtin::Sample), vec![], Type::Real),
         _ => return None,
@@ -167,11 +171,14 @@ impl Checker<'_> {
     ) -> Expr {
         // As everywhere, a number stands for a constant distribution.
         let receiver = match receiver.ty {
-            Type::Int | Type::Real if name.text == "sample" => {
+            Type::Int | Type::Real if matches!(name.text.as_str(), "sample" | "truncate") => {
                 self.coerce(receiver, &Type::Dist, None)
             }
             _ => receiver,
         };
+        if receiver.ty == Type::Dist && name.text == "truncate" {
+            return self.truncate(receiver, name, args, span);
+        }
         let Some(method) = method_of(&receiver.ty, &name.text) else {
             match self.field_position(&receiver.ty, name) {
                 Some((_, Type::Function(..), _)) => {

@@ -4,6 +4,7 @@
 pub mod builtins;
 mod calls;
 mod control;
+mod distributions;
 mod expr;
 pub mod methods;
 mod operators;

@@ -89,6 +89,9 @@ impl Checker<'_> {
         let span = left.span.to(right.span);
         if let Some(operator) = arithmetic(op) {
             let operands = vec![self.expr(left, None), self.expr(right, None)];
+            if operands.iter().any(|operand| operand.ty == Type::Dist) {
+                return self.transform(operator, op.symbol(), operands, span);
+            }
             let (mut operands, mut ty) = self.numbers(operands, op.symbol());
             if operator == Arithmetic::Divide && ty == Type::Int {
                 ty = Type::Real;

@@ -1,11 +1,19 @@
 //! Probability distributions: their parameters, means and draws.
 
+mod curve;
+mod derived;
+mod special;
+#[cfg(test)]
+mod tests;
+
 use std::collections::VecDeque;
 
 use rand::RngExt;
 use rand_distr::{Distribution, Exp1, Gamma, Open01, Poisson, StandardNormal, Triangular};
 
-use super::decimal::{add, divide, multiply};
+pub(super) use derived::{transform, truncate};
+
+use super::decimal::{add, divide, multiply, subtract};
 use super::{Stream, faults};
 use crate::ir::{Builtin, Dist, DistKind, Fault, Outcome, Value};
 
@@ -31,11 +39,17 @@ fn unmet_need(kind: DistKind, [a, b, c]: [f64; 3]) -> Option<&'static str> {
         D::Uniform | D::UniformInt => (a <= b, "min <= max"),
         D::Normal => (b >= 0.0, "an sd of 0 or more"),
         D::Lognormal => (a > 0.0 && b >= 0.0, "a mean above 0 and an sd of 0 or more"),
-        D::Triangular => (a <= b && b <= c, "min <= mode <= max"),
+        D::Triangular | D::Pert => (a <= b && b <= c, "min <= mode <= max"),
         D::Erlang => (a >= 1.0 && b >= 0.0, "a k of 1 or more and a mean of 0 or more"),
         D::Gamma | D::Weibull => (a > 0.0 && b > 0.0, "a shape and a scale above 0"),
         D::Poisson => ((0.0..=LARGEST_WHOLE).contains(&a), "a mean from 0 to 9e15"),
         D::Bernoulli => ((0.0..=1.0).contains(&a), "a p from 0 to 1"),
+        D::Beta => (a > 0.0 && b > 0.0, "an a and a b above 0"),
+        D::Binomial => (
+            (0.0..=LARGEST_WHOLE).contains(&a) && (0.0..=1.0).contains(&b),
+            "an n from 0 to 9e15 and a p from 0 to 1",
+        ),
+        D::Geometric => (a > 0.0 && a <= 1.0, "a p above 0 and up to 1"),
     };
     (!met).then_some(need)
 }
@@ -59,6 +73,28 @@ pub(super) fn table(values: &VecDeque<Value>, weights: Option<&VecDeque<Value>>)
     }
     let weights = weights.map(|weights| reals(weights).collect());
     Ok(Dist::Table { values: reals(values).collect(), weights })
+}
+
+pub(super) fn histogram(edges: &VecDeque<Value>, weights: &VecDeque<Value>) -> Outcome<Dist> {
+    let edges: Vec<_> = reals(edges).collect();
+    if edges.len() != weights.len() + 1 {
+        let message = format!(
+            "`histogram` needs one more edge than weights, but was given {} and {}",
+            edges.len(),
+            weights.len()
+        );
+        return Err(Fault::new(message).help("each weight belongs to the bin between two edges"));
+    }
+    check_weights("histogram", weights.len(), weights)?;
+    if let Some(bad) =
+        edges.windows(2).find(|bin| !(bin[0] < bin[1] && (bin[1] - bin[0]).is_finite()))
+    {
+        return Err(Fault::new(format!(
+            "`histogram` needs finite edges that rise, but {} is followed by {}",
+            bad[0], bad[1]
+        )));
+    }
+    Ok(Dist::Histogram { edges, weights: reals(weights).collect() })
 }
 
 fn reals(list: &VecDeque<Value>) -> impl Iterator<Item = f64> + Clone {
@@ -112,6 +148,11 @@ pub fn sample(dist: &Dist, stream: &mut Stream) -> f64 {
         Dist::Table { values, weights: Some(weights) } => {
             values[weighted_position(weights.iter().copied(), stream)]
         }
+        Dist::Histogram { edges, weights } => {
+            let bin = weighted_position(weights.iter().copied(), stream);
+            edges[bin] + (edges[bin + 1] - edges[bin]) * stream.random::<f64>()
+        }
+        Dist::Derived(dist) => derived::sample(dist, stream),
     }
 }
 
@@ -135,7 +176,57 @@ fn sample_standard(kind: DistKind, [a, b, c]: [f64; 3], stream: &mut Stream) -> 
         // `Poisson` refuses a mean of 0.
         DistKind::Poisson => Poisson::new(a).map_or(0.0, |dist| dist.sample(stream)),
         DistKind::Bernoulli => f64::from(stream.random::<f64>() < a),
+        DistKind::Beta => beta(a, b, stream),
+        DistKind::Pert if a == c => a,
+        DistKind::Pert => {
+            let (left, right) = pert_shapes([a, b, c]);
+            (a + (c - a) * beta(left, right, stream)).min(c)
+        }
+        DistKind::Binomial => binomial(a, b, stream),
+        DistKind::Geometric => libm::floor(stream.sample::<f64, _>(Exp1) / -libm::log1p(-a)),
     }
+}
+
+/// The shapes of the beta distribution that `pert` stretches from `min` to `max`.
+fn pert_shapes([min, mode, max]: [f64; 3]) -> (f64, f64) {
+    let left = 4.0 * ((mode - min) / (max - min));
+    (1.0 + left, 5.0 - left)
+}
+
+fn beta(a: f64, b: f64, stream: &mut Stream) -> f64 {
+    if a.min(b) >= 1.0 {
+        let (x, y) = (unit_gamma(a, stream), unit_gamma(b, stream));
+        return 1.0 / (1.0 + y / x);
+    }
+    // Gamma draws of a small shape underflow, but their logarithms do not.
+    let [x, y] = [a, b].map(|shape| {
+        libm::log(unit_gamma(shape + 1.0, stream)) + libm::log(stream.sample(Open01)) / shape
+    });
+    match y - x {
+        odds if odds.is_nan() => f64::from(stream.random::<f64>() < a / (a + b)),
+        odds => 1.0 / (1.0 + libm::exp(odds)),
+    }
+}
+
+/// Halves the trials by drawing the median of their uniform variables, which has a beta distribution.
+fn binomial(mut trials: f64, mut p: f64, stream: &mut Stream) -> f64 {
+    let mut successes = 0.0;
+    while trials > 32.0 && p > 0.0 && p < 1.0 {
+        let rank = libm::floor(trials / 2.0) + 1.0;
+        let median = beta(rank, trials - rank + 1.0, stream);
+        if median < p {
+            (successes, trials, p) =
+                (successes + rank, trials - rank, (p - median) / (1.0 - median));
+        } else {
+            (trials, p) = (rank - 1.0, p / median);
+        }
+    }
+    successes
+        + match p {
+            ..=0.0 => 0.0,
+            1.0.. => trials,
+            _ => (0..trials as u32).filter(|_| stream.random::<f64>() < p).count() as f64,
+        }
 }
 
 fn unit_gamma(shape: f64, stream: &mut Stream) -> f64 {
@@ -171,7 +262,18 @@ pub fn mean(dist: &Dist) -> f64 {
             D::Erlang => *b,
             D::Gamma => multiply(*a, *b),
             D::Weibull => b * libm::tgamma(1.0 + 1.0 / a),
+            D::Beta => divide(*a, add(*a, *b)),
+            D::Pert => divide(add(add(*a, multiply(4.0, *b)), *c), 6.0),
+            D::Binomial => multiply(*a, *b),
+            D::Geometric => divide(subtract(1.0, *a), *a),
         },
+        Dist::Histogram { edges, weights } => {
+            let bins = edges.windows(2).zip(weights);
+            let doubled =
+                bins.map(|(bin, weight)| multiply(add(bin[0], bin[1]), *weight)).fold(0.0, add);
+            divide(doubled, 2.0 * weights.iter().copied().fold(0.0, add))
+        }
+        Dist::Derived(dist) => derived::mean(dist),
         Dist::Table { values, weights: None } => {
             divide(values.iter().copied().fold(0.0, add), values.len() as f64)
         }
@@ -183,63 +285,38 @@ pub fn mean(dist: &Dist) -> f64 {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use rand::SeedableRng;
+/// No draw is less than this.
+pub fn lowest(dist: &Dist) -> f64 {
+    match dist {
+        Dist::Constant(value) => *value,
+        Dist::Standard(kind, parameters) => support(*kind, *parameters)[0],
+        Dist::Table { values, .. } => values.iter().copied().fold(f64::INFINITY, f64::min),
+        Dist::Histogram { edges, .. } => edges[0],
+        Dist::Derived(dist) => derived::range(dist)[0],
+    }
+}
 
-    use super::*;
+/// The least and the greatest value; they are equal if there is only one.
+fn support(kind: DistKind, [a, b, c]: [f64; 3]) -> [f64; 2] {
     use DistKind as D;
-
-    fn assert_moments(dist: Dist, expected_mean: f64, variance: f64) {
-        const DRAWS: usize = 40_000;
-        let mut stream = Stream::seed_from_u64(1);
-        let errors: Vec<_> =
-            (0..DRAWS).map(|_| sample(&dist, &mut stream) - expected_mean).collect();
-        let bias = errors.iter().sum::<f64>() / DRAWS as f64;
-        let spread = errors.iter().map(|error| error * error).sum::<f64>() / DRAWS as f64;
-        assert!((mean(&dist) - expected_mean).abs() < 1e-6, "{dist:?}");
-        assert!(bias.abs() <= 4.0 * libm::sqrt(variance / DRAWS as f64), "{dist:?}: {bias}");
-        assert!((spread - variance).abs() <= 0.06 * variance, "{dist:?}: {spread}");
-    }
-
-    #[test]
-    fn draws_have_the_moments_of_theory() {
-        for (kind, parameters, mean, variance) in [
-            (D::Exponential, [2.0, 0.0, 0.0], 2.0, 4.0),
-            (D::Uniform, [1.0, 4.0, 0.0], 2.5, 0.75),
-            (D::UniformInt, [1.0, 6.0, 0.0], 3.5, 35.0 / 12.0),
-            (D::Normal, [-3.0, 2.0, 0.0], -3.0, 4.0),
-            (D::Lognormal, [5.0, 2.0, 0.0], 5.0, 4.0),
-            (D::Triangular, [0.0, 1.0, 5.0], 2.0, 21.0 / 18.0),
-            (D::Triangular, [2.0, 2.0, 2.0], 2.0, 0.0),
-            (D::Erlang, [4.0, 6.0, 0.0], 6.0, 9.0),
-            (D::Gamma, [0.5, 2.0, 0.0], 1.0, 2.0),
-            (D::Gamma, [3.0, 2.0, 0.0], 6.0, 12.0),
-            (D::Weibull, [2.0, 3.0, 0.0], 2.658_680_8, 1.931_417),
-            (D::Poisson, [0.0, 0.0, 0.0], 0.0, 0.0),
-            (D::Poisson, [3.0, 0.0, 0.0], 3.0, 3.0),
-            (D::Poisson, [80.0, 0.0, 0.0], 80.0, 80.0),
-            (D::Bernoulli, [0.3, 0.0, 0.0], 0.3, 0.21),
-        ] {
-            assert_moments(standard(kind, parameters).unwrap(), mean, variance);
-        }
-        let values = [1.0, 100.0, 5.0].map(Value::Real).into();
-        let weights = [3.0, 0.0, 1.0].map(Value::Real).into();
-        assert_moments(table(&values, Some(&weights)).unwrap(), 2.0, 3.0);
-        assert_moments(table(&weights, None).unwrap(), 4.0 / 3.0, 14.0 / 9.0);
-    }
-
-    #[test]
-    fn bad_parameters_are_named() {
-        let fault = standard(D::Uniform, [3.0, 2.0, 0.0]).unwrap_err();
-        assert_eq!(fault.message, "`uniform` needs min <= max, but was given min = 3, max = 2");
-        for kind in D::ALL {
-            assert!(standard(kind, [f64::NAN, 1.0, 1.0]).is_err());
-            assert!(standard(kind, [-1.0, -2.0, -3.0]).is_err());
-        }
-        let zeros = [Value::Real(0.0)].into();
-        assert!(table(&zeros, Some(&zeros)).is_err());
-        assert!(table(&zeros, Some(&VecDeque::new())).is_err());
-        assert!(table(&VecDeque::new(), None).is_err());
+    match kind {
+        D::Normal | D::Lognormal if b == 0.0 => [a, a],
+        D::Exponential | D::Poisson if a == 0.0 => [0.0; 2],
+        D::Erlang | D::Binomial if b == 0.0 => [0.0; 2],
+        D::Geometric if a == 1.0 => [0.0; 2],
+        D::Binomial if b == 1.0 => [a, a],
+        D::Normal => [f64::NEG_INFINITY, f64::INFINITY],
+        D::Uniform | D::UniformInt => [a, b],
+        D::Triangular | D::Pert => [a, c],
+        D::Bernoulli => [libm::floor(a), libm::ceil(a)],
+        D::Beta => [0.0, 1.0],
+        D::Binomial => [0.0, a],
+        D::Exponential
+        | D::Lognormal
+        | D::Erlang
+        | D::Gamma
+        | D::Weibull
+        | D::Poisson
+        | D::Geometric => [0.0, f64::INFINITY],
     }
 }

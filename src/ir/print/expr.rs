@@ -165,7 +165,7 @@ impl Printer<'_> {
         use Builtin as B;
         let first = &operands[0];
         let function = match builtin {
-            B::Arithmetic(operator) => {
+            B::Arithmetic(operator) | B::Transform(operator) => {
                 let is_sum = matches!(operator, Arithmetic::Add | Arithmetic::Subtract);
                 let level = if is_sum { Precedence::Sum } else { Precedence::Product };
                 return self.binary(first, arithmetic_symbol(operator), &operands[1], level);
@@ -195,6 +195,22 @@ impl Printer<'_> {
             B::DistMean => {
                 return (Precedence::Postfix, self.operand(first, Precedence::Postfix) + ".mean");
             }
+            B::Truncate => {
+                let receiver = self.operand(first, Precedence::Postfix);
+                let mut limits = Vec::new();
+                for (name, limit) in ["min", "max"].into_iter().zip(&operands[1..]) {
+                    // The checker gives a limit that is left out the span of the receiver.
+                    if limit.span != first.span
+                        || !matches!(limit.kind, ExprKind::Literal(Value::Real(at)) if at.is_infinite())
+                    {
+                        limits.push(format!("{name} = {}", self.expr(limit)));
+                    }
+                }
+                return (
+                    Precedence::Postfix,
+                    format!("{receiver}.truncate({})", limits.join(", ")),
+                );
+            }
             B::Len => return self.method(first, "len", &[]),
             B::IsEmpty => return self.method(first, "is_empty", &[]),
             B::Get => return self.method(first, "get", &operands[1..]),
@@ -220,6 +236,7 @@ impl Printer<'_> {
             B::Dist(kind) => kind.signature().0,
             B::Discrete => "discrete",
             B::Empirical => "empirical",
+            B::Histogram => "histogram",
             B::Pick => "pick",
             B::Chance => "chance",
         };

@@ -4,6 +4,7 @@
 //! JSON and XML are all written from that, and the readers of JSON and XML build one.
 
 mod code;
+mod dist;
 mod experiment;
 mod expr;
 mod items;

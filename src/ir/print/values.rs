@@ -2,9 +2,7 @@
 
 use super::items::indent;
 use super::{ItemId, Printer};
-use crate::ir::{
-    Arithmetic, Builtin, Callee, Dist, DistKind, Expr, ExprKind, ModelType, Type, Value,
-};
+use crate::ir::{Arithmetic, Builtin, Callee, Dist, Expr, ExprKind, ModelType, Type, Value};
 use crate::syntax::{self, ast, quote_name, quote_text};
 
 /// A longer list gets a line for each item.
@@ -98,39 +96,13 @@ impl Printer<'_> {
         }
     }
 
-    /// The shortest decimal that reads back as the same bits.
     fn real(&mut self, value: f64) -> String {
-        if value.is_finite() {
-            return format!("{value:?}");
-        }
-        let inf = self.word("inf");
-        match value {
-            f64::INFINITY => inf.into(),
-            f64::NEG_INFINITY => format!("-{inf}"),
-            _ => format!("({inf} - {inf})"),
-        }
+        super::dist::real(value, &mut |word| self.word(word).to_owned())
     }
 
     fn dist(&mut self, dist: &Dist) -> String {
-        let mut list = |values: &[f64]| bracketed(values.iter().map(|it| self.real(*it)).collect());
-        let (name, arguments) = match dist {
-            Dist::Constant(value) => return self.real(*value),
-            Dist::Table { values, weights: None } => ("empirical", vec![list(values)]),
-            Dist::Table { values, weights: Some(weights) } => {
-                ("discrete", vec![list(values), list(weights)])
-            }
-            Dist::Standard(kind, parameters) => {
-                let (name, names) = kind.signature();
-                let parameter = |position: usize| match (kind, position) {
-                    (DistKind::UniformInt, _) | (DistKind::Erlang, 0) => {
-                        (parameters[position] as i64).to_string()
-                    }
-                    _ => self.real(parameters[position]),
-                };
-                (name, (0..names.len()).map(parameter).collect())
-            }
-        };
-        format!("{}({})", self.word(name), arguments.join(", "))
+        let (text, is_operation) = dist.written(&mut |word| self.word(word).to_owned());
+        if is_operation { format!("({text})") } else { text }
     }
 
     /// The way in which the user wrote a number, if that may differ: with a unit, an exponent or
@@ -171,6 +143,9 @@ impl Printer<'_> {
             }
             ExprKind::Call(Callee::Function(_, types), _) => types.is_empty(),
             ExprKind::Builtin(Builtin::Arithmetic(Arithmetic::Divide), _) => true,
+            ExprKind::Builtin(Builtin::Transform(_), operands) => {
+                operands.iter().any(|operand| operand.ty == Type::Dist && shows(operand))
+            }
             ExprKind::Builtin(Builtin::Arithmetic(_) | Builtin::Min | Builtin::Max, operands) => {
                 operands.iter().any(shows)
             }

@@ -95,6 +95,20 @@ fn distribution(dist: &Dist) -> Json {
                 parameters.iter().zip(values).map(|(name, value)| (*name, real(*value)));
             std::iter::once(("distribution", json!(name))).chain(parameters).collect()
         }
+        Dist::Histogram { edges, weights } => {
+            json!({ "distribution": "histogram", "edges": edges, "weights": weights })
+        }
+        Dist::Derived(dist) => {
+            let [min, max] = dist.limits.map(|limit| limit.is_finite().then_some(limit));
+            json!({
+                "distribution": "derived",
+                "of": distribution(&Dist::Standard(dist.kind, dist.parameters)),
+                "min": min,
+                "max": max,
+                "scale": dist.scale,
+                "shift": dist.shift,
+            })
+        }
         Dist::Table { values, weights: None } => {
             json!({ "distribution": "empirical", "values": values })
         }
