@@ -91,6 +91,10 @@ impl Locals {
         self.by_name.values().map(|&position| &self.stack[position])
     }
 
+    pub fn next_id(&self) -> u32 {
+        self.next_id
+    }
+
     pub fn innermost_mut(&mut self) -> Option<&mut Variable> {
         self.stack.last_mut()
     }
@@ -103,6 +107,14 @@ impl Locals {
             };
         }
     }
+}
+
+#[derive(Clone, Copy)]
+pub struct InPlace {
+    /// Locals with smaller ids belong to the surroundings.
+    pub first_local: u32,
+    /// Whether it may be called later, unlike the key of `min_by` and its like.
+    pub is_kept: bool,
 }
 
 #[derive(Clone)]
@@ -128,6 +140,10 @@ pub struct Context<'a> {
     pub dependent: Option<Span>,
 
     pub in_loop: bool,
+    /// Set in the body of a function that is written in place.
+    pub in_place: Option<InPlace>,
+    /// The parameters of such functions whose types are only the defaults of what takes them.
+    pub assumed: Vec<(Span, Name)>,
     /// Whether `index` has a meaning.
     pub in_copy: bool,
     /// What `return` takes, and where that is stated.
@@ -177,7 +193,10 @@ impl<'a> Checker<'a> {
 
     /// [`Self::within`], with diagnostics muted and no uses or effects recorded.
     pub fn silently<T>(&mut self, context: Context<'a>, check: impl FnOnce(&mut Self) -> T) -> T {
-        self.switch(context, true, check)
+        let closures = self.program.closures.len();
+        let result = self.switch(context, true, check);
+        self.program.closures.truncate(closures);
+        result
     }
 
     /// Grows the stack if need be: declarations are checked on demand, so a chain of them nests as
@@ -203,7 +222,7 @@ impl<'a> Checker<'a> {
     ) -> T {
         context.locals.next_id = self.cx.locals.next_id;
         let (result, next_id) =
-            self.silently(context, |this| (check(this), this.cx.locals.next_id));
+            self.switch(context, true, |this| (check(this), this.cx.locals.next_id));
         self.cx.locals.next_id = next_id;
         result
     }

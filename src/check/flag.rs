@@ -33,6 +33,11 @@ pub fn constant(program: &Program, text: &str, ty: &Type) -> Result<Expr, Diagno
         |error| Diagnostic { span: None, labels: Box::default(), fixes: Box::default(), ..error };
     let source = parsed.map_err(placeless)?;
     let value = checker.expect(&source, ty);
+    if checker.program.closures.len() > program.closures.len() {
+        let error =
+            Diagnostic::error("E0403", None, "a function cannot be written in place in a flag");
+        return Err(error.help("declare it as a `fn` or a `const` in the file, and give its name"));
+    }
 
     match (checker.sink.first_error().cloned(), ty) {
         (None, _) => Ok(value),

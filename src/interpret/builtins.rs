@@ -9,6 +9,9 @@ use crate::ir::{Builtin, Comparison, Dist, Outcome, Type, Value};
 /// Applies any builtin that does not draw.
 pub fn apply(builtin: Builtin, operands: &[Value]) -> Outcome<Value> {
     match (builtin, operands) {
+        (Builtin::Closure(id), _) => {
+            Ok(Value::Closure(id, Arc::new(operands.iter().cloned().collect())))
+        }
         (Builtin::Dist(kind), _) => {
             let parameter = |at: usize| operands.get(at).and_then(Value::as_real).unwrap_or(0.0);
             distributions::standard(kind, std::array::from_fn(parameter)).map(dist)
@@ -72,6 +75,10 @@ pub(super) fn binary(builtin: Builtin, a: &Value, b: &Value) -> Outcome<Value> {
         (B::Pow, V::Real(a), V::Real(b)) => V::Real(pow(*a, *b)),
         (B::In, item, V::List(items)) => V::Bool(items.contains(item)),
         (B::In, key, V::Map(map)) => V::Bool(map.contains_key(key)),
+        (B::Concat, V::List(a), V::List(b)) => V::list(a.iter().chain(&**b).cloned()),
+        (B::IndexOf, V::List(items), item) => {
+            option(items.iter().position(|it| it == item).map(|at| V::Int(at as i64)).as_ref())
+        }
         (B::Get, V::Map(map), key) => option(map.get(key)),
         (B::UnwrapOr, V::Option(inner), fallback) => inner.as_deref().unwrap_or(fallback).clone(),
         (B::Histogram, V::List(edges), V::List(weights)) => {

@@ -29,9 +29,22 @@ pub fn nothing_for(reducer: Reducer) -> Box<Fault> {
     let name = match reducer {
         Reducer::Min => "min",
         Reducer::Max => "max",
+        Reducer::ByKey(order) => order.method(),
         _ => "first",
     };
     Fault::new(format!("`{name}` has no items to choose from"))
+}
+
+#[cold]
+pub fn key_without_value() -> Box<Fault> {
+    Fault::new("the items cannot be put in order, because one has a key without a value (NaN)")
+        .help("look for `0 / 0`, or for the mean of an empty tally")
+}
+
+#[cold]
+pub(super) fn no_clock() -> Box<Fault> {
+    Fault::new("this function reads `now`, but is called outside a run")
+        .help("only a model's blocks and measures can call it")
 }
 
 #[cold]

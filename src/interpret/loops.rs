@@ -1,14 +1,16 @@
 //! Loops and comprehensions.
 
-use super::arithmetic::calculate;
+use std::cmp::Ordering;
+
+use super::arithmetic::{calculate, order};
 use super::builtins::binary;
 use super::collections::mutate;
 use super::machine::{Abrupt, Flow, Machine};
 use super::missing::{MISSING, abandon};
-use super::{decimal, faults, memory, widen};
+use super::{decimal, faults, is_missing, memory, widen, work};
 use crate::ir::{
-    Arithmetic, Builtin, Clause, Each, Expr, Iterable, Local, Mutation, Outcome, Reducer, Type,
-    Value,
+    Arithmetic, Builtin, Clause, Each, Expr, Iterable, KeyOrder, Local, Mutation, Outcome, Reducer,
+    Type, Value,
 };
 
 /// Whether a loop goes on after a round.
@@ -88,6 +90,9 @@ impl Machine<'_> {
         clauses: &[Clause],
         ty: &Type,
     ) -> Flow {
+        if let (Reducer::ByKey(wanted), [Clause::For(each)]) = (reducer, clauses) {
+            return self.by_key(wanted, each, item);
+        }
         let slot = self.held.len();
         self.held.push(before_any_item(reducer, ty));
         let (mut seen, mut is_in_doubt) = (0_u64, false);
@@ -127,6 +132,30 @@ impl Machine<'_> {
         }
     }
 
+    fn by_key(&mut self, wanted: KeyOrder, each: &Each, key: &Expr) -> Flow {
+        let mut keyed = Vec::new();
+        self.for_each(each, &mut |machine| {
+            let key = machine.needed(key)?;
+            if is_missing(&key) {
+                return Err(faults::key_without_value().into());
+            }
+            keyed.push((key, machine.local(each.local).clone()));
+            Ok(true)
+        })?;
+        let rising =
+            |a: &(Value, Value), b: &(Value, Value)| order(&a.0, &b.0).unwrap_or(Ordering::Equal);
+        let best = match wanted {
+            KeyOrder::Least => keyed.into_iter().min_by(rising),
+            KeyOrder::Greatest => keyed.into_iter().min_by(|a, b| rising(b, a)),
+            KeyOrder::Sorted => {
+                self.work += work::of_sorting(keyed.len());
+                keyed.sort_by(rising);
+                return self.made(Value::list(keyed.into_iter().map(|(_, item)| item)));
+            }
+        };
+        Ok(best.ok_or_else(|| faults::nothing_for(Reducer::ByKey(wanted)))?.1)
+    }
+
     fn for_each_combination(
         &mut self,
         clauses: &[Clause],
@@ -148,7 +177,7 @@ fn before_any_item(reducer: Reducer, ty: &Type) -> Value {
         Reducer::List => Value::list([]),
         Reducer::Sum | Reducer::Mean | Reducer::Count => widen(Value::Int(0), ty),
         Reducer::Any | Reducer::All => Value::Bool(reducer == Reducer::All),
-        Reducer::Min | Reducer::Max | Reducer::First => Value::Unit,
+        Reducer::Min | Reducer::Max | Reducer::First | Reducer::ByKey(_) => Value::Unit,
     }
 }
 

@@ -10,7 +10,7 @@ use super::missing::{MISSING, abandon};
 use super::{Host, apply, constant, draw, faults, unavailable, widen, work};
 use crate::ir::{
     Action, Arm, Builtin, Callee, Dist, DistKind, Expr, ExprKind, Fault, Fields, Function, Limits,
-    Local, MAX_CALL_DEPTH, Outcome, Pattern, Program, Query, Type, Value, with_stack,
+    Local, MAX_CALL_DEPTH, Outcome, Pattern, Program, Query, REST, Type, Value, with_stack,
 };
 
 /// The levels of an expression between two looks at the stack; together they take far less than
@@ -222,6 +222,17 @@ impl<'a> Machine<'a> {
     }
 
     fn record(&mut self, fields: &[(u32, Expr)]) -> Flow {
+        if let [given @ .., (REST, rest)] = fields {
+            let given = given.iter().map(|(position, value)| Ok((*position, self.eval(value)?)));
+            let given = given.collect::<Flow<SmallVec<[_; 3]>>>()?;
+            let Value::Record(mut values) = self.needed(rest)? else {
+                return Err(faults::ill_typed().into());
+            };
+            for (position, value) in given {
+                Arc::make_mut(&mut values)[position as usize] = value;
+            }
+            return self.made(Value::Record(values));
+        }
         let mut values = Fields::from_iter(fields.iter().map(|_| Value::Unit));
         for (position, value) in fields {
             values[*position as usize] = self.eval(value)?;
@@ -257,7 +268,11 @@ impl<'a> Machine<'a> {
                 Ok(draw(builtin, &operands, self.host.stream()?)?)
             }
             _ => {
-                let value = apply(builtin, &self.operands(operands)?)?;
+                let operands = self.operands(operands)?;
+                if builtin == Builtin::IndexOf {
+                    self.work += work::of_value(&operands[0]);
+                }
+                let value = apply(builtin, &operands)?;
                 self.made(value)
             }
         }
@@ -293,42 +308,60 @@ impl<'a> Machine<'a> {
         if operands.iter().any(|operand| self.is_tracked_missing(operand)) {
             return Ok(MISSING);
         }
-        let answer = self.host.query(query, &operands)?;
+        let answer = self.host.query(query, &operands);
+        let answer =
+            answer.map_err(|fault| if query == Query::Now { faults::no_clock() } else { fault })?;
         self.host.check_answer(query, &answer, ty)?;
         self.work += work::of_query(query);
         if matches!(answer, Value::Int(_)) { Ok(widen(answer, ty)) } else { self.made(answer) }
     }
 
-    fn callee(&mut self, callee: &Callee) -> Flow<&'a Function> {
+    fn call(&mut self, callee: &Callee, arguments: &[Expr]) -> Flow {
         let program = self.program;
-        match callee {
-            Callee::Function(id, _) => Ok(&program[*id]),
+        let function = match callee {
+            Callee::Function(id, _) => &program[*id],
             Callee::Method(id) => {
-                let model = self.host.model().ok_or_else(unavailable)?;
-                Ok(&program[model][*id].function)
+                &program[self.host.model().ok_or_else(unavailable)?][*id].function
             }
-            Callee::Value(function) => match self.needed(function)? {
-                Value::Function(id) => Ok(&program[id]),
-                _ => Err(faults::ill_typed().into()),
-            },
+            Callee::Value(function) => {
+                let (function, arguments) = (self.needed(function)?, self.operands(arguments)?);
+                return Ok(self.call_value(&function, &arguments)?);
+            }
+        };
+        let arguments = self.operands(arguments)?;
+        Ok(self.in_frame(function, |machine| machine.locals.extend(arguments))?)
+    }
+
+    pub(super) fn call_value(&mut self, function: &Value, arguments: &[Value]) -> Outcome<Value> {
+        let program = self.program;
+        match function {
+            Value::Function(id) => self.in_frame(&program[*id], |machine| {
+                machine.locals.extend(arguments.iter().cloned())
+            }),
+            Value::Closure(id, captured) => self.in_frame(&program[*id].function, |machine| {
+                let values = arguments.iter().chain(captured.iter());
+                for (local, value) in program[*id].locals.iter().zip(values) {
+                    *machine.local(*local) = value.clone();
+                }
+            }),
+            _ => Err(faults::ill_typed()),
         }
     }
 
-    fn call(&mut self, callee: &Callee, arguments: &[Expr]) -> Flow {
-        let function = self.callee(callee)?;
-        let arguments = self.operands(arguments)?;
+    /// Runs `function` with locals of its own, which `bind` starts off.
+    fn in_frame(&mut self, function: &Function, bind: impl FnOnce(&mut Self)) -> Outcome<Value> {
         self.count_work()?;
         if self.depth == MAX_CALL_DEPTH {
-            return Err(faults::too_deep().into());
+            return Err(faults::too_deep());
         }
         let caller = std::mem::replace(&mut self.frame, self.locals.len());
-        self.locals.extend(arguments);
+        bind(self);
         self.depth += 1;
         let result = self.body(&function.body);
         self.depth -= 1;
         self.locals.truncate(self.frame);
         self.frame = caller;
-        Ok(result?)
+        result
     }
 
     fn block(&mut self, statements: &[Expr], ty: &Type) -> Flow {

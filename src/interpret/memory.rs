@@ -71,7 +71,7 @@ pub fn footprint<'a>(values: impl IntoIterator<Item = &'a Value>) -> u64 {
 #[inline]
 pub fn own_bytes(value: &Value) -> u64 {
     let (items, each) = match value {
-        Value::Record(fields) => (fields.len(), SLOT),
+        Value::Record(fields) | Value::Closure(_, fields) => (fields.len(), SLOT),
         Value::List(items) => (items.capacity(), SLOT),
         Value::Map(map) => (map.len(), ENTRY),
         Value::Dist(dist)

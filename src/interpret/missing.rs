@@ -66,7 +66,7 @@ impl Machine<'_> {
         let needed = match (builtin, operands) {
             // `x == x` is how a program asks whether `x` has a value.
             (Builtin::Compare(Equal | NotEqual), [a, b]) if is_same(a, b) => &[],
-            (Builtin::Some, _) => &[],
+            (Builtin::Some | Builtin::Closure(_), _) => &[],
             (Builtin::UnwrapOr, _) => &values[..1],
             _ => &values[..],
         };
@@ -84,6 +84,10 @@ impl Machine<'_> {
         let result = apply(builtin, &values)?;
         let is_in_doubt = match (builtin, needed) {
             (Builtin::Compare(_), _) => needed.iter().any(has_missing_part),
+            (Builtin::IndexOf, [Value::List(items), sought]) => {
+                has_missing_part(sought)
+                    || items.iter().take_while(|item| *item != sought).any(has_missing_part)
+            }
             (Builtin::In, _) if result == Value::Bool(true) => false,
             (Builtin::In, [key, Value::Map(_)]) | (Builtin::Get, [_, key]) => has_missing_part(key),
             (Builtin::In, _) => needed.iter().any(has_missing_part),

@@ -105,6 +105,25 @@ pub fn evaluate_result(
     machine.run(&[], expr)
 }
 
+/// Calls a function value at the time `now`, and gives also the work that it took.
+pub fn call(
+    program: &Program,
+    limits: &Limits,
+    now: f64,
+    function: &Value,
+    arguments: &[Value],
+) -> (Outcome<Value>, u64) {
+    struct Clock(f64);
+    impl Host for Clock {
+        fn query(&mut self, query: Query, _: &[Value]) -> Outcome<Value> {
+            (query == Query::Now).then_some(Value::Real(self.0)).ok_or_else(unavailable)
+        }
+    }
+    let mut host = Clock(now);
+    let mut machine = Machine::new(program, limits, &mut host);
+    (machine.call_value(function, arguments), machine.work)
+}
+
 /// The value of a constant, which is worked out on first use.
 pub fn constant(program: &Program, limits: &Limits, id: ConstId) -> Outcome<Value> {
     let constant = &program[id];

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use crate::ir::print::Printer;
 use crate::ir::{Program, Type, Value, with_stack};
 
 /// What lies deeper than this, or comes after this many values, is shown as `...`.
@@ -63,6 +64,23 @@ impl Writer<'_> {
                 self.between(["some(", ")"], [value], |writer, value| writer.value(value, ty))
             }
             (Value::Function(id), _) => write!(text, "{}", program[*id].header.name),
+            (Value::Closure(id, captured), _) => {
+                let function = Printer::for_pieces(program, None).closure_alone(*id, ty);
+                let function = function.lines().map(str::trim).collect::<Vec<_>>().join(" ");
+                if captured.is_empty() {
+                    return text.write_str(&function);
+                }
+                let types = program[*id].type_arguments_for(ty).unwrap_or_default();
+                let captures = program[*id].captures().iter().zip(captured.iter());
+                self.between(
+                    [&format!("({function} where "), ")"],
+                    captures,
+                    |writer, (field, value)| {
+                        write!(writer.text, "{} = ", field.header.name)?;
+                        writer.value(value, &field.ty.substitute(&types))
+                    },
+                )
+            }
             (Value::Dist(dist), _) => text.write_str(&dist.written(&mut String::from).0),
             (Value::Part(_), _) => text.write_str("<part>"),
             (Value::Saved(_), Type::Saved(model)) => {

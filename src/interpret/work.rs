@@ -13,6 +13,10 @@ pub fn of_items(items: u64) -> u64 {
     items / ITEMS_PER_UNIT
 }
 
+pub fn of_sorting(items: usize) -> u64 {
+    of_items(items as u64 * u64::from(items.max(1).ilog2()))
+}
+
 /// Of going through a list or a map once.
 pub fn of_value(value: &Value) -> u64 {
     of_items(match value {

@@ -1,6 +1,6 @@
 //! The operations of the language. Brackets list an operation's operands.
 
-use super::{Declaration, ModelType, Name, PortId, StatId};
+use super::{ClosureId, Declaration, ModelType, Name, PortId, StatId};
 
 /// An arithmetic operator. Operands have one type: the checker widens first, and for `/` always to
 /// `real`.
@@ -125,6 +125,12 @@ pub enum Builtin {
     InRange {
         inclusive: bool,
     },
+    /// `xs + ys`: (list, list) of one type.
+    Concat,
+    /// `xs.index_of(x)`: (list, item) to an option.
+    IndexOf,
+    /// (its captures): a function that is written in place.
+    Closure(ClosureId),
     /// `m.get(key)`: (map, key) to an option.
     Get,
     /// (map) to a list.
@@ -190,6 +196,27 @@ pub enum Reducer {
     Any,
     All,
     First,
+    /// The clause is one `for` over a list, and the comprehension's item is the key of each of the
+    /// list's items: an `int`, a `text`, or a `real`, for which NaN is a fault.
+    ByKey(KeyOrder),
+}
+
+/// What is made of the items of a list by their keys. Of equal keys, the first comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyOrder {
+    Least,
+    Greatest,
+    Sorted,
+}
+
+impl KeyOrder {
+    pub fn method(self) -> &'static str {
+        match self {
+            Self::Least => "min_by",
+            Self::Greatest => "max_by",
+            Self::Sorted => "sorted_by",
+        }
+    }
 }
 
 /// A question to whoever runs the code: the pruner or the simulator. An `int` answer to a

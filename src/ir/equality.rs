@@ -100,6 +100,7 @@ fn same_contents<'a, const EXACT: bool>(
         (Value::Record(a), Value::Record(b)) => {
             a.len() == b.len() && a.iter().zip(&b[..]).all(same)
         }
+        (Value::Closure(a, x), Value::Closure(b, y)) => a == b && x.iter().zip(&y[..]).all(same),
         (Value::List(a), Value::List(b)) => a.len() == b.len() && a.iter().zip(&**b).all(same),
         (Value::Map(a), Value::Map(b)) if a.len() != b.len() => false,
         (Value::Map(a), Value::Map(b)) if EXACT => flat(a).zip(flat(b)).all(same),
@@ -151,7 +152,9 @@ impl Value {
             Value::Function(id) => id.hash(state),
             Value::Part(handle) => handle.hash(state),
             Value::Map(map) => map.len().hash(state),
-            Value::Record(fields) => hash_all(fields.iter(), left, state),
+            Value::Record(fields) | Value::Closure(_, fields) => {
+                hash_all(fields.iter(), left, state)
+            }
             Value::List(items) => hash_all(items.iter(), left, state),
             Value::Option(inner) => hash_all(inner.as_deref().into_iter(), left, state),
             Value::Unit | Value::Dist(_) | Value::Saved(_) => {}

@@ -17,6 +17,9 @@ pub struct Expr {
     pub span: Span,
 }
 
+/// Stands for the position of `..record` among the fields of a record.
+pub const REST: u32 = u32::MAX;
+
 /// A local variable. Ids are small, and distinct among the locals that are in scope together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Local {
@@ -37,7 +40,8 @@ pub enum ExprKind {
     Field(Box<Expr>, u32),
     /// `xs[i]` or `m[key]`. Assigning to a key that is missing adds it; reading one is a fault.
     Index(Box<Expr>, Box<Expr>),
-    /// Every field with its position, in the order written, then the defaults.
+    /// Every field with its position, in the order written, then the defaults. Or, last and at the
+    /// position [`REST`], a record that gives the other fields.
     Record(Vec<(u32, Expr)>),
     List(Vec<Expr>),
     Map(Vec<(Expr, Expr)>),

@@ -1,6 +1,8 @@
 //! Typed indices into the tables of a program and of a model.
 
-use super::{Aspect, Const, Enum, Function, Method, Model, Port, Program, Record, Stat, Var};
+use super::{
+    Aspect, Closure, Const, Enum, Function, Method, Model, Port, Program, Record, Stat, Var,
+};
 
 macro_rules! ids {
     ($($id:ident => $owner:ident.$table:ident: $item:ty;)*) => {$(
@@ -22,6 +24,7 @@ ids! {
     EnumId => Program.enums: Enum;
     ConstId => Program.consts: Const;
     FunctionId => Program.functions: Function;
+    ClosureId => Program.closures: Closure;
     ModelId => Program.models: Model;
     AspectId => Model.aspects: Aspect;
     PortId => Model.ports: Port;

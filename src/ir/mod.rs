@@ -5,6 +5,7 @@
 //! to depends on the design.
 
 mod builtin;
+mod closure;
 mod equality;
 mod experiment;
 mod expr;
@@ -21,6 +22,7 @@ mod value;
 use std::sync::OnceLock;
 
 pub use builtin::*;
+pub use closure::*;
 pub use equality::*;
 pub use experiment::*;
 pub use expr::*;
@@ -44,6 +46,7 @@ pub struct Program {
     pub enums: Vec<Enum>,
     pub consts: Vec<Const>,
     pub functions: Vec<Function>,
+    pub closures: Vec<Closure>,
     pub models: Vec<Model>,
     /// Those of the root file only.
     pub experiments: Vec<Experiment>,

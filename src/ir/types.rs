@@ -80,3 +80,30 @@ impl Type {
         fields.iter().map(move |field| field.ty.substitute(arguments))
     }
 }
+
+/// Sets each parameter in `pattern` to what stands at its place in `actual`.
+pub fn infer_arguments(pattern: &Type, actual: &Type, arguments: &mut [Type]) {
+    let mut all = |patterns: &[Type], actuals: &[Type]| {
+        patterns
+            .iter()
+            .zip(actuals)
+            .for_each(|(pattern, actual)| infer_arguments(pattern, actual, arguments));
+    };
+    let one = std::slice::from_ref::<Type>;
+    match (pattern, actual) {
+        (Type::Parameter(position), _) => arguments[*position as usize] = actual.clone(),
+        (Type::List(a), Type::List(b)) | (Type::Option(a), Type::Option(b)) => all(one(a), one(b)),
+        (Type::Record(_, a), Type::Record(_, b)) => all(a, b),
+        (Type::Map(a, c), Type::Map(b, d)) => {
+            [(a, b), (c, d)].into_iter().for_each(|(a, b)| all(one(a), one(b)))
+        }
+        (Type::Function(a, c), Type::Function(b, d)) => {
+            all(a, b);
+            all(one(c), one(d));
+        }
+        (Type::Part(Some(a)), Type::Part(Some(b))) | (Type::Saved(a), Type::Saved(b)) => {
+            all(&a.type_arguments, &b.type_arguments);
+        }
+        _ => {}
+    }
+}

@@ -12,7 +12,7 @@ use hashlink::LinkedHashMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{DistKind, FunctionId, Name, with_stack};
+use super::{ClosureId, DistKind, FunctionId, Name, with_stack};
 
 /// A value in two words. A compound one is reference-counted, and copied on write.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +30,8 @@ pub enum Value {
     Map(Arc<Map>),
     Option(Option<Arc<Value>>),
     Function(FunctionId),
+    /// With what it has captured.
+    Closure(ClosureId, Arc<Fields>),
     Dist(Arc<Dist>),
     /// A handle; its meaning belongs to whoever runs the code.
     Part(u64),
@@ -62,14 +64,14 @@ impl FromIterator<Value> for Fields {
     }
 }
 
-/// Only records let a type hold itself, so this is where dropping must not recurse.
+/// Only records and closures let a type hold itself, so this is where dropping must not recurse.
 impl Drop for Fields {
     fn drop(&mut self) {
         let pending = &mut self.0;
         while let Some(value) = pending.pop() {
             let mut defer = |inner: Value| pending.extend(inner.storage().map(|_| inner));
             match value {
-                Value::Record(fields) => Arc::into_inner(fields)
+                Value::Record(fields) | Value::Closure(_, fields) => Arc::into_inner(fields)
                     .into_iter()
                     .for_each(|mut fields| fields.0.drain(..).for_each(&mut defer)),
                 Value::List(items) => Arc::into_inner(items).into_iter().flatten().for_each(defer),
@@ -151,7 +153,7 @@ impl Value {
     #[inline]
     pub fn storage(&self) -> Option<Allocation> {
         Some(match self {
-            Value::Record(fields) => Allocation::of(fields),
+            Value::Record(fields) | Value::Closure(_, fields) => Allocation::of(fields),
             Value::List(items) => Allocation::of(items),
             Value::Map(map) => Allocation::of(map),
             Value::Option(Some(inner)) => Allocation::of(inner),
@@ -174,7 +176,7 @@ impl Value {
                 None => visit(inner),
             };
             match value {
-                Value::Record(fields) => fields.iter().for_each(meet),
+                Value::Record(fields) | Value::Closure(_, fields) => fields.iter().for_each(meet),
                 Value::List(items) => items.iter().for_each(meet),
                 Value::Map(map) => map.keys().chain(map.values()).for_each(meet),
                 Value::Option(inner) => inner.as_deref().into_iter().for_each(meet),

@@ -81,6 +81,7 @@ arguments!(1: A);
 arguments!(2: A B);
 arguments!(3: A B C);
 arguments!(4: A B C D);
+arguments!(5: A B C D E);
 arguments!(6: A B C D E F);
 
 impl Emitter<'_, '_> {

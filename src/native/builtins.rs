@@ -13,6 +13,9 @@ use crate::runtime::ShapeKind;
 impl Emitter<'_, '_> {
     pub fn builtin(&mut self, expr: &Expr, builtin: Builtin, operands: &[Expr]) -> Emit {
         use Builtin as B;
+        if let B::Closure(id) = builtin {
+            return self.closure(expr, id, operands);
+        }
         // These two would build an object only to use it once.
         if let (B::Len | B::IsEmpty, ExprKind::Query(Query::Inbox(port), index)) =
             (builtin, &operands[0].kind)
@@ -38,6 +41,8 @@ impl Emitter<'_, '_> {
                     .map(|(some, other)| self.builder.ins().select(option[0], *some, *other))
                     .collect())
             }
+            (B::Concat, [first, second]) => self.concat(expr, first[0], second[0]),
+            (B::IndexOf, [list, sought]) => self.index_of(&operands[0], list[0], sought),
             (B::Get, [map, key]) => self.lookup(expr, &operands[0], map, key),
             _ => match self.one_word_builtin(expr, builtin, operands, &values)? {
                 Some(word) => Ok(vec![word]),

@@ -9,13 +9,15 @@ use cranelift_codegen::ir::{InstBuilder, Value as Ssa};
 use cranelift_module::{FuncId, Module};
 
 use super::emitter::{CallFrame, Emit, Emitter, Words, machine_type};
+use super::intrinsics::OperationKind;
+use super::lvalues::Lvalue;
 use super::unit::CompilationUnit;
 use crate::interpret::{faults, unavailable};
 use crate::ir::{
-    Callee, Expr, ExprKind, Function, FunctionId, MethodId, Outcome, Type, substitute_all,
-    with_stack,
+    Builtin, CLOSURE_BIT, Callee, ClosureId, Expr, ExprKind, Function, FunctionId, MethodId,
+    Outcome, Type, infer_arguments, substitute_all, with_stack,
 };
-use crate::runtime::{Context, ShapeRef};
+use crate::runtime::{Context, ShapeRef, Word};
 use crate::source::Span;
 
 /// Routines with up to this many nodes, those of the routines inlined into them included, are
@@ -25,11 +27,23 @@ const LARGEST_INLINED: usize = 90;
 /// Calls that nest no deeper than this, and so do not recurse, are not counted towards the limit.
 const SHALLOW_CALLS: usize = 16;
 
-/// A method, or a function with its type arguments.
+/// A method, or a function or a closure with its type arguments.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Routine {
     Function(FunctionId, Arc<[Type]>),
+    Closure(ClosureId, Arc<[Type]>),
     Method(MethodId),
+}
+
+impl Routine {
+    /// What a function value that stands for it has as its id.
+    fn word(&self) -> Option<Word> {
+        match self {
+            Self::Function(id, _) => Some(id.0.into()),
+            Self::Closure(id, _) => Some(CLOSURE_BIT | Word::from(id.0)),
+            Self::Method(_) => None,
+        }
+    }
 }
 
 /// What decides whether a routine is inlined.
@@ -55,6 +69,7 @@ impl<'a> CompilationUnit<'a> {
     fn function(&self, routine: &Routine) -> (&'a Function, Arc<[Type]>) {
         match routine {
             Routine::Function(id, types) => (&self.program[*id], Arc::clone(types)),
+            Routine::Closure(id, types) => (&self.program[*id].function, Arc::clone(types)),
             Routine::Method(id) => {
                 (&self.model[*id].function, Arc::clone(&self.layout.model.type_arguments))
             }
@@ -124,14 +139,22 @@ impl<'a> CompilationUnit<'a> {
     /// A generic function may fit a call inside itself with ever larger types. No program passes
     /// it there, since the checker refuses such recursion, so that chain is cut short.
     fn functions_of_type(&mut self, wanted: Type) -> Vec<Routine> {
-        let (functions, costing) = (&self.program.functions, &self.costing);
+        let (program, costing) = (self.program, &self.costing);
         let all = self.function_values.entry(wanted).or_insert_with_key(|wanted| {
-            let fitting = |(id, function)| {
-                let types = type_arguments_for(function, wanted)?;
-                let open = costing.iter().filter(|open| **open == id).count();
-                (types.is_empty() || open < 2).then_some(Routine::Function(id, types))
+            let functions = (0..).map(FunctionId).zip(&program.functions).filter_map(|(id, it)| {
+                Some(Routine::Function(id, type_arguments_for(it, wanted)?))
+            });
+            let closures =
+                (0..).map(ClosureId).zip(&program.closures).filter(|(_, it)| it.is_laid_out);
+            let closures = closures
+                .filter_map(|(id, it)| Some(Routine::Closure(id, it.type_arguments_for(wanted)?)));
+            let is_short = |routine: &Routine| match routine {
+                Routine::Function(_, types) | Routine::Closure(_, types) if !types.is_empty() => {
+                    costing.iter().filter(|open| Some(**open) == routine.word()).count() < 2
+                }
+                _ => true,
             };
-            (0..).map(FunctionId).zip(functions).filter_map(fitting).collect()
+            functions.chain(closures).filter(is_short).collect()
         });
         all.clone()
     }
@@ -144,9 +167,7 @@ impl<'a> CompilationUnit<'a> {
         self.costs.insert(routine.clone(), InlineCost::UNBOUNDED);
         let (function, types) = self.function(routine);
         let outer = self.costing.len();
-        if let Routine::Function(id, _) = routine {
-            self.costing.push(*id);
-        }
+        self.costing.extend(routine.word());
         let cost = with_stack(|| self.estimate_cost(&function.body, &types));
         self.costing.truncate(outer);
         self.costs.insert(routine.clone(), cost);
@@ -182,36 +203,78 @@ impl Emitter<'_, '_> {
                 self.invoke(&candidates[0], &arguments, expr.span)?
             }
             Callee::Value(function) => {
-                let chosen = self.word(function)?;
-                let arguments = self.operands(arguments)?.concat();
-                self.invoke_one_of(expr, &candidates, chosen, &arguments)?
+                let operands: Vec<_> = std::iter::once(&**function).chain(arguments).collect();
+                self.invoke_one_of(expr, &candidates, &operands)?
             }
         };
         Ok(self.temporary(&shape, words))
     }
 
+    /// A function that is written in place, with copies of its captures.
+    pub fn closure(&mut self, expr: &Expr, id: ClosureId, captures: &[Expr]) -> Emit {
+        if !self.unit.program[id].is_laid_out {
+            return self.delegate(expr, OperationKind::Apply(Builtin::Closure(id)), captures);
+        }
+        let (words, shape) = (self.operands(captures)?.concat(), self.shape(&expr.ty)?);
+        let value = [self.blank(&shape)[0], self.int((CLOSURE_BIT | Word::from(id.0)) as i64)];
+        let variables = self.owning_variables(&shape, &value);
+        if !captures.is_empty() {
+            let record = shape.captures_of(id).ok_or_else(unavailable)?;
+            self.retain(&record, &words);
+            self.push(&Lvalue::Variables(variables[..1].to_vec()), record, &words, expr.span)?;
+        }
+        Ok(self.get(&variables))
+    }
+
+    /// `operands` are a function value and its arguments.
     fn invoke_one_of(
         &mut self,
         expr: &Expr,
         candidates: &[Routine],
-        chosen: Ssa,
-        arguments: &[Ssa],
+        operands: &[&Expr],
     ) -> Emit<(Words, ShapeRef)> {
-        let shape = self.shape(&expr.ty)?;
+        let values = self.operands(operands.iter().copied())?;
+        let (function, shape) = (self.shape(&operands[0].ty)?, self.shape(&expr.ty)?);
+        let (environment, chosen) = (values[0][0], values[0][function.width() - 1]);
         let (result, [after]) = (self.variables(&shape), self.blocks());
         for routine in candidates {
-            let Routine::Function(id, _) = routine else { continue };
+            let Some(word) = routine.word() else { continue };
             let [next] = self.blocks();
-            let is_chosen = self.builder.ins().icmp_imm_s(IntCC::Equal, chosen, i64::from(id.0));
+            let is_chosen = self.builder.ins().icmp_imm_s(IntCC::Equal, chosen, word as i64);
             self.proceed_if(is_chosen, next);
             self.lead_to(after, |emitter| {
-                let (words, _) = emitter.invoke(routine, arguments, expr.span)?;
+                let mut arguments = values[1..].concat();
+                if let Routine::Closure(id, _) = routine
+                    && let Some(record) = function.captures_of(*id).filter(|it| it.width() > 0)
+                {
+                    let first = emitter.int(0);
+                    arguments.extend(emitter.item(environment, first, &record));
+                }
+                let (words, _) = emitter.invoke(routine, &arguments, expr.span)?;
                 emitter.set(&result, &words);
                 Ok(())
             })?;
             self.builder.switch_to_block(next);
         }
-        self.lead_to(after, |emitter| emitter.fail(expr.span, &[], |_, _| unavailable()))?;
+        let compiled = candidates.iter().filter(|it| matches!(it, Routine::Closure(..))).count();
+        self.lead_to(after, |emitter| {
+            if compiled == function.closures().len() {
+                return emitter.fail(expr.span, &[], |_, _| unavailable());
+            }
+            let task =
+                OperationKind::Call(Arc::clone(emitter.unit.shapes.program()), emitter.unit.limits);
+            emitter.scoped(|emitter| {
+                let words = emitter.delegate_words(
+                    expr,
+                    task,
+                    operands.iter().copied(),
+                    &values.concat(),
+                )?;
+                emitter.retain(&shape, &words);
+                emitter.set(&result, &words);
+                Ok(())
+            })
+        })?;
         self.builder.switch_to_block(after);
         Ok((self.get(&result), shape))
     }
@@ -283,10 +346,15 @@ impl Emitter<'_, '_> {
     /// Emits the body of `routine` here.
     fn expand(&mut self, routine: &Routine, mut arguments: &[Ssa]) -> Emit<(Words, ShapeRef)> {
         let (function, types) = self.unit.function(routine);
+        let locals = if let Routine::Closure(id, _) = routine {
+            Some(&self.unit.program[*id].locals)
+        } else {
+            None
+        };
         self.in_frame(types, &function.result, &function.body, |emitter| {
             for (id, parameter) in (0..).zip(&function.parameters) {
                 let (own, rest) = arguments.split_at(emitter.shape(&parameter.ty)?.width());
-                emitter.bind(id, own);
+                emitter.bind(locals.map_or(id, |locals| locals[id as usize].id), own);
                 arguments = rest;
             }
             Ok(())
@@ -332,33 +400,6 @@ fn type_arguments_for(function: &Function, wanted: &Type) -> Option<Arc<[Type]>>
     let parameters = function.parameters.iter().map(|parameter| parameter.ty.clone()).collect();
     let declared = Type::Function(parameters, Arc::new(function.result.clone()));
     let mut arguments = vec![Type::Unit; function.type_parameters.len()];
-    infer(&declared, wanted, &mut arguments);
+    infer_arguments(&declared, wanted, &mut arguments);
     (declared.substitute(&arguments) == *wanted).then(|| arguments.into())
-}
-
-/// Sets each parameter in `pattern` to what stands at its place in `actual`.
-fn infer(pattern: &Type, actual: &Type, arguments: &mut [Type]) {
-    let mut all = |patterns: &[Type], actuals: &[Type]| {
-        patterns
-            .iter()
-            .zip(actuals)
-            .for_each(|(pattern, actual)| infer(pattern, actual, arguments));
-    };
-    let one = std::slice::from_ref::<Type>;
-    match (pattern, actual) {
-        (Type::Parameter(position), _) => arguments[*position as usize] = actual.clone(),
-        (Type::List(a), Type::List(b)) | (Type::Option(a), Type::Option(b)) => all(one(a), one(b)),
-        (Type::Record(_, a), Type::Record(_, b)) => all(a, b),
-        (Type::Map(a, c), Type::Map(b, d)) => {
-            [(a, b), (c, d)].into_iter().for_each(|(a, b)| all(one(a), one(b)))
-        }
-        (Type::Function(a, c), Type::Function(b, d)) => {
-            all(a, b);
-            all(one(c), one(d));
-        }
-        (Type::Part(Some(a)), Type::Part(Some(b))) | (Type::Saved(a), Type::Saved(b)) => {
-            all(&a.type_arguments, &b.type_arguments);
-        }
-        _ => {}
-    }
 }

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, Value as Ssa};
 use super::emitter::{Emit, Emitter, Words};
 use super::intrinsics::{self, Operation, OperationKind};
 use crate::interpret::{self, NoHost, faults};
-use crate::ir::{Builtin, Expr, ExprKind, Outcome, Type, Value, with_stack};
+use crate::ir::{Builtin, Expr, ExprKind, Outcome, REST, Type, Value, with_stack};
 use crate::runtime::ShapeKind;
 
 impl Emitter<'_, '_> {
@@ -49,6 +49,14 @@ impl Emitter<'_, '_> {
             K::Index(container, key) => self.index(expr, container, key),
             K::Record(fields) => {
                 let values = self.operands(fields.iter().map(|field| &field.1))?;
+                if let ([given @ .., (REST, _)], Some(rest)) = (&fields[..], values.last()) {
+                    let mut words = rest.clone();
+                    for ((position, _), value) in given.iter().zip(&values) {
+                        let (at, _) = self.field(expr, *position)?;
+                        words[at..at + value.len()].copy_from_slice(value);
+                    }
+                    return Ok(words);
+                }
                 let mut placed: Vec<_> = fields.iter().map(|field| field.0).zip(values).collect();
                 placed.sort_by_key(|field| field.0);
                 Ok(placed.into_iter().flat_map(|field| field.1).collect())
@@ -91,9 +99,10 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// Constant folding: the value of a list or distribution that is the same every time.
+    /// Constant folding: the value of a list, distribution or function that is the same every time.
     pub fn folded(&self, expr: &Expr) -> Option<Value> {
-        let builds_object = matches!(expr.ty, Type::Dist | Type::List(_) | Type::Map(..));
+        let builds_object =
+            matches!(expr.ty, Type::Dist | Type::List(_) | Type::Map(..) | Type::Function(..));
         (builds_object && !expr.any(&mut |inner| !is_constant(inner))).then(|| {
             interpret::evaluate(self.unit.program, &self.unit.limits, &mut NoHost, &[], expr).ok()
         })?
@@ -140,15 +149,15 @@ impl Emitter<'_, '_> {
     }
 
     /// The same for operands that have been evaluated to `words`.
-    pub fn delegate_words(
+    pub fn delegate_words<'e>(
         &mut self,
         expr: &Expr,
         task: OperationKind,
-        operands: &[Expr],
+        operands: impl IntoIterator<Item = &'e Expr>,
         words: &[Ssa],
     ) -> Emit {
         let operands =
-            operands.iter().map(|operand| self.shape(&operand.ty)).collect::<Emit<_>>()?;
+            operands.into_iter().map(|operand| self.shape(&operand.ty)).collect::<Emit<_>>()?;
         let result = self.shape(&expr.ty)?;
         let operation = self.unit.keep(Operation { task, operands, result });
         let (operation, buffer) = (self.address(operation), self.spill(words, result.width()));

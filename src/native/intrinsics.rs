@@ -5,11 +5,15 @@
 //! words that hold values of the shapes named. It changes only lists and maps that it holds a count
 //! of, checks indices first, and reads ports only in a transition with messages.
 
+use std::sync::Arc;
+
 use rand_distr::{Distribution, Exp1};
 use smallvec::SmallVec;
 
 use crate::interpret::{self, Stream, work};
-use crate::ir::{Action, Builtin, Dist, DistKind, Fault, Outcome, Query, Type, Value};
+use crate::ir::{
+    Action, Builtin, Dist, DistKind, Fault, Limits, Outcome, Program, Query, Type, Value,
+};
 use crate::runtime::{
     self, Context, InstanceRef, KernelRequest, MapShape, MapWords, Object, ShapeKind, ShapeRef,
     Tally, ValueShape, Word,
@@ -35,6 +39,8 @@ pub enum OperationKind {
     Widen(Type),
     Query(Query, Type),
     Action(Action),
+    /// (function, its arguments)
+    Call(Arc<Program>, Limits),
 }
 
 impl OperationKind {
@@ -103,6 +109,14 @@ pub unsafe extern "C-unwind" fn perform(
         OperationKind::Widen(to) => Ok(interpret::widen(operands[0].clone(), to)),
         OperationKind::Query(query, ty) => serve(KernelRequest::Query(*query, ty)),
         OperationKind::Action(action) => serve(KernelRequest::Action(action)),
+        OperationKind::Call(program, limits) => {
+            // SAFETY: nothing else refers to the context meanwhile.
+            let context = unsafe { &mut *context };
+            let (result, work) =
+                interpret::call(program, limits, context.now, &operands[0], &operands[1..]);
+            context.count_work(work);
+            result
+        }
     };
     // SAFETY: the kernel has returned, so nothing else refers to the context.
     let context = unsafe { &mut *context };
@@ -189,6 +203,66 @@ pub unsafe extern "C-unwind" fn contains(
         let sought = sought.words(&item);
         (0..list.len()).any(|at| runtime::equal(item, list.item(at, item.width()), sought)).into()
     }
+}
+
+/// The position of the first item that equals `sought`, or -1.
+pub unsafe extern "C-unwind" fn index_of(
+    context: &mut Context,
+    item: ShapeRef,
+    list: Object,
+    mut sought: Spilled,
+) -> i64 {
+    count_items(context, list.len());
+    // SAFETY: as in `contains`.
+    let found = unsafe {
+        let sought = sought.words(&item);
+        (0..list.len()).find(|at| runtime::equal(item, list.item(*at, item.width()), sought))
+    };
+    found.map_or(-1, |at| at as i64)
+}
+
+pub unsafe extern "C-unwind" fn concat(
+    context: &mut Context,
+    item: ShapeRef,
+    first: Object,
+    second: Object,
+) -> Option<Object> {
+    let length = first.len() + second.len();
+    count_items(context, length);
+    // SAFETY: the items below the lengths hold values of the shape `item`.
+    let joined = unsafe {
+        let words = |at: usize| match at.checked_sub(first.len()) {
+            None => first.item(at, item.width()),
+            Some(at) => second.item(at, item.width()),
+        };
+        context.heap.list_of_copies(item, (0..length).map(words))
+    };
+    context.unless_fault(joined)
+}
+
+/// A copy of `list` in the stable order of `keys`, which has one for each item and no NaN.
+pub unsafe extern "C-unwind" fn sort(
+    context: &mut Context,
+    item: ShapeRef,
+    list: Object,
+    key: ShapeRef,
+    keys: Object,
+) -> Option<Object> {
+    context.count_work(work::of_sorting(list.len()));
+    // SAFETY: both lists have these lengths and shapes, and a key is one word.
+    let sorted = unsafe {
+        let mut keyed: SmallVec<[_; 16]> =
+            (0..list.len()).map(|at| (keys.item(at, 1)[0], at)).collect();
+        match key.kind {
+            ShapeKind::Real => keyed.sort_by(|a, b| {
+                (f64::from_bits(a.0) + 0.0).total_cmp(&(f64::from_bits(b.0) + 0.0))
+            }),
+            ShapeKind::Text => keyed.sort_by(|a, b| order_texts(a.0, b.0).cmp(&0)),
+            _ => keyed.sort_by_key(|(key, _)| *key as i64),
+        }
+        context.heap.list_of_copies(item, keyed.iter().map(|(_, at)| list.item(*at, item.width())))
+    };
+    context.unless_fault(sorted)
 }
 
 /// The position of the key's value, or -1.

@@ -122,6 +122,9 @@ impl Emitter<'_, '_> {
         item: &Expr,
         clauses: &[Clause],
     ) -> Emit {
+        if let (Reducer::ByKey(wanted), [Clause::For(each)]) = (reducer, clauses) {
+            return self.by_key(whole, wanted, each, item);
+        }
         let shape = self.shape(&whole.ty)?;
         let before = if reducer == Reducer::All { vec![self.int(1)] } else { self.blank(&shape) };
         let (accumulator, zero) = (self.owning_variables(&shape, &before), self.int(0));
@@ -181,6 +184,7 @@ impl Emitter<'_, '_> {
                     whole.span,
                 );
             }
+            Reducer::ByKey(_) => return Err(interpret::unavailable().into()),
             Reducer::First => {
                 self.set(accumulator, &value);
                 return self.leave_to(done);

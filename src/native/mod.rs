@@ -18,6 +18,7 @@ mod emitter;
 mod entry_points;
 mod expressions;
 mod intrinsics;
+mod list_methods;
 mod loops;
 mod lvalues;
 mod numbers;

@@ -17,7 +17,7 @@ use super::Code;
 use super::calls::{InlineCost, Routine};
 use super::emitter::{Emit, Emitter};
 use super::unwind::UnwindTable;
-use crate::ir::{ConstId, Fault, FunctionId, Limits, Model, Outcome, Program, Type};
+use crate::ir::{ConstId, Fault, Limits, Model, Outcome, Program, Type};
 use crate::runtime::{Heap, Layout, Shapes, Word};
 
 pub struct CompilationUnit<'a> {
@@ -34,8 +34,8 @@ pub struct CompilationUnit<'a> {
     pub routines: FxHashMap<Routine, FuncId>,
     pub undefined: Vec<(Routine, FuncId)>,
     pub costs: FxHashMap<Routine, InlineCost>,
-    /// The functions that are being costed, outermost first.
-    pub costing: Vec<FunctionId>,
+    /// The [words](Routine::word) of the functions that are being costed, outermost first.
+    pub costing: Vec<Word>,
     /// What a function value of each type may be.
     pub function_values: FxHashMap<Type, Vec<Routine>>,
     pub constants: FxHashMap<ConstId, Vec<Word>>,

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Heap, MapWords, Object, ShapeKind, ShapeRef, ValueShape, Word};
-use crate::ir::{Fault, FunctionId, Name, Outcome, Value};
+use crate::ir::{CLOSURE_BIT, ClosureId, Fault, FunctionId, Name, Outcome, Value};
 
 /// Most values fit without an allocation.
 type Words = SmallVec<[Word; 8]>;
@@ -44,6 +44,7 @@ impl Reader {
                 ShapeKind::Text => Value::Text(text_of(words[0])),
                 ShapeKind::Enum => Value::Enum(words[0] as u32),
                 ShapeKind::Function => Value::Function(FunctionId(words[0] as u32)),
+                ShapeKind::Closure(_) => self.closure(Object::from_word(words[0]), words[1]),
                 ShapeKind::Part => Value::Part(words[0]),
                 ShapeKind::Boxed => Object::from_word(words[0]).value().clone(),
                 ShapeKind::Record(_) => {
@@ -57,6 +58,17 @@ impl Reader {
                 ShapeKind::Map(_) => self.map(MapWords::from_words(words)),
             }
         }
+    }
+
+    fn closure(&mut self, environment: Object, id: Word) -> Value {
+        if id & CLOSURE_BIT == 0 {
+            return Value::Function(FunctionId(id as u32));
+        }
+        let captured = match &self.list(environment) {
+            Value::List(one) if let Some(Value::Record(fields)) = one.front() => Arc::clone(fields),
+            _ => Arc::new(std::iter::empty().collect()),
+        };
+        Value::Closure(ClosureId(id as u32), captured)
     }
 
     fn map(&mut self, map: MapWords) -> Value {
@@ -108,7 +120,8 @@ impl Reader {
     }
 }
 
-/// A list that has its room but not yet its items, which are those of a list or a map.
+/// A list that has its room but not yet its items, which are those of a list or a map, or the
+/// captures of a closure.
 type Unfilled<'a> = SmallVec<[(Object, ShapeRef, &'a Value); 2]>;
 
 impl Heap {
@@ -119,6 +132,14 @@ impl Heap {
         self.outline(shape, value, words, &mut unfilled)?;
         while let Some((list, item, source)) = unfilled.pop() {
             let mut words = Words::from_elem(0, item.width());
+            if let Value::Closure(_, captured) = source {
+                for ((at, field), value) in item.fields().zip(captured.iter()) {
+                    self.outline(&field, value, &mut words[at..], &mut unfilled)?;
+                }
+                // SAFETY: the list is new, and was made with room for one item.
+                unsafe { list.push(&words) };
+                continue;
+            }
             let push = |value| {
                 self.outline(&item, value, &mut words, &mut unfilled)?;
                 // SAFETY: the list is new, and was made with room for these items.
@@ -158,6 +179,18 @@ impl Heap {
             (ShapeKind::Text, Value::Text(text)) => words[0] = text.address() as Word,
             (ShapeKind::Enum, Value::Enum(variant)) => words[0] = Word::from(*variant),
             (ShapeKind::Function, Value::Function(id)) => words[0] = Word::from(id.0),
+            (ShapeKind::Closure(_), Value::Function(id)) => {
+                words[..2].copy_from_slice(&[Object::empty().word(), Word::from(id.0)])
+            }
+            (_, Value::Closure(id, captured)) => {
+                let item = shape.captures_of(*id).ok_or_else(|| {
+                    Fault::new("this function has another type than is expected here")
+                })?;
+                let environment =
+                    if captured.is_empty() { Object::empty() } else { self.new_list(item, 1)? };
+                unfilled.extend((!captured.is_empty()).then_some((environment, item, value)));
+                words[..2].copy_from_slice(&[environment.word(), CLOSURE_BIT | Word::from(id.0)]);
+            }
             (ShapeKind::Part, Value::Part(handle)) => words[0] = *handle,
             (ShapeKind::Record(_), Value::Record(fields)) => {
                 for ((at, field), value) in shape.fields().zip(fields.iter()) {

@@ -37,6 +37,7 @@ unsafe fn same<'a>(agenda: &mut Worklist<Pair<'a>>, pair @ (shape, a, b): Pair<'
             ShapeKind::Option(inner) => {
                 a[0] == b[0] && (a[0] == 0 || same(agenda, (*inner, &a[1..], &b[1..])))
             }
+            ShapeKind::Closure(_) => a[1] == b[1] && same_contents(agenda, pair),
             ShapeKind::List(_) | ShapeKind::Map(_) => {
                 Object::from_word(a[0]).len() == Object::from_word(b[0]).len()
                     && same_contents(agenda, pair)
@@ -46,7 +47,7 @@ unsafe fn same<'a>(agenda: &mut Worklist<Pair<'a>>, pair @ (shape, a, b): Pair<'
 }
 
 /// # Safety
-/// As for [`equal`], with two lists or two maps of one length.
+/// As for [`equal`], with two lists or two maps of one length, or two closures of one id.
 unsafe fn same_contents<'a>(
     agenda: &mut Worklist<Pair<'a>>,
     pair @ (shape, a, b): Pair<'a>,

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::{Object, Word};
-use crate::ir::{Fault, Outcome, Program, Type};
+use crate::ir::{ClosureId, Fault, Outcome, Program, Type};
 
 /// Records of records grow exponentially, and generated code copies them word by word.
 const WIDEST_VALUE: usize = 10_000;
@@ -34,7 +34,11 @@ pub enum ShapeKind {
     Real,
     Text,
     Enum,
+    /// Of a type that no closure of the program has.
     Function,
+    /// Any other function: its environment, then its id. The environment is a list, empty or of one
+    /// record of the captures. For each closure of this type, the shape of that record.
+    Closure(OnceLock<Vec<(ClosureId, ShapeRef)>>),
     Part,
     /// An object that holds a whole [`crate::ir::Value`].
     Boxed,
@@ -88,6 +92,19 @@ impl ValueShape {
         if let ShapeKind::List(item) = &self.kind { item.get().copied() } else { None }
     }
 
+    /// The closures that a value may be, each with the shape of its captures.
+    pub fn closures(&self) -> &[(ClosureId, ShapeRef)] {
+        if let ShapeKind::Closure(all) = &self.kind {
+            all.get().map_or(&[], Vec::as_slice)
+        } else {
+            &[]
+        }
+    }
+
+    pub fn captures_of(&self, closure: ClosureId) -> Option<ShapeRef> {
+        self.closures().iter().find(|(id, _)| *id == closure).map(|(_, shape)| *shape)
+    }
+
     pub fn map(&self) -> Option<MapShape> {
         if let ShapeKind::Map(map) = &self.kind { map.get().copied() } else { None }
     }
@@ -123,13 +140,25 @@ pub struct Shapes {
     /// The interpreter works on `Value`s, so for it every value is kept in a box.
     all_boxed: bool,
     known: FxHashMap<Type, Arc<ValueShape>>,
-    /// Lists and maps whose contents have no shape yet.
+    /// Those of the captures of closures, which have no type.
+    unnamed: Vec<Arc<ValueShape>>,
+    /// Lists, maps and closures whose contents have no shape yet.
     open: Vec<(Type, ShapeRef)>,
 }
 
 impl Shapes {
     pub fn new(program: Arc<Program>, all_boxed: bool) -> Self {
-        Self { program, all_boxed, known: FxHashMap::default(), open: Vec::new() }
+        Self {
+            program,
+            all_boxed,
+            known: FxHashMap::default(),
+            unnamed: Vec::new(),
+            open: Vec::new(),
+        }
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
     }
 
     /// The shape of a type that holds no type parameters.
@@ -151,9 +180,25 @@ impl Shapes {
                 let position = self.outline(&Type::Int)?;
                 cell.get_or_init(|| MapShape { key, value, position });
             }
+            (_, ShapeKind::Closure(cell)) => drop(cell.set(self.closures_of(ty)?)),
             _ => {}
         }
         Ok(())
+    }
+
+    fn closures_of(&mut self, ty: &Type) -> Outcome<Vec<(ClosureId, ShapeRef)>> {
+        let (program, mut all) = (Arc::clone(&self.program), Vec::new());
+        for (id, closure) in (0..).map(ClosureId).zip(&program.closures) {
+            let Some(types) = closure.type_arguments_for(ty) else { continue };
+            // The shape of a `dist` is a box, which holds any value.
+            let stored =
+                |ty: &Type| if closure.is_laid_out { ty.substitute(&types) } else { Type::Dist };
+            let fields = closure.captures().iter().map(|field| self.outline(&stored(&field.ty)));
+            let shape = shape_of(ShapeKind::Record(fields.collect::<Outcome<_>>()?))?;
+            all.push((id, ShapeRef(NonNull::from(&*shape))));
+            self.unnamed.push(shape);
+        }
+        Ok(all)
     }
 
     /// A shape whose lists and maps may still be open.
@@ -161,16 +206,9 @@ impl Shapes {
         if let Some(shape) = self.known.get(ty) {
             return Ok(ShapeRef(NonNull::from(&**shape)));
         }
-        let kind = crate::ir::with_stack(|| self.kind(ty))?;
-        let words = words_of(&kind);
-        if words.len() > WIDEST_VALUE {
-            let message = format!("a record holds more than {WIDEST_VALUE} values");
-            return Err(Fault::new(message).help("keep them in a list"));
-        }
-        let objects = (0..words.len()).filter(|at| words[*at] == WordKind::Object).collect();
-        let shape = Arc::new(ValueShape { kind, words, objects });
+        let shape = shape_of(crate::ir::with_stack(|| self.kind(ty))?)?;
         let reference = ShapeRef(NonNull::from(&*shape));
-        if matches!(shape.kind, ShapeKind::List(_) | ShapeKind::Map(_)) {
+        if matches!(shape.kind, ShapeKind::List(_) | ShapeKind::Map(_) | ShapeKind::Closure(_)) {
             self.open.push((ty.clone(), reference));
         }
         self.known.insert(ty.clone(), shape);
@@ -186,6 +224,11 @@ impl Shapes {
             Type::Real => ShapeKind::Real,
             Type::Text => ShapeKind::Text,
             Type::Enum(_) => ShapeKind::Enum,
+            Type::Function(..)
+                if self.program.closures.iter().any(|it| it.type_arguments_for(ty).is_some()) =>
+            {
+                ShapeKind::Closure(OnceLock::new())
+            }
             Type::Function(..) => ShapeKind::Function,
             Type::Part(_) => ShapeKind::Part,
             Type::Dist | Type::Saved(_) => ShapeKind::Boxed,
@@ -202,6 +245,16 @@ impl Shapes {
     }
 }
 
+fn shape_of(kind: ShapeKind) -> Outcome<Arc<ValueShape>> {
+    let words = words_of(&kind);
+    if words.len() > WIDEST_VALUE {
+        let message = format!("a record holds more than {WIDEST_VALUE} values");
+        return Err(Fault::new(message).help("keep them in a list"));
+    }
+    let objects = (0..words.len()).filter(|at| words[*at] == WordKind::Object).collect();
+    Ok(Arc::new(ValueShape { kind, words, objects }))
+}
+
 fn words_of(kind: &ShapeKind) -> Vec<WordKind> {
     match kind {
         ShapeKind::Unit => Vec::new(),
@@ -216,6 +269,7 @@ fn words_of(kind: &ShapeKind) -> Vec<WordKind> {
         ShapeKind::Real => vec![WordKind::Real],
         ShapeKind::Boxed | ShapeKind::List(_) => vec![WordKind::Object],
         ShapeKind::Map(_) => vec![WordKind::Object; 3],
+        ShapeKind::Closure(_) => vec![WordKind::Object, WordKind::Int],
         ShapeKind::Record(fields) => fields.iter().flat_map(|field| field.words.clone()).collect(),
         ShapeKind::Option(inner) => [&[WordKind::Int], &inner.words[..]].concat(),
     }

@@ -1,6 +1,7 @@
 //! The kernel and both engines, through the binary.
 
 mod behaviour;
+mod closures;
 mod decimal_times;
 mod distributions;
 mod far_calls;

@@ -18,6 +18,8 @@ fn collatz(n: int, depth: int) -> int { if depth == 0 { n } else if n % 2 == 0 {
 fn twice(n: int) -> int { 2 * n }
 fn less(n: int) -> int { n - 1 }
 fn through(f: fn(int) -> int, n: int) -> int { f(f(n)) }
+fn both<T>(f: fn(T) -> T, g: fn(T) -> T) -> fn(T) -> T { |x| g(f(x)) }
+fn offset<T>(xs: list<T>) -> fn(int) -> int { |n| n + xs.len() }
 "#;
 
 /// Each type: its spelling, then leaves, then compound forms. `$x` is an expression of type `x`,
@@ -31,28 +33,37 @@ const TYPES: &[(char, &str, &[&str], &[&str])] = &[
         "through(if $b { twice } else { less }, $i)", "swapped(Pair { left: $i, right: $i }).left", "bump($I)", "$m.get($i).unwrap_or(4)",
         "(match $p { Phase::idle => $i, Phase::busy | Phase::down => $i })", "(match $o { some(1) => $i, some(#i) if $b => #, _ => $i })",
         "(match $t { \"a\" => 1, _ => $i })", "({ @I.push($i); @@.pop_front() })", "round(uniform_int(0, 5).sample())", "pick(primes, [1, 2, 0, 1])", "c.count",
+        "through($f, $i)", "@f($i)", "$I.index_of($i).unwrap_or(-1)", "($I + [$i]).max_by($f)", "sum(#.count for # in cs)",
     ]),
     ('r', "real", &["0.5", "(-2.25)", "now", "1e3", "l.last"], &[
         "($r + $r)", "($r - $i)", "($r * $r)", "($i / $i)", "($r % 1.5)", "abs($r)", "sqrt($r)", "exp(min($r, 5))", "ln(abs($r) + 1)", "pow($r, 2)",
         "min($r, $r)", "max($r, $i)", "$j.born", "mean(#i / 2 for # in $I)", "$d.sample()", "$d.mean", "normal($i, 1).sample()",
         "exponential(abs($i)).sample()", "t.mean", "l.mean", "t.sd", "t.quantile(0.3)", "min(remaining, 5)",
+        "ts[$i % 2].mean", "ls[$i % 3].last", "t.share_below($r)", "ts[1].share_below(2)", "($d - $i).sample()",
     ]),
     ('b', "bool", &["true", "false"], &[
         "($i < $i)", "($r >= $r)", "($r != $r)", "($b && $b)", "($b || $b)", "(!$b)", "($I == $I)", "($j != $j)", "($o == $o)", "($m == $m)", "($t < $t)",
-        "($i in $I)", "($i in $m)", "($i in 0..=2)", "($j in $J)", "$L.is_empty()", "$o.is_some()", "($p == $p)", "chance(0.5)", "any(#i > $i for # in $I)",
+        "($i in $I)", "($i in $m)", "($i in 0..=2)", "($j in $J)", "$L.is_empty()", "$o.is_some()", "($p == $p)", "($f == $f)", "chance(0.5)", "any(#i > $i for # in $I)",
         "all(#I.len() < 2 for # in $L)",
     ]),
     ('t', "text", &["\"a\"", "\"b\"", "\"é\""], &["nth($n.keys(), $i, $t)"]),
     ('p', "Phase", &["Phase::idle", "Phase::busy", "Phase::down"], &["pick([Phase::idle, $p], [1, 1])"]),
-    ('d', "dist", &["exponential(2)", "triangular(0, 1, 4)", "discrete([1, 5], [1, 3])"], &["uniform(0, 1 + abs($i))", "empirical([$i, 2.5])"]),
-    ('j', "Job", &["(Job { id: 1, born: 2 })"], &["(Job { tags: $I, born: $r, id: $i })", "nth($J, $i, $j)", "$O.unwrap_or($j)"]),
+    ('d', "dist", &["exponential(2)", "triangular(0, 1, 4)", "discrete([1, 5], [1, 3])"], &[
+        "uniform(0, 1 + abs($i))", "empirical([$i, 2.5])", "($i + $d / 3)", "($i * $d)", "normal($i % 9, 2).truncate(min = 7)",
+        "beta(0.5, 1 + abs($i))", "pert(0, 1, 4)", "binomial(abs($i), 0.3)", "geometric(0.4).truncate(max = abs($i))", "histogram([0, 1, 3], [1, abs($i)])",
+    ]),
+    ('f', "fn(int) -> int", &["twice", "less", "(|n: int| n % 3)"], &[
+        "(|n: int| (n + @i + @I.len() + floor(now)) % 99)", "({ let #f = $f; |n: int| #(n) % 7 })", "both($f, $f)", "offset($J)",
+    ]),
+    ('j', "Job", &["(Job { id: 1, born: 2 })"], &["(Job { tags: $I, born: $r, id: $i })", "nth($J, $i, $j)", "$O.unwrap_or($j)", "(Job { tags: $I, ..$j })", "($J + [$j]).min_by(|job| job.id % 3)"]),
     ('o', "option<int>", &["some(1)", "no_int"], &["some($i)", "$m.get($i)"]),
     ('O', "option<Job>", &["no_job"], &["some($j)"]),
     ('I', "list<int>", &["primes", "[1, 2]", "no_ints"], &[
         "[$i, $i]", "short([#i + $i for # in $I if $b])", "$j.tags", "nth($L, $i, $I)", "$m.keys()", "$m.values()", "$n.get($t).unwrap_or($I)",
         "first(#I for # in [$I, $I])", "swapped(Pair { left: $I, right: $I }).right",
+        "short($I + $I)", "$I.sorted()", "$I.sorted_by($f)",
     ]),
-    ('J', "list<Job>", &["[Job { id: 4, born: 0.5, tags: [9] }]"], &["[$j, $j]", "short([#j for # in $J if #.id != $i])"]),
+    ('J', "list<Job>", &["[Job { id: 4, born: 0.5, tags: [9] }]"], &["[$j, $j]", "short([#j for # in $J if #.id != $i])", "$J.sorted_by(|job| job.tags.len() - @i * job.id)"]),
     ('L', "list<list<int>>", &["[[1], [2, 3]]"], &["[$I]", "$n.values()", "short([$I for #i in 0..2])"]),
     ('m', "map<int, int>", &["[1: 2, 3: 4]"], &["[$i: $i, $i: $i]"]),
     ('n', "map<text, list<int>>", &["[\"a\": [1]]"], &["[$t: $I, $t: $I]"]),
@@ -69,6 +80,7 @@ const STATEMENTS: &[&str] = &[
     "for #i in 0..3 { $s if $b { break; } }", "for #j in short(@J) { @@.push(#); }", "if let some(#j) = $O { $s }", "if $b { let #I = $I; $s I0 = #; }",
     "if $b { var #L = $L; #.push($I); $s L0 = #; }", "if $b { var #j = $j; #.tags.push(1); $s j1 = #; }", "if $b && $b && $b { return; }",
     "t.record($i);", "l.add($i);", "l.set($i);", "c.add(1);",
+    "ts[$i % 2].record($i);", "ls[$i % 3].add($i);", "for #i in 0..cs.len() { cs[#].add($i % 5); }",
 ];
 
 struct Generator {
@@ -151,7 +163,7 @@ impl Generator {
         let body: String = (0..14).map(|_| self.statement(3)).collect();
         format!(
             "{PRELUDE} const no_int: option<int> = none; const no_job: option<Job> = none; const no_ints: list<int> = [];
-            atomic Top {{ {members} stat t: tally; stat l: level; stat c: counter;
+            atomic Top {{ {members} stat t: tally; stat l: level; stat c: counter; stat ts[2]: tally; stat ls[3]: level; stat cs[2]: counter;
                 fn bump(xs: list<int>) -> int {{ I0.push(xs.len()); I1 = short(xs); sum(xs) % 100 }}
                 init {{ hold 1; }}
                 output {{ {sends} }}

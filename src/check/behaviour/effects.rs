@@ -40,11 +40,27 @@ pub struct Effects {
     vars: Vec<(VarId, MethodId, Span)>,
     callers: Graph<MethodId>,
     calls: Vec<(Stage, MethodId, ast::Name)>,
+    /// Those in the keys of `min_by` and its like, which may only read.
+    pub key_calls: Vec<(MethodId, ast::Name)>,
     /// The place of the last error, so that one mistake is reported once.
     refused: Option<Span>,
 }
 
 impl Effect {
+    fn only_reads(self) -> bool {
+        use Effect::{Bound, Clock, Elapsed, EndTime, Inbox, ReadsState};
+        matches!(self, Elapsed | Inbox | Clock | EndTime | Bound | ReadsState)
+    }
+
+    /// The error for having it in a function that is written in place.
+    fn refusal_in_place(self, text: &str, span: Span) -> Diagnostic {
+        let message = format!("a function that is written in place cannot {}", self.verb(text));
+        Diagnostic::error("E0409", span, message).help(match self {
+            Effect::Draws => "draw it beforehand, and keep it in a `let` or in the item",
+            _ => "it only works out a value; make the change where it is called",
+        })
+    }
+
     fn is_allowed(self, stage: Stage) -> bool {
         use Stage::{
             Confluent, Expectation, External, Handler, Init, Initialiser, Internal, Measure, Output,
@@ -248,7 +264,7 @@ impl Effects {
         sources: &Sources,
         sink: &mut DiagnosticSink,
     ) {
-        let Effects { mut direct, mut vars, callers, calls, .. } = std::mem::take(self);
+        let Effects { mut direct, mut vars, callers, calls, key_calls, .. } = std::mem::take(self);
         direct.sort_by_key(|(effect, ..)| *effect);
         let propagate = |same: &[(Effect, MethodId, Span)]| {
             (same[0].0, callers.propagate(same.iter().map(|&(_, id, at)| (id, at))))
@@ -257,6 +273,19 @@ impl Effects {
             direct.chunk_by(|a, b| a.0 == b.0).map(propagate).collect();
         vars.sort_by_key(|(var, ..)| std::cmp::Reverse(*var));
         let latest = callers.propagate(vars.iter().map(|&(var, id, at)| (id, (var, at))));
+        for (method, name) in key_calls {
+            let mut forbidden = effects.iter().filter(|(effect, _)| !effect.only_reads());
+            if let Some((effect, at)) =
+                forbidden.find_map(|(it, all)| Some((it, *all.get(&method)?)))
+            {
+                let error = effect.refusal_in_place(sources.slice(at), name.span);
+                sink.report(
+                    error
+                        .label(name.span, format!("this calls `{}`", name.text))
+                        .label(at, "which leads here"),
+                );
+            }
+        }
         for (stage, method, name) in calls {
             let mut forbidden = effects.iter().filter(|(effect, _)| !effect.is_allowed(stage));
             let found =
@@ -289,6 +318,9 @@ fn too_early(model: &Model, var: VarId, span: Span) -> Diagnostic {
 impl Checker<'_> {
     /// Requires that the code at `span` may have `effect`.
     pub fn require_effect(&mut self, effect: Effect, span: Span) {
+        if self.cx.in_place.is_some() && !effect.only_reads() {
+            return self.sink.report(effect.refusal_in_place(self.sources.slice(span), span));
+        }
         self.cx.reads_run |= matches!(effect, Effect::ReadsState | Effect::EndTime);
         self.effects.require(effect, self.cx.stage, span, self.sources, &mut self.sink);
     }

@@ -238,7 +238,7 @@ impl Checker<'_> {
         let (item, ty) = match reducer {
             Reducer::Count => (item, Type::Int),
             Reducer::Any | Reducer::All => (self.coerce(item, &Type::Bool, None), Type::Bool),
-            Reducer::First | Reducer::List => {
+            Reducer::First | Reducer::List | Reducer::ByKey(_) => {
                 let ty = item.ty.clone();
                 (item, ty)
             }

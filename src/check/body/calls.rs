@@ -8,7 +8,7 @@ use crate::check::resolve::items::{Item, ItemEntry, wrong_kind};
 use crate::check::types::arguments::{GivenArgument, Signature, Substitution, given};
 use crate::check::types::is_unknown;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Callee, Expr, ExprKind, FunctionId, ModelId, ModelType, ModelUse, Type};
+use crate::ir::{Callee, Expr, ExprKind, FunctionId, ModelId, ModelType, ModelUse, REST, Type};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -152,7 +152,16 @@ impl Checker<'_> {
         let function = &self.program[model][id].function;
         let result = function.result.clone();
         let signature = Signature::new(name, function.header.span, &[], &function.parameters);
-        self.effects.note_call(id, self.cx.stage, name, &mut self.sink);
+        match self.cx.in_place {
+            Some(function) if function.is_kept => {
+                self.sink.report(super::closures::calls_method(name))
+            }
+            Some(_) if !self.sink.is_muted() => self.effects.key_calls.push((id, name)),
+            _ => {}
+        }
+        if self.cx.in_place.is_none_or(|function| !function.is_kept) {
+            self.effects.note_call(id, self.cx.stage, name, &mut self.sink);
+        }
         let applied = self.apply(&signature, &given(args), Substitution::new(0), None);
         let values =
             self.fill_in_defaults(applied, |program| &program[model][id].function.parameters, span);
@@ -163,6 +172,7 @@ impl Checker<'_> {
         &mut self,
         name: ast::Name,
         fields: &[(ast::Name, ast::Expr)],
+        rest: Option<&ast::Expr>,
         hint: Option<&Type>,
         span: Span,
     ) -> Expr {
@@ -176,16 +186,39 @@ impl Checker<'_> {
             },
             None => Err(self.unknown_name(name, NameKind::Type)),
         };
-        let Ok((id, known)) = found else {
-            self.check_and_discard(fields.iter().map(|(_, value)| value));
+        let Ok((id, mut known)) = found else {
+            self.check_and_discard(fields.iter().map(|(_, value)| value).chain(rest));
             return broken(span);
         };
+        let rest = rest.map(|source| {
+            let value = self.expr(source, hint.filter(|hint| **hint != Type::Unit));
+            match &value.ty {
+                Type::Record(other, arguments) if *other == id && known.is_empty() => {
+                    known = arguments.clone()
+                }
+                _ if known.len() < self.program[id].type_parameters.len() => {
+                    if !is_unknown(&value.ty) {
+                        let message = format!(
+                            "expected a `{}` after `..`, found {}",
+                            name.text,
+                            self.describe(&value.ty)
+                        );
+                        self.sink.report(Diagnostic::error("E0301", value.span, message));
+                    }
+                    known = vec![Type::Unknown; self.program[id].type_parameters.len()].into();
+                    return broken(value.span);
+                }
+                _ => {}
+            }
+            self.coerce(value, &Type::Record(id, known.clone()), Some(name.span))
+        });
         let record = &self.program[id];
         let count = record.type_parameters.len();
-        let signature = Signature {
+        let mut signature = Signature {
             noun: "field",
             ..Signature::new(name, record.header.span, &record.type_parameters, &record.fields)
         };
+        signature.slots.iter_mut().for_each(|slot| slot.optional |= rest.is_some());
         let pattern = Type::Record(id, (0..count as u32).map(Type::Parameter).collect());
         let hint = hint.filter(|hint| matches!(hint, Type::Record(other, _) if *other == id));
         let args: Vec<_> =
@@ -197,13 +230,13 @@ impl Checker<'_> {
             hint.map(|hint| (&pattern, hint)),
         );
         let ty = Type::Record(id, applied.type_arguments.clone());
-        let values =
-            self.fill_in_defaults(applied, |program| &program[id].fields, span).into_iter();
-        typed(
-            ExprKind::Record(values.map(|(position, value)| (position as u32, value)).collect()),
-            ty,
-            span,
-        )
+        let values = if rest.is_some() {
+            applied.values
+        } else {
+            self.fill_in_defaults(applied, |program| &program[id].fields, span)
+        };
+        let values = values.into_iter().map(|(position, value)| (position as u32, value));
+        typed(ExprKind::Record(values.chain(rest.map(|rest| (REST, rest))).collect()), ty, span)
     }
 
     /// `Server<Order>(service = 2.0)`.

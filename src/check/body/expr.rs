@@ -52,7 +52,10 @@ impl Checker<'_> {
                     span,
                 )
             }
-            Source::Record { name, fields } => self.record(*name, fields, hint, span),
+            Source::Record { name, fields, rest } => {
+                self.record(*name, fields, rest.as_deref(), hint, span)
+            }
+            Source::Closure { params, body } => self.closure(params, body, hint, span),
             Source::Call { name, args } => self.call(*name, args, hint, span),
             Source::Method { base, name, args } => self.method(base, *name, args, span),
             Source::Unary { op, operand } => self.unary(*op, operand, span),

@@ -9,7 +9,7 @@ use crate::check::types::display::TypePrinter;
 use crate::check::types::{is_open, is_unknown};
 use crate::check::{Checker, Symbol, SymbolKind};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Builtin, Comparison, Expr, ExprKind, Mutation, Type};
+use crate::ir::{Builtin, Comparison, Expr, ExprKind, KeyOrder, Mutation, Type};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -17,6 +17,7 @@ use crate::syntax::ast;
 enum MethodOperation {
     Read(Builtin),
     Change(Mutation),
+    Order(KeyOrder),
 }
 
 struct BuiltInMethod {
@@ -26,7 +27,7 @@ struct BuiltInMethod {
 }
 
 /// The names of the methods of all types.
-pub const METHODS: [&str; 18] = [
+pub const METHODS: [&str; 23] = [
     "len",
     "is_empty",
     "contains",
@@ -36,6 +37,11 @@ pub const METHODS: [&str; 18] = [
     "insert",
     "remove",
     "clear",
+    "index_of",
+    "sorted",
+    "sorted_by",
+    "min_by",
+    "max_by",
     "get",
     "keys",
     "values",
@@ -48,7 +54,7 @@ pub const METHODS: [&str; 18] = [
 ];
 
 /// What other languages call a method, and what it is called here.
-const SYNONYMS: [(&str, &str); 11] = [
+const SYNONYMS: [(&str, &str); 19] = [
     ("count", "len"),
     ("length", "len"),
     ("size", "len"),
@@ -60,10 +66,19 @@ const SYNONYMS: [(&str, &str); 11] = [
     ("contains_key", "contains"),
     ("draw", "sample"),
     ("next", "sample"),
+    ("index", "index_of"),
+    ("position", "index_of"),
+    ("sort", "sorted"),
+    ("sort_by", "sorted_by"),
+    ("sort_by_key", "sorted_by"),
+    ("min_by_key", "min_by"),
+    ("max_by_key", "max_by"),
+    ("truncated", "truncate"),
 ];
 
 fn method_of(ty: &Type, name: &str) -> Option<BuiltInMethod> {
-    use MethodOperation::{Change, Read};
+    use MethodOperation::{Change, Order, Read};
+    let key = |item: &Type| vec![("key", Type::Function([item.clone()].into(), Type::Real.into()))];
     let own = |ty: &Type| ty.clone();
     let (operation, parameters, result) = match (ty, name) {
         (Type::List(_) | Type::Map(..), "len") => (Read(Builtin::Len), vec![], Type::Int),
@@ -83,6 +98,13 @@ fn method_of(ty: &Type, name: &str) -> Option<BuiltInMethod> {
         (Type::List(item), "remove") => {
             (Change(Mutation::Remove), vec![("index", Type::Int)], own(item))
         }
+        (Type::List(item), "index_of") => {
+            (Read(Builtin::IndexOf), vec![("item", own(item))], option_of(Type::Int))
+        }
+        (Type::List(_), "sorted") => (Order(KeyOrder::Sorted), vec![], own(ty)),
+        (Type::List(item), "sorted_by") => (Order(KeyOrder::Sorted), key(item), own(ty)),
+        (Type::List(item), "min_by") => (Order(KeyOrder::Least), key(item), own(item)),
+        (Type::List(item), "max_by") => (Order(KeyOrder::Greatest), key(item), own(item)),
         (Type::Map(key, value), "insert") => {
             (Change(Mutation::Insert), vec![("key", own(key)), ("value", own(value))], Type::Unit)
         }
@@ -202,9 +224,12 @@ impl Checker<'_> {
 
         let declared = Some(self.declared_at(&receiver));
         let signature = Signature { declared, ..Signature::built_in(name, &method.parameters) };
-        let mut operands = self.all_arguments(&signature, args);
         match method.operation {
+            MethodOperation::Order(wanted) => {
+                typed(self.by_key(receiver, wanted, name, args), method.result, span)
+            }
             MethodOperation::Change(mutation) => {
+                let operands = self.all_arguments(&signature, args);
                 self.require_changeable(&receiver, span);
                 typed(
                     ExprKind::Mutate { place: Box::new(receiver), mutation, operands },
@@ -213,6 +238,7 @@ impl Checker<'_> {
                 )
             }
             MethodOperation::Read(function) => {
+                let mut operands = self.all_arguments(&signature, args);
                 if function == Builtin::Sample {
                     self.require_effect(Effect::Draws, span);
                 }
@@ -265,6 +291,14 @@ impl Checker<'_> {
                     name.span,
                     fixed,
                 ));
+            }
+            _ if let Some((_, taker)) =
+                self.cx.assumed.iter().find(|(at, _)| *at == self.declared_at(base)) =>
+            {
+                error.help(format!(
+                    "that type is only the default of `{taker}`; state yours, as in `|{}: Job|`",
+                    self.sources.slice(base.span)
+                ))
             }
             _ if is_function => {
                 error.help(format!("write `{}({})`", name.text, self.sources.slice(base.span)))

@@ -3,10 +3,13 @@
 
 pub mod builtins;
 mod calls;
+mod captures;
+mod closures;
 mod control;
 mod distributions;
 mod expr;
 pub mod methods;
 mod operators;
+mod ordering;
 mod patterns;
 pub mod statements;

@@ -68,7 +68,9 @@ impl Checker<'_> {
             );
             let error = match (&wrong.ty, operation) {
                 (Type::Text, "+" | "+=") => error.help("texts cannot be joined"),
-                (Type::List(_), "+" | "+=") => error.help("`.push(item)` adds to a list"),
+                (Type::List(_), "+" | "+=") => {
+                    error.help("`.push(item)` adds to a list, and `xs = xs + ys;` joins two")
+                }
                 (Type::Bool, _) => error.help("to count it, write `if condition { 1 } else { 0 }`"),
                 (ty, _) => self.advise(error, wrong.span, ty, &Type::Real),
             };
@@ -88,7 +90,15 @@ impl Checker<'_> {
     ) -> Expr {
         let span = left.span.to(right.span);
         if let Some(operator) = arithmetic(op) {
-            let operands = vec![self.expr(left, None), self.expr(right, None)];
+            let first = self.expr(left, None);
+            let second = self.expr(right, Some(&first.ty).filter(|ty| matches!(ty, Type::List(_))));
+            let operands = vec![first, second];
+            if operator == Arithmetic::Add
+                && operands.iter().all(|it| matches!(it.ty, Type::List(_)))
+            {
+                let (operands, ty) = self.unify(operands, None, "these lists");
+                return builtin(Builtin::Concat, operands, ty, span);
+            }
             if operands.iter().any(|operand| operand.ty == Type::Dist) {
                 return self.transform(operator, op.symbol(), operands, span);
             }

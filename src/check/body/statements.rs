@@ -111,6 +111,16 @@ impl Checker<'_> {
     }
 
     fn return_statement(&mut self, source: Option<&ast::Expr>, span: Span) -> Option<Expr> {
+        if self.cx.in_place.is_some() {
+            let error = Diagnostic::error(
+                "E0409",
+                span,
+                "a function that is written in place has no `return`",
+            );
+            return self.sink.refuse(
+                error.help("its value is that of its last expression; use `if` and `else`"),
+            );
+        }
         let Some((result, stated)) = self.cx.result.clone() else {
             return self.sink.refuse(Diagnostic::error(
                 "E0309",
@@ -204,6 +214,17 @@ impl Checker<'_> {
             _ if root.ty == Type::Unknown => return false,
             (ExprKind::Local(local), _) => {
                 match self.cx.locals.get(local.name).map(|variable| variable.binder) {
+                    Some(Binder::Var)
+                        if self.cx.in_place.is_some_and(|it| local.id < it.first_local) =>
+                    {
+                        let message = format!(
+                            "a function that is written in place cannot change `{}`",
+                            local.name
+                        );
+                        let help = "it only works out a value; make the change where it is called";
+                        self.sink.report(Diagnostic::error("E0409", span, message).help(help));
+                        return false;
+                    }
                     Some(Binder::Var) => return true,
                     Some(Binder::Let) => "declare it with `var` instead of `let`",
                     _ => "copy it into a `var` first, as in `var copy = value;`",

@@ -32,6 +32,10 @@ fn foreign_idiom(name: &str, wanted: NameKind) -> Option<&'static str> {
         ("index", NameKind::Value(_)) => {
             "`index` counts the copies of a multi-aspect, in their arguments and `attr`s"
         }
+        ("return", NameKind::Value(_)) => {
+            "to return a function without parameters, write `return (|| ...);`"
+        }
+        ("lambda", _) => "a function is written in place as `|job| job.due`",
         ("self" | "this", _) => "a model's own members are written without a prefix",
         ("len", NameKind::Function) => "write `xs.len()`",
         ("int", NameKind::Function) => "`floor`, `ceil` and `round` give an `int`",

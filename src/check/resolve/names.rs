@@ -188,6 +188,9 @@ impl Checker<'_> {
                 self.require_effect(Effect::EndTime, span);
                 return Some(query(Query::Unfinished, Vec::new(), Type::Int, span));
             }
+            "now" if self.cx.in_place.is_some_and(|function| function.is_kept) => {
+                return Some(query(Query::Now, Vec::new(), Type::Real, span));
+            }
             "now" => (Query::Now, Effect::Clock),
             "remaining" => (Query::Remaining, Effect::Clock),
             "elapsed" => (Query::Elapsed, Effect::Elapsed),

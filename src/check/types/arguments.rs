@@ -160,6 +160,29 @@ impl Substitution {
         self.0[position] = ty.map(|ty| (ty, true));
     }
 
+    /// Settles the type arguments that `pattern` mentions, and tells whether one took its default.
+    fn settle_within(&mut self, pattern: &Type, signature: &Signature, expected: &Self) -> bool {
+        let mut took_default = false;
+        for (position, parameter) in signature.type_parameters.iter().enumerate() {
+            if mentions(pattern, &mut |ty| *ty == Type::Parameter(position as u32)) {
+                let wanted = expected.0[position].clone().map(|(ty, _)| ty);
+                took_default |=
+                    self.0[position].is_none() && wanted.is_none() && parameter.default.is_some();
+                let default = parameter.default.as_ref().map(|ty| ty.substitute(&self.types()));
+                self.or(position, wanted.or(default));
+            }
+        }
+        took_default
+    }
+
+    /// `pattern`, left open where nothing is known yet.
+    fn open_hint(&self, pattern: &Type) -> Type {
+        let known = |binding: &Option<(Type, bool)>| {
+            binding.as_ref().map_or(Type::Never, |(ty, _)| ty.clone())
+        };
+        pattern.substitute(&self.0.iter().map(known).collect::<Vec<_>>())
+    }
+
     fn types(&self) -> Vec<Type> {
         self.0
             .iter()
@@ -219,16 +242,34 @@ impl Checker<'_> {
         for (binding, expectation) in substitution.0.iter_mut().zip(&expected.0) {
             *binding = binding.take().or(expectation.clone().filter(|(_, exact)| *exact));
         }
-        // A generic function as an argument needs the others to have settled its type.
+        // A function that is generic or written in place needs the others to have settled its type.
         let order: Vec<_> = placed.iter().map(|(position, _)| *position).collect();
-        placed.sort_by_key(|(_, arg)| self.is_generic_function(arg.value));
+        placed.sort_by_key(|(_, arg)| match &arg.value.kind {
+            ast::ExprKind::Closure { params, .. } => {
+                1 + u8::from(params.iter().any(|(_, ty)| ty.is_none()))
+            }
+            _ => 3 * u8::from(self.is_generic_function(arg.value)),
+        });
         let mut values = FxHashMap::default();
         for (position, arg) in placed {
             let pattern = &signature.slots[position].ty;
             if self.is_generic_function(arg.value) {
                 self.settle(signature, &mut substitution, &expected);
             }
-            let value = self.argument(arg, substitution.hint(pattern).as_ref(), signature.separate);
+            let hint = match (&arg.value.kind, pattern) {
+                (ast::ExprKind::Closure { params, .. }, Type::Function(types, _)) => {
+                    for ((name, _), ty) in
+                        params.iter().zip(types.iter()).filter(|it| it.0.1.is_none())
+                    {
+                        if substitution.settle_within(ty, signature, &expected) {
+                            self.cx.assumed.push((name.span, signature.name.text));
+                        }
+                    }
+                    Some(substitution.open_hint(pattern))
+                }
+                _ => substitution.hint(pattern),
+            };
+            let value = self.argument(arg, hint.as_ref(), signature.separate);
             substitution.infer_from(pattern, &value.ty, false);
             values.insert(position, value);
         }

@@ -155,6 +155,7 @@ impl<'a> Specialiser<'a> {
             enums: enums.clone(),
             consts: consts.clone(),
             functions: functions.clone(),
+            closures: self.family.closures.clone(),
             tests: tests.cloned().collect(),
             experiments,
             models: self.models,

@@ -151,7 +151,10 @@ impl Printer<'_> {
             K::Break => "break".into(),
             K::Continue => "continue".into(),
             K::Return(None) => "return".into(),
-            K::Return(Some(value)) => format!("return {}", self.expr(value)),
+            K::Return(Some(value)) => match self.expr(value) {
+                value if value.starts_with("||") => format!("return ({value})"),
+                value => format!("return {value}"),
+            },
             K::Assert { condition, message } => {
                 let message = message.map(|text| format!(", {}", quote_text(&text)));
                 format!("assert {}{}", self.expr(condition), message.unwrap_or_default())

@@ -5,7 +5,7 @@ use super::values::{bracketed, map_literal};
 use super::{ItemId, Printer};
 use crate::ir::{
     Action, Arithmetic, Builtin, Callee, Clause, Comparison, Each, Expr, ExprKind, Field, Iterable,
-    Mutation, Query, Reducer, Type, Value, with_stack,
+    Mutation, Query, REST, Reducer, Type, Value, with_stack,
 };
 use crate::syntax::quote_name;
 
@@ -113,7 +113,7 @@ impl Printer<'_> {
             }
             K::Or(a, b) => return self.binary(a, "||", b, Precedence::Or),
             K::And(a, b) => return self.binary(a, "&&", b, Precedence::And),
-            K::Builtin(builtin, operands) => return self.builtin(*builtin, operands),
+            K::Builtin(builtin, operands) => return self.builtin(*builtin, operands, &expr.ty),
             K::Query(query, operands) => return self.query(*query, operands),
             K::Call(callee, arguments) => self.call(callee, arguments),
             K::Mutate { place, mutation, operands } => self.mutation(place, *mutation, operands),
@@ -161,9 +161,12 @@ impl Printer<'_> {
         (level, format!("{left} {symbol} {}", self.operand(right, tighter)))
     }
 
-    fn builtin(&mut self, builtin: Builtin, operands: &[Expr]) -> Printed {
+    fn builtin(&mut self, builtin: Builtin, operands: &[Expr], ty: &Type) -> Printed {
         use Builtin as B;
-        let first = &operands[0];
+        let first = match builtin {
+            B::Closure(id) => return self.closure(id, operands, ty),
+            _ => &operands[0],
+        };
         let function = match builtin {
             B::Arithmetic(operator) | B::Transform(operator) => {
                 let is_sum = matches!(operator, Arithmetic::Add | Arithmetic::Subtract);
@@ -174,6 +177,9 @@ impl Printer<'_> {
                 let symbol = comparison_symbol(comparison);
                 return self.binary(first, symbol, &operands[1], Precedence::Comparison);
             }
+            B::Closure(_) => unreachable!("it may have no operand, and is printed above"),
+            B::Concat => return self.binary(first, "+", &operands[1], Precedence::Sum),
+            B::IndexOf => return self.method(first, "index_of", &operands[1..]),
             B::In => return self.binary(first, "in", &operands[1], Precedence::Comparison),
             B::InRange { inclusive } => {
                 let [x, start, end] =
@@ -265,6 +271,10 @@ impl Printer<'_> {
         let declared = &self.program[*id].fields;
         let mut fields = Vec::new();
         for (position, value) in values {
+            if *position == REST {
+                fields.push(format!("..{}", self.expr(value)));
+                continue;
+            }
             let field = &declared[*position as usize];
             if !is_default(value, field) {
                 let (name, value) = (quote_name(&field.header.name), self.expr(value));
@@ -300,6 +310,9 @@ impl Printer<'_> {
     }
 
     fn comprehension(&mut self, reducer: Reducer, item: &Expr, clauses: &[Clause]) -> String {
+        if let Reducer::ByKey(order) = reducer {
+            return self.by_key(order, item, clauses);
+        }
         let inside = match (plain_list(item, clauses), reducer) {
             (Some(list), reducer) if reducer != Reducer::List => self.expr(list),
             _ => {
@@ -316,7 +329,7 @@ impl Printer<'_> {
             }
         };
         let name = match reducer {
-            Reducer::List => return format!("[{inside}]"),
+            Reducer::List | Reducer::ByKey(_) => return format!("[{inside}]"),
             Reducer::Sum => "sum",
             Reducer::Mean => "mean",
             Reducer::Min => "min",

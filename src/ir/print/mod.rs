@@ -3,6 +3,7 @@
 //! A program first becomes an [`Outline`]: its declarations as data, with its code as text. Source,
 //! JSON and XML are all written from that, and the readers of JSON and XML build one.
 
+mod closure;
 mod code;
 mod dist;
 mod experiment;

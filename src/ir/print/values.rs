@@ -2,7 +2,9 @@
 
 use super::items::indent;
 use super::{ItemId, Printer};
-use crate::ir::{Arithmetic, Builtin, Callee, Dist, Expr, ExprKind, ModelType, Type, Value};
+use crate::ir::{
+    Arithmetic, Builtin, Callee, Dist, Expr, ExprKind, ModelType, Reducer, Type, Value,
+};
 use crate::syntax::{self, ast, quote_name, quote_text};
 
 /// A longer list gets a line for each item.
@@ -91,6 +93,7 @@ impl Printer<'_> {
             }
             (Value::Option(_), _) => self.word("none").into(),
             (Value::Function(id), _) => self.refer(ItemId::Function(*id)),
+            (Value::Closure(id, captured), _) => self.closure_value(*id, captured, ty),
             (Value::Dist(dist), _) => self.dist(dist),
             _ => "{}".into(),
         }
@@ -127,7 +130,9 @@ impl Printer<'_> {
     pub(super) fn shows_its_type(&self, expr: &Expr) -> bool {
         let shows = |expr: &Expr| expr.ty != Type::Never && self.shows_its_type(expr);
         match &expr.kind {
-            ExprKind::Widen(_) => false,
+            ExprKind::Widen(_) | ExprKind::Builtin(Builtin::Closure(_), _) => false,
+            ExprKind::Builtin(Builtin::Concat, operands) => operands.iter().any(shows),
+            ExprKind::Comprehension { reducer: Reducer::ByKey(_), .. } => true,
             ExprKind::Literal(value @ Value::Real(_)) => self
                 .spelling(expr, value)
                 .is_none_or(|it| it.contains(|c: char| c != '_' && !c.is_ascii_digit())),

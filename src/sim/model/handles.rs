@@ -23,6 +23,7 @@ fn renamed(value: &Value, new: &impl Fn(u64) -> u64, done: &mut FxHashMap<usize,
     let result = match value {
         Value::Part(handle) => Value::Part(new(*handle)),
         Value::Record(fields) => Value::Record(Arc::new(fields.iter().map(inner).collect())),
+        Value::Closure(id, all) => Value::Closure(*id, Arc::new(all.iter().map(inner).collect())),
         Value::List(items) => Value::list(items.iter().map(inner)),
         Value::Map(map) => Value::Map(Arc::new(
             map.iter().map(|(key, value)| (inner(key), inner(value))).collect(),

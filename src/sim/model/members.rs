@@ -247,7 +247,7 @@ fn has_type(program: &Program, value: &Value, ty: &Type, depth: u32) -> bool {
                 | (Value::Real(_), Type::Real)
                 | (Value::Text(_), Type::Text)
                 | (Value::Dist(_), Type::Dist)
-                | (Value::Function(_), Type::Function(..))
+                | (Value::Function(_) | Value::Closure(..), Type::Function(..))
                 | (Value::Part(_), Type::Part(_))
                 | (Value::Saved(_), Type::Saved(_))
         ),

@@ -113,10 +113,16 @@ pub enum ExprKind {
         value: Box<Expr>,
         clauses: Vec<Clause>,
     },
-    /// `Job { id: 1, born }`. The shorthand gives a `Name` with the span of the field.
+    /// `Job { id: 1, born, ..rest }`. The shorthand gives a `Name` with the span of the field.
     Record {
         name: Name,
         fields: Vec<(Name, Expr)>,
+        rest: Option<Box<Expr>>,
+    },
+    /// `|job, limit: real| body`
+    Closure {
+        params: Vec<(Name, Option<Type>)>,
+        body: Box<Expr>,
     },
     Field {
         base: Box<Expr>,

@@ -88,6 +88,17 @@ impl Formatter<'_> {
         }
     }
 
+    /// The parameters stay close to their bars.
+    pub(super) fn closure(&mut self, node: SyntaxNode) {
+        let mut left = node.first();
+        self.node(left);
+        for part in node.children().skip(1) {
+            let is_apart = left.rule() == Rule::COMMA || part.rule() == Rule::expr;
+            self.after(if is_apart { Gap::Space } else { Gap::None }, part);
+            left = part;
+        }
+    }
+
     /// A list with commas: on one line, or with a line and a comma for each element.
     pub(super) fn list(&mut self, node: SyntaxNode, padding: &'static str) {
         let mut parts: Vec<SyntaxNode> = node.children().skip(1).collect();

@@ -73,6 +73,7 @@ impl Formatter<'_> {
             if_expr => self.group(|this| this.if_chain(node)),
             child | alternative => self.part(node),
             arm => self.arm(node),
+            closure => self.closure(node),
             expr | head if node.children().any(|part| part.rule() == INFIX) => {
                 self.operation(&node.children().collect::<Vec<_>>());
             }
@@ -156,7 +157,7 @@ fn gap_between(left: SyntaxNode, right: SyntaxNode) -> Gap {
     match (left.rule(), right.rule()) {
         (_, SEMI | COMMA | COLON | DOT | PATH | LPAREN | RPAREN | RBRACKET)
         | (_, args | params | param_types | type_args | type_params | subscript | selector)
-        | (DOT | PATH | LPAREN | LBRACKET | PREFIX | MINUS, _)
+        | (DOT | DOTS | PATH | LPAREN | LBRACKET | PREFIX | MINUS, _)
         | (path, parenthesised) => Gap::None,
         (COMMA, _) | (_, inhibitors | IMMEDIATE | AFTER | SERVERS | WHEN | PLUS | BAR) => Gap::Fill,
         _ => Gap::Space,

@@ -155,7 +155,8 @@ impl Lowering<'_> {
             (ExprKind::Call { name: self.name(node), args: self.args(Some(args)) }, args)
         } else if let Some(record) = parts.accept(Rule::record) {
             let fields = self.each(record, Rule::initialiser, Self::initialiser);
-            (ExprKind::Record { name: self.name(node), fields }, record)
+            let rest = self.expr_in(record, Rule::rest).map(Box::new);
+            (ExprKind::Record { name: self.name(node), fields, rest }, record)
         } else if parts.accept(Rule::PATH).is_some() {
             let variant = parts.advance();
             (ExprKind::Variant { ty: self.name(node), variant: self.name(variant) }, variant)
@@ -182,6 +183,12 @@ impl Lowering<'_> {
             Rule::TRUE | Rule::FALSE => ExprKind::Bool(node.rule() == Rule::TRUE),
             Rule::parenthesised => self.expr(node.get(Rule::expr)).kind,
             Rule::brackets => self.brackets(node),
+            Rule::closure => ExprKind::Closure {
+                params: self.each(node, Rule::closure_param, |this, param| {
+                    (this.declared(param), this.type_after(param, Rule::COLON))
+                }),
+                body: Box::new(self.expr(node.get(Rule::expr))),
+            },
             Rule::block => ExprKind::Block(self.block(node)),
             Rule::if_expr => self.if_expr(&mut node.children(), span.after()),
             Rule::match_expr => self.match_expr(node),

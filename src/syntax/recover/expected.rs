@@ -120,7 +120,13 @@ fn list(expected: &[Rule]) -> Option<String> {
     for rule in expected.iter().filter(|rule| !(follows_value && continues_value(rule))) {
         let is_value = matches!(
             rule,
-            Rule::NAME | Rule::NUMERAL | Rule::TEXT | Rule::LPAREN | Rule::LBRACKET | Rule::LBRACE
+            Rule::NAME
+                | Rule::NUMERAL
+                | Rule::TEXT
+                | Rule::LPAREN
+                | Rule::LBRACKET
+                | Rule::LBRACE
+                | Rule::BAR
         ) || rule.is_keyword();
         if let Some(phrase) =
             phrase(*rule).filter(|phrase| !(wants_value && is_value || phrases.contains(phrase)))
@@ -141,13 +147,12 @@ fn phrase(rule: Rule) -> Option<String> {
         statement => "a statement",
         setting => "a setting",
         alternative => "an alternative",
-        expr | head | arg | PREFIX => "a value",
+        expr | head | arg | closure | PREFIX => "a value",
         ty => "a type",
         pattern | case | arm => "a pattern",
         arcs | arc | inhibitor => "a place",
-        NAME | WORD | path | model_ref | import | initialiser | parameter | field | type_param => {
-            "a name"
-        }
+        NAME | WORD | path | model_ref | import | initialiser | parameter | field | type_param
+        | closure_param => "a name",
         NUMERAL => "a number",
         TEXT => "text in double quotes",
         SEMI => "`;`",

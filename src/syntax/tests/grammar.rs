@@ -99,6 +99,7 @@ fn every_kind_of_depth_is_bounded() {
         ("const a = ", "if b { 1 } else ", "{ 2 }", "", ";"),
         ("const a = ", "if ", "b", " { c }", ";"),
         ("const a = ", "add b from ", "c", "", ";"),
+        ("const a = ", "|b| ", "c", "", ";"),
         ("const a = [b", " for b in c", "", "", "];"),
         ("type A = ", "list<", "int", ">", ";"),
         ("type A = ", "fn() -> ", "int", "", ";"),
