@@ -185,3 +185,24 @@ fn the_simpy_example_has_the_plateau_of_the_native_one() {
     assert_eq!(best["pool.server.count"], 7, "{best}");
     assert!((best["period"].as_f64().unwrap() - 10.0).abs() < 0.3, "{best}");
 }
+
+#[test]
+fn a_measure_that_is_a_list_is_answered_with_an_array() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = "atomic Desk { stat wait[2]: tally; }
+        experiment e for Desk { measure waits = [w.mean for w in wait]; measure worst = max(waits); }";
+    std::fs::write(folder.path().join("model.ses"), source).unwrap();
+    let run = |waits: &str| {
+        let script = format!(
+            r#"while read -r line; do id=${{line#*:}}; echo "{{\"id\":${{id%%,*}},\"measures\":{{\"waits\":{waits}}}}}"; done"#
+        );
+        let simulator = shell_words::join(["sh", "-c", &script]);
+        let mut command = Command::new(crate::binary());
+        command.args(["run", "model.ses", "--json", "--simulator", &simulator]);
+        command.current_dir(folder.path()).output().unwrap()
+    };
+    let results: Value = serde_json::from_slice(&run("[4,9]").stdout).unwrap();
+    let means = ["waits[0]", "worst"].map(|name| &results["measures"][name]["mean"]);
+    assert_eq!(means, [&json!(4.0), &json!(9.0)]);
+    assert!(String::from_utf8_lossy(&run("4").stderr).contains("no list of numbers"));
+}

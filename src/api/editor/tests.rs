@@ -61,6 +61,11 @@ fn hover_shows_types_documentation_and_domains() {
         ("fn f() -> real { let x = [1.5]; ‸x[0] }", "list<real>"),
         ("atomic A { init { hold expo‸nential(1).sample(); } }", "mean"),
         ("net N { place ‸p = 2; }", "place p"),
+        ("fn f(xs: list<text>) -> text { xs.min_by(|x| ‸x) }", "x: text"),
+        ("atomic A { stat w[2]: tally; init { for x in w { ‸x.record(1); } } }", "x: tally"),
+        ("atomic A { stat w[2]: tally; init { ‸w[0].record(1); } }", "stat w[2]: tally"),
+        ("atomic A { init { hold pe‸rt(1, 2, 3).sample(); } }", "mode"),
+        ("extern A; experiment e for A { measure m = [1]; minimize ‸m[0]; }", "list<real>"),
     ] {
         assert!(hover(marked).contains(wanted), "{marked}: {}", hover(marked));
     }
@@ -110,6 +115,12 @@ fn completion_works_on_half_typed_lines() {
         (in_atomic("on job(j) { queue.push(Job { ‸ }); }"), "id"),
         (in_atomic("init { hold ‸ }"), "exponential"),
         (in_atomic("init { ‸ }"), "hold"),
+        (in_atomic("init { queue.‸ }"), "sorted_by"),
+        (in_atomic("init { queue.min_by(|j| j.‸) }"), "id"),
+        (in_atomic("init { let f: fn(Job) -> int = |j| j.‸ }"), "id"),
+        (in_atomic("init { hold exponential(1).‸ }"), "truncate"),
+        (in_atomic("stat w[2]: tally; init { w[0].‸ }"), "share_below"),
+        (in_atomic("stat w[2]: tally; init { w.‸ }"), "len"),
         (in_experiment("measure m = oven.waits.‸"), "mean"),
         (in_experiment("set ‸"), "size"),
         ("net N {\n    place ready = 1;\n    transition t: ‸\n}".to_owned(), "ready"),

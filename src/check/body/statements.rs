@@ -117,9 +117,10 @@ impl Checker<'_> {
                 span,
                 "a function that is written in place has no `return`",
             );
-            return self.sink.refuse(
+            self.sink.report(
                 error.help("its value is that of its last expression; use `if` and `else`"),
             );
+            return Some(typed(ExprKind::Return(None), Type::Never, span));
         }
         let Some((result, stated)) = self.cx.result.clone() else {
             return self.sink.refuse(Diagnostic::error(

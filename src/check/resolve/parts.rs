@@ -190,13 +190,11 @@ impl Checker<'_> {
             let sole = if let [only] = complete[..] { Some(only) } else { None };
             let missing =
                 MissingMember { part, possibility: lacking, gap, sole, present: found.first() };
-            self.sink.report(missing.error(
-                name,
-                namespace,
-                self.sources,
-                &self.program,
-                &self.decls,
-            ));
+            let error = missing.error(name, namespace, self.sources, &self.program, &self.decls);
+            self.sink.report(match self.cx.in_place {
+Some(function) if function.is_kept => error.help("a function that is written in place copies all that it reads, so test with `is` outside it: `if a is b { |x| ... } else { |x| ... }`"),
+_ => error,
+});
             let others = self.candidates(name, |symbols| symbols.member_symbols(part, namespace));
             note_near_declarations(&mut self.sink, name, &others);
         } else {

@@ -153,9 +153,14 @@ impl Checker<'_> {
             (Type::Real, Type::Int) => error
                 .help("`round`, `floor` and `ceil` give an `int`, and `div(a, b)` divides two of them")
                 .fix("Round it", span, format!("round({text})")),
-            (Type::Dist, Type::Real | Type::Int) => error
-                .help("`.sample()` draws a number from a distribution, and `.mean` gives its mean")
-                .fix("Draw from it", span.after(), ".sample()"),
+            (Type::Dist, Type::Real | Type::Int) => {
+            let error = error
+                .help("`.sample()` draws a number from a distribution, and `.mean` gives its mean");
+            match text.contains(['+', '-', '*', '/']) {
+                true => error.fix("Draw from it", span, format!("({text}).sample()")),
+                false => error.fix("Draw from it", span.after(), ".sample()"),
+            }
+        }
             (Type::Option(inner), _) if fits(inner, wanted) && !is_open(inner) => error
                 .help("an option may be `none`: use `if let some(x) = ...`, `.unwrap_or(...)` or `.unwrap()`"),
             (_, Type::Option(inner)) if fits(found, inner) => {

@@ -275,7 +275,9 @@ impl Checker<'_> {
 
     /// Assumes, until the end of the scope, that `condition` has the value `holds`.
     pub fn assume(&mut self, condition: &ast::Expr, holds: bool) {
-        if self.spend_on_queries(1, condition.span) {
+        // What a closure reads is copied whichever way its conditions go.
+        let is_captured = self.cx.in_place.is_some_and(|function| function.is_kept);
+        if !is_captured && self.spend_on_queries(1, condition.span) {
             self.cx.facts = self.cx.facts.and(self.conditions().formula(condition), holds);
         }
     }

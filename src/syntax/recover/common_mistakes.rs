@@ -110,6 +110,12 @@ impl Trial<'_> {
         if (written, meant) == ("=", "==") {
             error = error.help("`==` compares two values; `=` gives a name a value");
         }
+        let (before, after) = (range.start.wrapping_sub(1), range.end);
+        if (written, meant) == ("=>", ">=")
+            && self.recovery.text(before) == self.recovery.text(after)
+        {
+            error = error.help("a function is written in place with bars: `|job| job.due`");
+        }
         Edit::new(
             range,
             meant,

@@ -62,6 +62,7 @@ impl Recovery<'_> {
                 "a list stands in square brackets: `[1, 2]`"
             }
             (_, ",") if expects(Rule::PLUS) => "places are joined with `+`",
+            (",", _) if failure.expected == [Rule::RBRACE] => "`..record` comes after the fields",
             (_, "to") => "a range is written `1..=8`",
             (_, ";") if self.text(failure.at.wrapping_sub(2)) == "use" => {
                 "say what to take from the file: `use parts::Oven;` or `use parts::*;`"

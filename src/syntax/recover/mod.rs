@@ -148,7 +148,7 @@ impl Recovery<'_> {
 
     /// Reports and repairs one mistake; returns how many lexemes are known to parse.
     fn repair(&mut self, failure: &ParseFailure) -> usize {
-        let position = ListPosition::at(&self.lexemes, failure.at);
+        let position = ListPosition::at(&self.lexemes, self.element_of(failure));
         let edit = self
             .brace_by_indentation(&position, failure.at)
             .or_else(|| self.record_in_condition(&position, failure.at))
@@ -157,6 +157,23 @@ impl Recovery<'_> {
         let accepted = edit.range.start.min(position.start);
         self.apply(edit, failure);
         accepted
+    }
+
+    /// A lexeme of the element that fails. In `if if a { }`, the `}` ends no element: it lacks a block.
+    fn element_of(&self, failure: &ParseFailure) -> usize {
+        let expects = |rule| failure.expected.contains(&rule);
+        if self.text(failure.at.wrapping_sub(1)) != "}"
+            || !expects(Rule::LBRACE)
+            || !expects(Rule::INFIX)
+        {
+            return failure.at;
+        }
+        let mut depth = 0;
+        let is_opener = |&at: &usize| {
+            depth += self.surplus(at..at + 1, "{", "}");
+            depth == 0
+        };
+        (0..failure.at).rev().find(is_opener).unwrap_or(failure.at)
     }
 
     fn give_up(&mut self, accepted: usize) {
