@@ -1,6 +1,6 @@
 //! The operations of the language. Brackets list an operation's operands.
 
-use super::{Declaration, ModelType, Name, PortId, ProcessAction, StatId};
+use super::{ClosureId, Declaration, ModelType, Name, PortId, ProcessAction, StatId};
 
 /// An arithmetic operator. Operands have one type: the checker widens first, and for `/` always to
 /// `real`.
@@ -25,8 +25,7 @@ pub enum Comparison {
     GreaterOrEqual,
 }
 
-/// Distributions with up to three numbers as parameters. Those of `UniformInt` and the first of
-/// `Erlang` are `int`s, all others `real`s.
+/// Distributions with up to three numbers as parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DistKind {
     Exponential,
@@ -40,10 +39,14 @@ pub enum DistKind {
     Weibull,
     Poisson,
     Bernoulli,
+    Beta,
+    Pert,
+    Binomial,
+    Geometric,
 }
 
 impl DistKind {
-    pub const ALL: [DistKind; 11] = [
+    pub const ALL: [DistKind; 15] = [
         Self::Exponential,
         Self::Uniform,
         Self::UniformInt,
@@ -55,7 +58,16 @@ impl DistKind {
         Self::Weibull,
         Self::Poisson,
         Self::Bernoulli,
+        Self::Beta,
+        Self::Pert,
+        Self::Binomial,
+        Self::Geometric,
     ];
+
+    /// Whether the parameter at `position` is an `int`; the others are `real`s.
+    pub fn takes_int(self, position: usize) -> bool {
+        matches!((self, position), (Self::UniformInt, _) | (Self::Erlang | Self::Binomial, 0))
+    }
 
     /// The name in the language, and the names of the parameters.
     pub fn signature(self) -> (&'static str, &'static [&'static str]) {
@@ -71,6 +83,10 @@ impl DistKind {
             Self::Weibull => ("weibull", &["shape", "scale"]),
             Self::Poisson => ("poisson", &["mean"]),
             Self::Bernoulli => ("bernoulli", &["p"]),
+            Self::Beta => ("beta", &["a", "b"]),
+            Self::Pert => ("pert", &["min", "mode", "max"]),
+            Self::Binomial => ("binomial", &["n", "p"]),
+            Self::Geometric => ("geometric", &["p"]),
         }
     }
 }
@@ -109,6 +125,12 @@ pub enum Builtin {
     InRange {
         inclusive: bool,
     },
+    /// `xs + ys`: (list, list) of one type.
+    Concat,
+    /// `xs.index_of(x)`: (list, item) to an option.
+    IndexOf,
+    /// (its captures): a function that is written in place.
+    Closure(ClosureId),
     /// `m.get(key)`: (map, key) to an option.
     Get,
     /// (map) to a list.
@@ -127,6 +149,12 @@ pub enum Builtin {
     Discrete,
     /// (list of reals)
     Empirical,
+    /// (edges, weights), two lists of reals.
+    Histogram,
+    /// (dist, real) or, but for `/`, (real, dist): a shifted or scaled distribution.
+    Transform(Arithmetic),
+    /// (dist, min, max); a limit that is not given is infinite.
+    Truncate,
     /// `d.mean`: (dist)
     DistMean,
     /// (dist); draws.
@@ -168,6 +196,27 @@ pub enum Reducer {
     Any,
     All,
     First,
+    /// The clause is one `for` over a list, and the comprehension's item is the key of each of the
+    /// list's items: an `int`, a `text`, or a `real`, for which NaN is a fault.
+    ByKey(KeyOrder),
+}
+
+/// What is made of the items of a list by their keys. Of equal keys, the first comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyOrder {
+    Least,
+    Greatest,
+    Sorted,
+}
+
+impl KeyOrder {
+    pub fn method(self) -> &'static str {
+        match self {
+            Self::Least => "min_by",
+            Self::Greatest => "max_by",
+            Self::Sorted => "sorted_by",
+        }
+    }
 }
 
 /// A question to whoever runs the code: the pruner or the simulator. An `int` answer to a
@@ -184,6 +233,8 @@ pub enum Query {
     CopyIndex,
     /// A measure by its position in the experiment, as a `real`.
     Measure(u32),
+    /// The same for a measure that is a list, as a `list<real>`.
+    MeasureItems(u32),
     /// The part whose code this is; in an experiment or a test, the root. A bare member name
     /// outside a model's own arguments, `var`s and `stat`s is a query on it.
     This,

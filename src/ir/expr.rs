@@ -17,6 +17,9 @@ pub struct Expr {
     pub span: Span,
 }
 
+/// Stands for the position of `..record` among the fields of a record.
+pub const REST: u32 = u32::MAX;
+
 /// A local variable. Ids are small, and distinct among the locals that are in scope together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Local {
@@ -37,7 +40,8 @@ pub enum ExprKind {
     Field(Box<Expr>, u32),
     /// `xs[i]` or `m[key]`. Assigning to a key that is missing adds it; reading one is a fault.
     Index(Box<Expr>, Box<Expr>),
-    /// Every field with its position, in the order written, then the defaults.
+    /// Every field with its position, in the order written, then the defaults. Or, last and at the
+    /// position [`REST`], a record that gives the other fields.
     Record(Vec<(u32, Expr)>),
     List(Vec<Expr>),
     Map(Vec<(Expr, Expr)>),
@@ -266,15 +270,19 @@ impl Expr {
         }
     }
 
-    /// Puts what `new` gives in place of each expression for which it gives one, from the outside in.
-    pub fn replace_each(&mut self, new: &mut dyn FnMut(&Expr) -> Option<Expr>) {
+    /// Calls `change` on this expression and, unless that gives `false`, on those inside it.
+    pub fn rewrite(&mut self, mut change: impl FnMut(&mut Expr) -> bool) {
         let mut pending = vec![self];
         while let Some(expr) = pending.pop() {
-            match new(expr) {
-                Some(replacement) => *expr = replacement,
-                None => pending.extend(expr.children_mut()),
+            if change(expr) {
+                pending.extend(expr.children_mut().into_iter().rev());
             }
         }
+    }
+
+    /// Puts what `new` gives in place of each expression for which it gives one, from the outside in.
+    pub fn replace_each(&mut self, new: &mut dyn FnMut(&Expr) -> Option<Expr>) {
+        self.rewrite(|expr| new(expr).map(|replacement| *expr = replacement).is_none());
     }
 
     /// The locals that this very expression declares.

@@ -1,10 +1,13 @@
 //! The kernel and both engines, through the binary.
 
 mod behaviour;
+mod closures;
 mod decimal_times;
+mod distributions;
 mod far_calls;
 mod faults;
 mod limits;
+mod list_measures;
 mod missing;
 mod networks;
 mod programs;

@@ -62,6 +62,7 @@ impl Recovery<'_> {
                 "a list stands in square brackets: `[1, 2]`"
             }
             (_, ",") if expects(Rule::PLUS) => "places are joined with `+`",
+            (",", _) if failure.expected == [Rule::RBRACE] => "`..record` comes after the fields",
             (_, "to") => "a range is written `1..=8`",
             (_, ";") if self.text(failure.at.wrapping_sub(2)) == "use" => {
                 "say what to take from the file: `use parts::Oven;` or `use parts::*;`"
@@ -120,7 +121,13 @@ fn list(expected: &[Rule]) -> Option<String> {
     for rule in expected.iter().filter(|rule| !(follows_value && continues_value(rule))) {
         let is_value = matches!(
             rule,
-            Rule::NAME | Rule::NUMERAL | Rule::TEXT | Rule::LPAREN | Rule::LBRACKET | Rule::LBRACE
+            Rule::NAME
+                | Rule::NUMERAL
+                | Rule::TEXT
+                | Rule::LPAREN
+                | Rule::LBRACKET
+                | Rule::LBRACE
+                | Rule::BAR
         ) || rule.is_keyword();
         if let Some(phrase) =
             phrase(*rule).filter(|phrase| !(wants_value && is_value || phrases.contains(phrase)))
@@ -141,13 +148,12 @@ fn phrase(rule: Rule) -> Option<String> {
         statement => "a statement",
         setting => "a setting",
         alternative => "an alternative",
-        expr | head | arg | PREFIX => "a value",
+        expr | head | arg | closure | PREFIX => "a value",
         ty => "a type",
         pattern | case | arm => "a pattern",
         arcs | arc | inhibitor => "a place",
-        NAME | WORD | path | model_ref | import | initialiser | parameter | field | type_param => {
-            "a name"
-        }
+        NAME | WORD | path | model_ref | import | initialiser | parameter | field | type_param
+        | closure_param => "a name",
         NUMERAL => "a number",
         TEXT => "text in double quotes",
         SEMI => "`;`",
