@@ -84,6 +84,26 @@ fn an_evaluator_of_ones_own_supplies_the_measures() {
 }
 
 #[test]
+fn an_evaluator_names_the_items_of_a_list() {
+    struct Items(&'static str);
+    impl Evaluator for Items {
+        fn evaluate(&self, _: &Request) -> Result<Vec<(&str, f64)>, String> {
+            Ok(vec![(self.0, 7.0), ("waits[0]", 5.0)])
+        }
+    }
+    let text = "atomic A { stat wait[2]: tally; }
+                experiment e for A { measure waits = [w.mean for w in wait]; minimize sum(waits); }";
+    let family = Model::from_text("a.ses", text).unwrap().experiment(&Options::new()).unwrap();
+    let design = family.optimize_with(&Items("waits[1]")).unwrap().best.unwrap().design;
+    let results = family.run_with(&design, &Items("waits[1]")).unwrap();
+    assert_eq!(
+        (results.measure("waits[1]").unwrap().mean, results.objectives[0].mean),
+        (7.0, 12.0)
+    );
+    assert!(!family.run_with(&design, &Items("waits[2]")).is_ok_and(|it| it.failure.is_none()));
+}
+
+#[test]
 fn errors_are_miette_diagnostics_with_their_source() {
     let error = Model::from_text("a.ses", "entity A {\n b: B;\n c: C;\n}").unwrap_err();
     assert_eq!((error.related().unwrap().count(), error.is_warning()), (1, false));

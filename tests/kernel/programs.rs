@@ -33,7 +33,7 @@ const TYPES: &[(char, &str, &[&str], &[&str])] = &[
         "through(if $b { twice } else { less }, $i)", "swapped(Pair { left: $i, right: $i }).left", "bump($I)", "$m.get($i).unwrap_or(4)",
         "(match $p { Phase::idle => $i, Phase::busy | Phase::down => $i })", "(match $o { some(1) => $i, some(#i) if $b => #, _ => $i })",
         "(match $t { \"a\" => 1, _ => $i })", "({ @I.push($i); @@.pop_front() })", "round(uniform_int(0, 5).sample())", "pick(primes, [1, 2, 0, 1])", "c.count",
-        "through($f, $i)", "@f($i)", "$I.index_of($i).unwrap_or(-1)", "($I + [$i]).max_by($f)", "sum(#.count for # in cs)",
+        "through($f, $i)", "@f($i)", "$I.index_of($i).unwrap_or(-1)", "($I + [$i]).max_by(@f)", "sum(#.count for # in cs)",
     ]),
     ('r', "real", &["0.5", "(-2.25)", "now", "1e3", "l.last"], &[
         "($r + $r)", "($r - $i)", "($r * $r)", "($i / $i)", "($r % 1.5)", "abs($r)", "sqrt($r)", "exp(min($r, 5))", "ln(abs($r) + 1)", "pow($r, 2)",
@@ -61,7 +61,7 @@ const TYPES: &[(char, &str, &[&str], &[&str])] = &[
     ('I', "list<int>", &["primes", "[1, 2]", "no_ints"], &[
         "[$i, $i]", "short([#i + $i for # in $I if $b])", "$j.tags", "nth($L, $i, $I)", "$m.keys()", "$m.values()", "$n.get($t).unwrap_or($I)",
         "first(#I for # in [$I, $I])", "swapped(Pair { left: $I, right: $I }).right",
-        "short($I + $I)", "$I.sorted()", "$I.sorted_by($f)",
+        "short($I + $I)", "$I.sorted()", "$I.sorted_by(@f)",
     ]),
     ('J', "list<Job>", &["[Job { id: 4, born: 0.5, tags: [9] }]"], &["[$j, $j]", "short([#j for # in $J if #.id != $i])", "$J.sorted_by(|job| job.tags.len() - @i * job.id)"]),
     ('L', "list<list<int>>", &["[[1], [2, 3]]"], &["[$I]", "$n.values()", "short([$I for #i in 0..2])"]),

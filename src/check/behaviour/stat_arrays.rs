@@ -86,9 +86,9 @@ impl Checker<'_> {
             ),
         };
         match member {
-            Some(member) => drop(self.unknown(error.help(help), member, |_| {
+            Some(member) => self.unknown(error.help(help), member, |_| {
                 built_in_symbols(&[("len", "len() -> int")])
-            })),
+            }),
             None => self.sink.report(error.help(help)),
         }
         broken(span)

@@ -67,8 +67,11 @@ impl Checker<'_> {
             return Some((*local, key));
         }
         let hint = Type::Function([item.clone()].into(), Type::Real.into());
+        // Only a generic function needs to be told its result.
+        let open = Type::Function([item.clone()].into(), Type::Never.into());
+        let told = if matches!(source.kind, ast::ExprKind::Name(_)) { &hint } else { &open };
         let (_, function) =
-            self.in_place(&[], Vec::new(), false, |this| this.expr(source, Some(&hint)));
+            self.in_place(&[], Vec::new(), false, |this| this.expr(source, Some(told)));
         match function.ty.clone() {
             Type::Function(parameters, result) if matches!(&parameters[..], [only] if fits(&item, only)) =>
             {
