@@ -11,7 +11,7 @@ fi
 export SESC_MEMCHECK=1
 
 # The second replication reuses what the first has left.
-for program in tests/kernel/memory/*.ses tests/samples/elastic.ses; do
+for program in tests/kernel/memory/*.ses tests/interchange/models/processes.ses tests/samples/elastic.ses; do
     echo "$program"
     valgrind --quiet --error-exitcode=99 \
         "$SESC_UNDER_TEST" run "$program" --engine native --jobs 1 --replications 2 > /dev/null

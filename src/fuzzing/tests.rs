@@ -9,9 +9,9 @@ use crate::source::Memory;
 #[test]
 fn the_seeds_pass_every_target() {
     let project = Path::new(env!("CARGO_MANIFEST_DIR"));
-    for folder in ["fuzz/seeds", "tests/samples"] {
-        for entry in project.join(folder).read_dir().unwrap() {
-            let path = entry.unwrap().path();
+    for folder in ["fuzz/seeds", "tests/samples", "tests/samples/processes"] {
+        let entries = project.join(folder).read_dir().unwrap().map(|entry| entry.unwrap().path());
+        for path in entries.filter(|path| path.is_file()) {
             println!("{}", path.display());
             let bytes = fs::read(path).unwrap();
             for holds in [super::check, super::format, super::engines, super::table] {

@@ -30,9 +30,10 @@ use num_bigint::BigUint;
 use serde::Serialize;
 
 use crate::experiment::one_line;
-use crate::ir::Program;
+use crate::ir::{AspectId, Model, Program};
 use crate::source::{Sources, Span};
 use crate::space::{NodeId, Pruned, Space};
+use label::{Label, Style};
 
 /// The most entities inside each other that a picture opens.
 const MOST_LEVELS: u32 = 40;
@@ -48,6 +49,29 @@ impl Subject<'_> {
     /// What the user wrote, on one line.
     fn text(&self, span: Span) -> String {
         one_line(self.sources.slice(span))
+    }
+
+    /// Lists the resources and processes of `model` that stand in an aspect which `is_shown`.
+    fn add_processes(
+        &self,
+        label: &mut Label,
+        model: &Model,
+        is_shown: impl Fn(Option<AspectId>) -> bool,
+    ) {
+        const MOST_LINES: usize = 12;
+        let resources = model.resources().filter(|(id, _)| is_shown(model[*id].aspect));
+        let resources = resources.map(|(id, capacity)| {
+            let length = model[id].length.as_ref().map(|it| format!("[{}]", self.text(it.span)));
+            let (name, capacity) = (model.resource_name(id), self.text(capacity.span));
+            format!("resource {name}{} = {capacity}", length.unwrap_or_default())
+        });
+        let processes = model.methods.iter().filter(|it| it.is_process && is_shown(it.aspect));
+        let mut lines =
+            resources.chain(processes.map(|it| format!("process {}", it.function.header.name)));
+        lines.by_ref().take(MOST_LINES).for_each(|line| label.add(Style::Note, &line));
+        if let more @ 1.. = lines.count() {
+            label.add(Style::Kind, &format!("… and {more} more"));
+        }
     }
 }
 

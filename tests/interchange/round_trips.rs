@@ -29,7 +29,7 @@ fn the_corners_of_the_language_keep_their_decisions_counts_and_results() {
 #[test]
 fn a_second_trip_through_xml_changes_nothing() {
     let folder = Folder::new();
-    for model in ["language", "choices", "dynamic"] {
+    for model in ["language", "choices", "dynamic", "processes"] {
         folder.ok(&format!(
             "convert {} -o first.xml",
             at(&format!("tests/interchange/models/{model}.ses"))

@@ -10,6 +10,7 @@ mod limits;
 mod list_measures;
 mod missing;
 mod networks;
+mod processes;
 mod programs;
 mod samples;
 mod stat_arrays;

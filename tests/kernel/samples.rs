@@ -1,16 +1,17 @@
 //! The samples against the answers at their tops.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
 use crate::kernel::support::{ENGINES, mean, run_file, text};
 
+pub fn path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name)
+}
+
 fn sample(name: &str, arguments: &[&str]) -> Value {
-    let output = run_file(
-        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name),
-        arguments,
-    );
+    let output = run_file(&path(name), arguments);
     assert!(output.status.success(), "{}", text(&output.stderr));
     serde_json::from_slice(&output.stdout).unwrap()
 }
@@ -66,4 +67,32 @@ fn results_do_not_depend_on_engine_or_threads() {
         assert_eq!(run("native", "1"), reference);
         assert_eq!(run("native", "3"), reference);
     }
+}
+
+/// Each mean must lie within four standard errors, those of both sides, of another simulator's.
+#[track_caller]
+fn assert_agrees(results: &Value, published: &[(&str, f64, f64)]) {
+    for &(name, value, error) in published {
+        let interval = &results["measures"][name]["ci95"];
+        let own = (interval[1].as_f64().unwrap() - interval[0].as_f64().unwrap()) / 4.0;
+        assert!((mean(results, name) - value).abs() < 4.0 * own.hypot(error), "{name}: {results}");
+    }
+}
+
+#[test]
+fn the_samples_of_processes_give_their_answers() {
+    let run = |name: &str, arguments: &[&str]| sample(&format!("processes/{name}.ses"), arguments);
+    assert_agrees(&run("hotline", &["--until", "20h"]), &[("hung_up", 0.17547, 0.0)]);
+    let shop = run("repair_shop", &["--replications", "12"]);
+    assert_agrees(&shop, &[("each", 3311.8, 4.1), ("others", 240.8, 2.3)]);
+    let ward =
+        [("for_nurse", 2.328, 0.023), ("for_doctor", 10.12, 0.11), ("admissions", 356.9, 1.2)];
+    assert_agrees(&run("ward", &["--replications", "30"]), &ward);
+    for experiment in ["customers", "clerk"] {
+        let arguments = ["-e", experiment, "--set", "jobs=20000", "--replications", "10"];
+        assert_agrees(&run("one_queue", &arguments), &[("sojourn", 4.0, 0.0)]);
+    }
+    crate::kernel::processes::passes(
+        &std::fs::read_to_string(path("processes/rules.ses")).unwrap(),
+    );
 }

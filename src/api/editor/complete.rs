@@ -12,9 +12,9 @@ const UNKNOWN: &str = "name_being_completed";
 
 /// What may be needed after the name for a half-typed line to parse.
 #[rustfmt::skip]
-const ENDINGS: [&str; 14] = [
+const ENDINGS: [&str; 16] = [
     "", ";", " -> a.b;", " {}", ");", ") {}", " = 0;", ",", " => {}", " };", "; }", "); }",
-    " immediate;", " -> none immediate;",
+    " immediate;", " -> none immediate;", "();", "(); }",
 ];
 
 pub struct Completion {

@@ -223,8 +223,12 @@ fn the_outline_survives_mistakes() {
 
 #[test]
 fn every_question_has_an_answer_while_a_file_is_typed() {
-    let sample = include_str!("../../../tests/samples/elastic.ses");
-    for end in (0..sample.len()).step_by(131) {
+    let samples = [
+        include_str!("../../../tests/samples/elastic.ses"),
+        include_str!("../../../tests/samples/processes/rules.ses"),
+    ];
+    let cuts = samples.map(|sample| (0..sample.len()).step_by(131).map(move |end| (sample, end)));
+    for (sample, end) in cuts.into_iter().flatten() {
         let (workspace, analysis, cursor) = open(&format!("{}‸", &sample[..end]));
         let (word, _) = workspace.complete(&analysis, cursor);
         assert!(word.range().start <= cursor && cursor <= word.range().end);
@@ -232,4 +236,42 @@ fn every_question_has_an_answer_while_a_file_is_typed() {
         let spans = analysis.diagnostics().iter().filter_map(|diagnostic| diagnostic.span);
         assert!(spans.chain(hovered).all(|span| analysis.text().get(span.range()).is_some()));
     }
+}
+
+#[test]
+fn processes_and_resources_are_known() {
+    let ward = |code: &str| {
+        format!(
+            "atomic Ward {{\n    in job: int back int;\n    /// Freshly made.\n    resource bed = 8;\n    \
+             init {{ spawn stay(1); }}\n    process stay(days: int) {{\n        {code}\n    }}\n}}"
+        )
+    };
+    for (code, wanted) in [
+        ("with b‸ed { wait days; }", "resource bed"),
+        ("with b‸ed { wait days; }", "Freshly made."),
+        ("wait 1; spawn st‸ay(2);", "process stay(days: int)"),
+        ("let t‸ = spawn stay(2); wait 1; cancel t;", "task"),
+    ] {
+        assert!(hover(&ward(code)).contains(wanted), "{code}: {}", hover(&ward(code)));
+    }
+    for (code, wanted) in [
+        ("‸", "wait"),
+        ("wait ‸", "days"),
+        ("with ‸", "bed"),
+        ("acquire ‸", "bed"),
+        ("with bed(‸) { }", "priority = "),
+        ("race { with ‸ }", "bed"),
+        ("spawn ‸", "stay"),
+        ("let n = take ‸", "job"),
+        ("wait bed.‸", "utilization"),
+        ("wait bed.waiting.‸", "mean"),
+        ("let t = spawn stay(1); wait while t.‸", "running"),
+    ] {
+        let found = completions(&ward(code));
+        assert!(found.iter().any(|it| it == wanted), "{code}: {found:?}");
+    }
+    let renamed = rename(&ward("with b‸ed { release bed; wait bed.used.mean; }"), "cot").unwrap().0;
+    assert_eq!((renamed.matches("cot").count(), renamed.contains("bed")), (4, false));
+    let renamed = rename(&ward("wait 1; spawn st‸ay(2);"), "rest").unwrap().0;
+    assert_eq!(renamed.matches("rest(").count(), 3);
 }

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use crate::check::graph::Graph;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
-    Action, BlockKind, Builtin, Callee, Expr, ExprKind, MethodId, Model, ProcessAction, Query,
-    StatId, Type, WaitArm,
+    Action, BlockKind, Builtin, Callee, Closure, Expr, ExprKind, MethodId, Model, ProcessAction,
+    Program, Query, StatId, Type, WaitArm,
 };
 use crate::source::Span;
 
@@ -204,4 +204,44 @@ pub fn uncontended_claims(model: &Model) -> Vec<Diagnostic> {
         }
     }
     warnings.into_iter().map(|(_, warning)| warning).collect()
+}
+
+/// The warning for a `wait while` that may read `now` through a function value.
+pub fn clocked_conditions(program: &Program, model: &Model) -> Vec<Diagnostic> {
+    let reads_now = |expr: &Expr| matches!(expr.kind, ExprKind::Query(Query::Now, _));
+    if !model.has_processes() {
+        return Vec::new();
+    }
+    let clocked: Vec<_> =
+        program.closures.iter().filter(|it| it.function.body.any(&mut { reads_now })).collect();
+    let clocked_value = |expr: &Expr| {
+        let is_made_here = matches!(expr.kind, ExprKind::Builtin(Builtin::Closure(_), _));
+        let fits = |it: &&&Closure| it.type_arguments_for(&expr.ty).is_some();
+        clocked.iter().find(fits).filter(|_| !is_made_here).map(|it| it.function.header.span)
+    };
+    let callers = reaching(model, |expr| clocked_value(expr).is_some());
+    let warning = |condition: &Expr| {
+        let direct = find_all(condition, clocked_value).into_iter().next();
+        let call = condition.any(&mut |it| called(it).is_some_and(|id| callers.contains_key(&id)));
+        let message = "this condition may call a function that reads `now`";
+        let warning = Diagnostic::warning("W0451", condition.span, message).help(
+            "it is looked at when the state changes, not as time passes; wait for a time with `wait until`",
+        );
+        direct.map(|at| warning.clone().label(at, "such as this one")).or(call.then_some(warning))
+    };
+    let conditions = processes(model).flat_map(|(_, body)| find_all(body, Some)).flat_map(|expr| {
+        let (Some(ProcessAction::Wait(wait)), ExprKind::Action(_, operands)) =
+            (expr.process_action(), &expr.kind)
+        else {
+            return Vec::new();
+        };
+        let mut next = 0;
+        let condition = |arm: &WaitArm| {
+            let first = next;
+            next += arm.operand_count(model) + usize::from(wait.has_bodies());
+            (*arm == WaitArm::While).then(|| &operands[first])
+        };
+        wait.arms.iter().filter_map(condition).collect()
+    });
+    conditions.filter_map(warning).collect()
 }

@@ -25,11 +25,11 @@ impl Warning {
             WarningKind::Deadlock => (
                 "W0804",
                 "let fewer items into the circle, put a `Queue` with room for all of them in it, \
-                 or have everyone claim what they share in the same order",
+                 or have everyone claim what they share at once or in the same order",
             ),
             WarningKind::Unfinished => (
                 "W0805",
-                "look for a missing `Release`, a batch that never fills or a repair that never ends; \
+                "look for something that is never released, a batch that never fills or a repair that never ends; \
                  `allow unfinished;` in the experiment says that this is meant",
             ),
             WarningKind::Backlog => (

@@ -97,6 +97,7 @@ impl<'a> Builder<'a> {
             label.add(Style::Kind, &kind.concat());
         }
         self.add_values(&mut label, node, copies);
+        self.subject.add_processes(&mut label, model, |home| is_present(home, aspect));
         let shape = self.shape(node, &mut label);
         let mut block = Block {
             is_stack: copies.len() > 1,

@@ -29,13 +29,13 @@ pub struct Run<'a> {
     pub version: &'a str,
 }
 
-/// How a part spends its time, in the order of [`STATES`].
-struct Shares<'a> {
-    path: &'a str,
+/// How a part or a resource spends its time, in the order of [`STATES`].
+struct Shares {
+    name: String,
     shares: [Option<f64>; 4],
 }
 
-impl Shares<'_> {
+impl Shares {
     /// The share of time in which it is not waiting for other parts.
     fn load(&self) -> f64 {
         self.shares[0].unwrap_or(0.0) + self.shares[3].unwrap_or(0.0)
@@ -96,20 +96,24 @@ impl Run<'_> {
                 level.mean(Reading::Min) >= 0.0 && level.mean(Reading::Max) <= 1.0 + 1e-9;
             is_share.then(|| level.mean(Reading::Mean))
         };
-        let all = parts.iter().map(|(path, statistics)| Shares {
-            path,
-            shares: STATES.map(|state| share(statistics, state)),
+        let all = parts.iter().flat_map(|(path, statistics)| {
+            let shares = STATES.map(|state| share(statistics, state));
+            let resources = statistics.iter().filter_map(move |one| {
+                let dot = if path.is_empty() { "" } else { "." };
+                let name = format!("{path}{dot}{}", one.first.utilized_resource()?);
+                // Those who work on after their shift can take it above 1.
+                let busy = Some(one.mean(Reading::Mean)).filter(|it| !it.is_nan())?.min(1.0);
+                Some(Shares { name, shares: [Some(busy), None, None, None] })
+            });
+            std::iter::once(Shares { name: self.name(path).to_owned(), shares }).chain(resources)
         });
         let mut all: Vec<_> = all.filter(|part| part.shares[0].is_some()).collect();
         let mut loads: Vec<_> = all.iter().map(Shares::load).collect();
         loads.sort_by(|a, b| b.total_cmp(a));
         let (highest, count) = (*loads.first()?, all.len());
         let is_bottleneck = |part: &Shares| highest > 0.0 && part.load() >= highest - CLOSE_LOAD;
-        let necks: Vec<_> = all
-            .iter()
-            .filter(|part| is_bottleneck(part))
-            .map(|part| self.name(part.path))
-            .collect();
+        let necks: Vec<_> =
+            all.iter().filter(|part| is_bottleneck(part)).map(|part| part.name.clone()).collect();
         all.retain(|part| loads.get(MOST_SHARES - 1).is_none_or(|least| part.load() >= *least));
         all.truncate(MOST_SHARES);
         let row = |part: &Shares| {
@@ -118,7 +122,7 @@ impl Run<'_> {
                 context! { state, text => share.map(percent), width }
             };
             context! {
-                name => self.name(part.path),
+                name => part.name.as_str(),
                 is_bottleneck => is_bottleneck(part) && necks.len() < count.max(2),
                 pieces => STATES.into_iter().zip(part.shares).map(piece).collect::<Vec<_>>(),
             }
@@ -128,7 +132,7 @@ impl Run<'_> {
             states => STATES.to_vec(),
             load => percent(highest),
             has_slack => highest < 0.7,
-            necks => necks.iter().take(4).map(|name| name.to_string()).collect::<Vec<_>>(),
+            necks => necks.iter().take(4).cloned().collect::<Vec<_>>(),
             neck_count => necks.len(),
             count,
             more => count - all.len(),

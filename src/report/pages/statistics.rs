@@ -66,6 +66,9 @@ impl Pooled<'_> {
                     format!("{} per {unit}", brief(self.mean(Reading::Rate) * clock.seconds)),
                 )
             }
+            StatKind::Level if self.first.utilized_resource().is_some() => {
+                ("share of the capacity", Reading::Mean, String::new())
+            }
             StatKind::Level => ("mean over time", Reading::Mean, range),
             StatKind::Tally if self.mean(Reading::Count) == 0.0 => {
                 ("mean", Reading::Mean, "no values".to_owned())

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{NodeShape, Selection, Stem, TreeNode};
 use crate::ir::{
-    Child, Copies, Definition, Domain, Expr, Header, Member, Model, ModelId, ModelKind, Name,
-    Origin, Param, Spec, print,
+    AspectId, Child, Copies, Definition, Domain, Expr, Header, Member, Model, ModelId, ModelKind,
+    Name, Origin, Param, Spec, print,
 };
 use crate::report::Subject;
 use crate::report::label::{Label, Style};
@@ -144,6 +144,8 @@ impl<'a> Builder<'a> {
                     &model.members,
                     &Position { model, conditions: Vec::new(), ..outer.clone() },
                 );
+                let is_common = |home: Option<_>| home.is_none() || model.aspects.len() == 1;
+                self.subject.add_processes(&mut node.label, model, is_common);
                 self.aspects(node, &Position { model, conditions: Vec::new(), ..outer.clone() });
                 self.open.pop();
                 return;
@@ -350,12 +352,13 @@ impl<'a> Builder<'a> {
             });
         }
         let picked = self.picked(place, "aspect").to_vec();
-        for aspect in aspects {
+        for (id, aspect) in (0..).map(AspectId).zip(aspects) {
             self.adopt(node, place, |this| {
                 let guard = aspect.guard.as_ref();
                 let (mut node, inside) =
                     this.option(&aspect.header, guard, NodeShape::Aspect, &picked, place);
                 this.members(&mut node, &aspect.members, &inside);
+                this.subject.add_processes(&mut node.label, place.model, |home| home == Some(id));
                 node
             });
         }

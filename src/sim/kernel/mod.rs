@@ -125,6 +125,12 @@ impl Kernel {
         self.progress.count_instant_step()
     }
 
+    /// Counts a transition that a part makes without returning to the loop.
+    #[inline]
+    pub fn count_transition(&mut self) {
+        self.progress.count_transition();
+    }
+
     /// Whether the pending fault has been laid at a part's door.
     pub fn has_culprit(&self) -> bool {
         self.culprit.is_some()

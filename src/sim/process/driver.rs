@@ -238,10 +238,14 @@ impl Driver<'_> {
                     && !self.kernel.processes.are_waiting()
                     && self.instance.next.get() != self.kernel.context.now
             };
-            if !(std::mem::take(&mut has_turn) || is_alone && is_quiet()) {
+            let is_given = std::mem::take(&mut has_turn);
+            if !(is_given || is_alone && is_quiet()) {
                 return Ok(());
             }
             let Some(deferred) = scheduler.deferred() else { return Ok(()) };
+            if !is_given {
+                self.kernel.count_transition();
+            }
             scheduler.carry_out(self, deferred)?;
             scheduler.look(self)?;
             scheduler.wake_timers(&mut self.owner());

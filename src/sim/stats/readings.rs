@@ -1,9 +1,9 @@
 //! The readings of statistics: means, extremes, rates and quantiles.
 
-use super::report::{Distribution, StatReport};
+use super::report::{Distribution, StatReport, UTILIZATION};
 use super::sampler::Sampler;
 use crate::interpret::{decimal, unavailable};
-use crate::ir::{Fault, Outcome, Reading, StatElement, Value};
+use crate::ir::{Fault, Name, Outcome, Reading, ResourceStat, StatElement, StatOrigin, Value};
 use crate::runtime::{Context, Level, Sketch, Sketches, Statistic, Tally};
 use crate::sim::model::{PartId, PartTree, ROOT};
 
@@ -116,7 +116,29 @@ impl<'a> Readings<'a> {
                     .filter(|found| !found.values.is_empty()),
             }
         };
-        all_statistics(self.parts).map(report).collect()
+        let mut reports = Vec::new();
+        for (part, id, statistic) in all_statistics(self.parts) {
+            let report = report((part, id, statistic));
+            reports.extend(self.utilization(part, id, &report));
+            reports.push(report);
+        }
+        reports
+    }
+
+    /// That of a resource, if `used` is the report of its first statistic.
+    fn utilization(&self, part: PartId, id: StatElement, used: &StatReport) -> Option<StatReport> {
+        let StatOrigin::Resource(_) = self.parts.model(part)[id.stat].origin else { return None };
+        let capacity = StatElement { stat: ResourceStat::Capacity.of(id.stat), ..id };
+        let capacity = self.parts.instance(part)?.stat_element(capacity)?.get();
+        let share = used.reading(Reading::Mean) / self.number(capacity, Reading::Mean);
+        Some(StatReport {
+            path: used.path.clone(),
+            name: Name::from(&format!("{}{UTILIZATION}", used.name.strip_suffix(".used")?)),
+            kind: used.kind,
+            readings: vec![(Reading::Mean, share)],
+            series: None,
+            distribution: None,
+        })
     }
 }
 

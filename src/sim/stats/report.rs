@@ -2,6 +2,9 @@
 
 use crate::ir::{Name, Reading, StatKind};
 
+/// Ends the name of a resource's utilization, which is reported as a level with only a mean.
+pub(super) const UTILIZATION: &str = ".utilization";
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct StatReport {
     /// The part's path; empty for the root.
@@ -35,6 +38,11 @@ pub struct Distribution {
 }
 
 impl StatReport {
+    /// The resource whose utilization this is.
+    pub fn utilized_resource(&self) -> Option<&str> {
+        self.name.strip_suffix(UTILIZATION)
+    }
+
     /// NaN where this kind of statistic has no such reading.
     pub fn reading(&self, wanted: Reading) -> f64 {
         self.readings.iter().find(|(reading, _)| *reading == wanted).map_or(f64::NAN, |pair| pair.1)
