@@ -11,6 +11,7 @@ use serde_json::Value;
 
 const ROUNDS: usize = 5;
 const PEERS: &str = "benches/peers/target/release/peers";
+const ONE_QUEUE: &str = "tests/samples/processes/one_queue.ses";
 const TANDEM: &str = "tests/samples/tandem.ses";
 
 /// One model on sesc and on its peers.
@@ -18,9 +19,9 @@ struct Case {
     name: String,
     sesc: String,
     peer: String,
-    /// The measure, or `--until`, that must equal the peers' work; and one that must be close to
-    /// their result, within a share that allows for different random numbers.
-    work: &'static str,
+    /// The measure that must equal the peers' work, unless an argument fixes that; and one that must
+    /// be close to their result, within a share that allows for different random numbers.
+    work: Option<&'static str>,
     result: Option<(&'static str, f64)>,
     on_xdevs: bool,
 }
@@ -35,7 +36,7 @@ fn cases() -> Vec<Case> {
         name: format!("tandem, {stations} stations"),
         sesc: format!("{TANDEM} --set stations={stations} --set jobs={jobs}"),
         peer: format!("tandem {stations} {jobs}"),
-        work: "served",
+        work: Some("served"),
         result: Some(("sojourn", 0.1)),
         on_xdevs: true,
     });
@@ -46,7 +47,7 @@ fn cases() -> Vec<Case> {
             _ => format!("tests/samples/devstone.ses --set shape={shape} --set width={size} --set depth={size}"),
         },
         peer: format!("{shape} {size} {size}"),
-        work: "fired",
+        work: Some("fired"),
         result: None,
         on_xdevs: true,
     });
@@ -57,7 +58,7 @@ fn cases() -> Vec<Case> {
             f64::from(siblings) - 0.5
         ),
         peer: format!("pool {siblings} 1000000"),
-        work: "served",
+        work: Some("served"),
         result: Some(("peak", 0.0)),
         on_xdevs: false,
     });
@@ -65,11 +66,19 @@ fn cases() -> Vec<Case> {
         name: "closed net, 3 pallets".to_owned(),
         sesc: "tests/samples/closed_net.ses --replications 1 --until 10000000".to_owned(),
         peer: "net 3 10000000".to_owned(),
-        work: "--until",
+        work: None,
         result: Some(("throughput", 0.01)),
         on_xdevs: false,
     };
-    tandem.into_iter().chain(devstone).chain(pools).chain([net]).collect()
+    let processes = ["clerk", "customers"].map(|experiment| Case {
+        name: format!("processes, {experiment}"),
+        sesc: format!("{ONE_QUEUE} -e {experiment} --set jobs=10000000"),
+        peer: "tandem 1 10000000".to_owned(),
+        work: None,
+        result: Some(("sojourn", 0.03)),
+        on_xdevs: false,
+    });
+    tandem.into_iter().chain(processes).chain(devstone).chain(pools).chain([net]).collect()
 }
 
 fn measure(sample: &Sample, name: &str) -> f64 {
@@ -80,8 +89,8 @@ fn measure(sample: &Sample, name: &str) -> f64 {
 fn assert_same_work(case: &Case, ours: &Sample, theirs: &Sample) {
     let numbers: Vec<f64> =
         theirs.output.split_whitespace().filter_map(|word| word.parse().ok()).collect();
-    if case.work != "--until" {
-        assert_eq!(measure(ours, case.work), numbers[0], "{}: the work differs", case.name);
+    if let Some(work) = case.work {
+        assert_eq!(measure(ours, work), numbers[0], "{}: the work differs", case.name);
     }
     if let Some((name, tolerance)) = case.result {
         assert!(
@@ -148,8 +157,22 @@ fn large_models() -> String {
     )
 }
 
-fn long_runs() -> String {
-    let line = |jobs| format!("run {TANDEM} --jobs 1 --set jobs={jobs}");
+fn crowds() -> String {
+    let figures = ["time", "resource", "condition", "race"].map(|reason| {
+        let crowd = |size| {
+            format!("run benches/speed/models/crowd.ses --set reason={reason} --set size={size}")
+        };
+        let [small, large] = pair(&crowd(100_000), &crowd(1_000_000));
+        assert_eq!(measure(&large[0], "served"), 1e6);
+        let each = (large[0].peak_bytes - small[0].peak_bytes) / 900_000.0;
+        let (whole, time) = (large[0].peak_bytes / 1e6, ratio(&large, &small));
+        format!("{reason}: {whole:.0} MB, {each:.0} bytes for one more, {time} times the time of 100,000")
+    });
+    figures.join("; ")
+}
+
+fn long_runs(model: &str) -> String {
+    let line = |jobs| format!("run {model} --jobs 1 --set jobs={jobs}");
     let [short, long] = pair(&line(200_000), &line(2_000_000));
     format!(
         "{:.1} MB; {:.1} MB when ten times longer",
@@ -188,7 +211,9 @@ fn main() {
         ("a line of library parts", library_line as fn() -> String),
         ("the lab's exhaustive search", threads),
         ("large models", large_models),
-        ("long runs", long_runs),
+        ("long runs", || long_runs(TANDEM)),
+        ("long runs of processes", || long_runs(&format!("{ONE_QUEUE} -e customers"))),
+        ("a million processes", crowds),
         ("start-up", start_up),
     ] {
         if is_wanted(name) {
