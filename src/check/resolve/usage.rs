@@ -101,7 +101,8 @@ fn unused_name(name: ast::Name, what: &str) -> Diagnostic {
         return warning.help("remove it from the `use`");
     }
     let silenced = format!("_{}", name.text);
-    warning.help(format!("remove it, or call it `{silenced}` if that is intended")).fix(
+    let remedy = if what == "process" { "start it with `spawn` in `init`" } else { "remove it" };
+    warning.help(format!("{remedy}, or call it `{silenced}` if that is intended")).fix(
         format!("Rename to `{silenced}`"),
         name.span,
         quote_name(&silenced),

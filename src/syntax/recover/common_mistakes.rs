@@ -30,6 +30,8 @@ const SPELLINGS: &[(&str, &str)] = &[
 const NOTATIONS: &[(&str, &str, &str, &str)] = &[
     ("^", "*", "there is no operator for powers", "write `pow(base, exponent)`"),
     ("* *", "*", "there is no operator for powers", "write `pow(base, exponent)`"),
+    ("yield timeout", "wait", "a process waits without `yield`", "write `wait 5min;`"),
+    ("yield env . timeout", "wait", "a process waits without `yield`", "write `wait 5min;`"),
     ("< -", "->", "a coupling points from the sender to the receiver", "write `sender.output -> receiver.input;`"),
 ];
 
@@ -55,8 +57,12 @@ impl Trial<'_> {
                             Edit::new(range, parses, Reason::Diagnosed(Box::new(error))).doubtful(),
                         )
                     });
-                let others =
-                    [self.reserved_word(at), self.percent_comment(at), self.assigned_setting(at)];
+                let others = [
+                    self.reserved_word(at),
+                    self.percent_comment(at),
+                    self.assigned_setting(at),
+                    self.bare_process(at),
+                ];
                 others.into_iter().flatten().chain(notations).chain(spellings)
             },
         ))
@@ -92,6 +98,17 @@ impl Trial<'_> {
                 "",
                 Reason::Diagnosed(Box::new(error.fix(format!("Remove `{sign}`"), span, " "))),
             )
+        })
+    }
+
+    /// `process door { }` and `spawn door;`
+    fn bare_process(&self, at: usize) -> Option<Edit> {
+        let recovery = self.recovery;
+        let around = (recovery.text(at.wrapping_sub(1)), recovery.text(at + 1));
+        let is_bare = matches!(around, ("process", "{") | ("spawn", ";" | "}"));
+        (is_bare && recovery.lexemes[at].is_name()).then(|| {
+            let message = "a process has parentheses, also if it takes nothing".to_owned();
+            recovery.rewrite(at..at + 1, "E0102", message, format!("{}()", recovery.text(at)))
         })
     }
 

@@ -76,6 +76,9 @@ impl Recovery<'_> {
             (_, "->") if expects(Rule::COMMA) => {
                 "a coupling has one `->`; write a chain as several couplings"
             }
+            _ if expects(Rule::EQUALS) && self.text(failure.at.wrapping_sub(2)) == "resource" => {
+                "give its capacity, as in `resource nurse = 2;`"
+            }
             (_, ";") if expects(Rule::EQUALS) => {
                 "it needs a value to start with, as in `var count: int = 0;`"
             }
