@@ -33,6 +33,8 @@ pub enum Stage {
     Internal,
     Confluent,
     Status,
+    /// A `mark` or an `expect` of a model.
+    Wiring,
     Method(MethodId),
     Process(MethodId),
     /// The condition of a `wait while`.

@@ -36,7 +36,7 @@ macro_rules! std_files {
 pub const STD: &[StdFile] = std_files! {
     "protocol": "protocol.ses";
     "flow": "flow/item.ses" "flow/source.ses" "flow/sink.ses" "flow/delay.ses" "flow/queue.ses"
-        "flow/server.ses" "flow/conveyor.ses";
+        "flow/server.ses" "flow/station.ses" "flow/conveyor.ses";
     "routing": "routing/router.ses" "routing/merge.ses" "routing/split.ses" "routing/gate.ses"
         "routing/batch.ses" "routing/convert.ses" "routing/assemble.ses";
     "resources": "resources.ses";

@@ -275,6 +275,10 @@ pub enum Query {
     Inbox(PortId),
     /// (), or (index) for an array: how many parts one of the model's own outputs reaches.
     Receivers(PortId),
+    /// (), or (index) for one of an array: how many parts reach one of the model's own inputs.
+    Senders(PortId),
+    /// (index if it is given, word, otherwise): the sum of a mark over the far ends of a port.
+    Marked(PortId),
 }
 
 /// What is read of a statistic. `Count` is an `int`; the others are `real`s.

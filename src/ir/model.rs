@@ -159,6 +159,10 @@ pub enum BlockKind {
     ExternalFirst,
     /// Declares what the model holds and waits for. It runs when a run is inspected.
     Status,
+    /// What the far ends of a port read under this word. The body is a `bool` or a number.
+    Mark(PortId, Name),
+    /// A rule of wiring with its reason. The body is a `bool`.
+    Expect(Name),
 }
 
 #[derive(Clone, Debug)]

@@ -49,6 +49,7 @@ pub enum ProcessAction {
     /// (task); gives a `bool`.
     Running,
     Wait(Wait),
+    /// (its stage, if it has one)
     Settle,
     /// (index, units if they are given)
     Release {
@@ -206,7 +207,7 @@ pub enum Primitive {
     Running,
     /// (point, duration): a `wait` outside a race.
     Sleep,
-    /// (point)
+    /// (point, whether it has a stage, the stage)
     Settle,
     /// (resource, index, units, preempt): adds to the next request.
     Claim,

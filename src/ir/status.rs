@@ -59,11 +59,13 @@ pub enum WarningKind {
     NearLimit,
     /// The warm-up looks too short, or outlasts a run.
     Warmup,
+    /// A part is coupled in a way that it warns against.
+    Wiring,
 }
 
 impl WarningKind {
     /// Each with its word in `allow` and in JSON, in the order of the variants.
-    pub(crate) const ALL: [(&str, Self); 7] = [
+    pub(crate) const ALL: [(&str, Self); 8] = [
         ("deadlock", Self::Deadlock),
         ("unfinished", Self::Unfinished),
         ("backlog", Self::Backlog),
@@ -71,6 +73,7 @@ impl WarningKind {
         ("missing_values", Self::MissingValues),
         ("near_limit", Self::NearLimit),
         ("warmup", Self::Warmup),
+        ("wiring", Self::Wiring),
     ];
 
     /// Whether it is a flaw of the design, not just a doubt about the precision of its figures.

@@ -30,7 +30,7 @@ use num_bigint::BigUint;
 use serde::Serialize;
 
 use crate::experiment::one_line;
-use crate::ir::{AspectId, Model, Program};
+use crate::ir::{AspectId, Model, Origin, Program};
 use crate::source::{Sources, Span};
 use crate::space::{NodeId, Pruned, Space};
 use label::{Label, Style};
@@ -59,6 +59,9 @@ impl Subject<'_> {
         is_shown: impl Fn(Option<AspectId>) -> bool,
     ) {
         const MOST_LINES: usize = 12;
+        if matches!(model.origin, Origin::Std(_)) {
+            return;
+        }
         let resources = model.resources().filter(|(id, _)| is_shown(model[*id].aspect));
         let resources = resources.map(|(id, capacity)| {
             let length = model[id].length.as_ref().map(|it| format!("[{}]", self.text(it.span)));

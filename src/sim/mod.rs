@@ -26,7 +26,7 @@ mod status;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-pub use kernel::Deadlock;
+pub use kernel::{Deadlock, Trap};
 pub use settings::*;
 pub use stats::{BatchMeans, Distribution, Series, StatReport, WarmupAdvice, suggested_warmup};
 pub use status::{Inspection, is_backlog};
@@ -79,6 +79,11 @@ impl Simulation {
         self.guarded(|kernel| {
             kernel.measure(expr, measures).map_err(|fault| kernel.failure(*fault))
         })
+    }
+
+    /// The rules of wiring that the design breaks. It needs no run.
+    pub fn traps(&mut self) -> Vec<Trap> {
+        self.guarded(|kernel| Ok(kernel.traps())).unwrap_or_default()
     }
 
     /// What went wrong in the last run, by the parts' own account.

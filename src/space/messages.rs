@@ -33,7 +33,7 @@ pub(super) fn abridged(
 }
 
 /// Names the design that shows a mistake, unless there is only one.
-pub(super) fn in_design(mut diagnostic: Diagnostic, design: &Design) -> Diagnostic {
+pub fn in_design(mut diagnostic: Diagnostic, design: &Design) -> Diagnostic {
     if !design.is_empty() {
         diagnostic.message += &format!(", in the design {}", described(design));
     }

@@ -28,6 +28,7 @@ pub use domain::Domain;
 pub use family::{Counts, Space};
 pub use lints::lint;
 pub use members::{all_members, behaviour, for_each_expr, for_each_member};
+pub use messages::in_design;
 pub use pins::Pin;
 pub use prune::{Instantiator, evaluate_at, evaluate_on};
 pub use pruned::Wildcard;

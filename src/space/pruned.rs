@@ -210,6 +210,11 @@ impl Pruned {
         (shared.name, shared.site.copied.then_some(self.node(node).copy))
     }
 
+    /// Where its entity declares it.
+    pub fn declared_at(&self, node: NodeId) -> crate::source::Span {
+        self.shared(node).site.span
+    }
+
     /// All of them, defaults included.
     pub fn arguments(&self, node: NodeId) -> &[Value] {
         let row = self.row(node);

@@ -87,9 +87,14 @@ impl Checker<'_> {
                     port.segments.iter().map(|segment| segment.name.text.as_str()).collect();
                 (Stage::Handler, format!("on {}", names.join(".")), port.span)
             }
+            MemberKind::Mark { port, word, .. } => {
+                let span = port.span.to(word.span);
+                (Stage::Wiring, format!("mark {}", self.sources.slice(span)), span)
+            }
+            MemberKind::Expect { .. } => (Stage::Wiring, String::new(), member.span),
             _ => return,
         };
-        if let Some(first) = seen.insert(key.clone(), span) {
+        if let Some(first) = seen.insert(key.clone(), span).filter(|_| !key.is_empty()) {
             let error = Diagnostic::error("E0406", span, format!("there are two `{key}` blocks"));
             self.sink.report(
                 error.label(first, "the first is here").help("put their statements in one block"),
@@ -97,7 +102,7 @@ impl Checker<'_> {
         }
         let context = Context {
             facts: self.cx.facts.clone(),
-            result: Some((Type::Unit, None)),
+            result: (stage != Stage::Wiring).then_some((Type::Unit, None)),
             ..self.model_context(site.model, stage)
         };
         if let Some((kind, body)) = self.within(context, |this| this.block_of(member)) {
@@ -112,6 +117,8 @@ impl Checker<'_> {
                 let (handler, body) = (self.handler(port, *binding), self.body(body));
                 Some((BlockKind::On(handler?), body))
             }
+            MemberKind::Mark { port, word, value } => self.mark(port, word, value),
+            MemberKind::Expect { holds, reason } => self.expectation(holds, reason),
             MemberKind::ConfluentOrder(order) => {
                 let orders = [("external_first", true), ("internal_first", false)];
                 let is_turned = one_of(&mut self.sink, &mut self.index, *order, &orders, "order")?;

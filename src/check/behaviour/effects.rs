@@ -73,7 +73,7 @@ impl Effect {
         let in_process = matches!(stage, Stage::Process(_));
         let changes =
             in_process || matches!(stage, Init | Handler | External | Internal | Confluent);
-        let runs = changes || matches!(stage, Output | Stage::Status | Initialiser(_));
+        let runs = changes || matches!(stage, Output | Stage::Status | Stage::Wiring | Initialiser(_));
         match self {
             Effect::Releases => in_process,
             Effect::Sends => in_process || stage == Output,
@@ -203,6 +203,7 @@ pub fn describe(stage: Stage) -> &'static str {
         Stage::Internal => "`internal`",
         Stage::Confluent => "`confluent`",
         Stage::Status => "`status`",
+        Stage::Wiring => "a rule of wiring",
         Stage::Method(_) => "a `fn`",
         Stage::Process(_) => "a process",
         Stage::Condition => "the condition of a `wait while`",

@@ -12,3 +12,4 @@ mod stat_arrays;
 pub mod statistics;
 mod status;
 mod waits;
+mod wiring;

@@ -119,8 +119,9 @@ impl Checker<'_> {
         }
     }
 
-    pub fn settle_statement(&mut self, span: Span) -> Expr {
+    pub fn settle_statement(&mut self, stage: Option<&ast::Expr>, span: Span) -> Expr {
         self.require_process(span);
-        process_action(ProcessAction::Settle, Vec::new(), Type::Unit, span)
+        let stage = stage.map(|stage| self.expect(stage, &Type::Int));
+        process_action(ProcessAction::Settle, stage.into_iter().collect(), Type::Unit, span)
     }
 }

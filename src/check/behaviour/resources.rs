@@ -158,7 +158,7 @@ impl Checker<'_> {
     }
 
     /// Arguments of which all but the first `needed` may be left out.
-    fn optional_arguments<const N: usize>(
+    pub fn optional_arguments<const N: usize>(
         &mut self,
         name: ast::Name,
         parameters: [(&str, Type); N],

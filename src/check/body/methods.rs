@@ -163,6 +163,7 @@ impl Checker<'_> {
             (Resolved::Statistic(statistic), _) => {
                 return self.statistic_method(statistic, name, args, span);
             }
+            (Resolved::Port(port), "marked") => return self.marked(port, name, args, span),
             (Resolved::Group(_), "count") => return self.wrong_parentheses(name, Some(span)),
             (Resolved::Group(group), word @ ("len" | "is_empty")) => {
                 self.fixed_arguments(name, &[], args);

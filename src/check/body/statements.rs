@@ -63,7 +63,7 @@ impl Checker<'_> {
             StmtKind::Race(arms) => return self.wait(arms, true, span),
             StmtKind::Release(request) => return self.release(request, span),
             StmtKind::Cancel(task) => return Some(self.cancel(task, span)),
-            StmtKind::Settle => return Some(self.settle_statement(span)),
+            StmtKind::Settle(stage) => return Some(self.settle_statement(stage.as_ref(), span)),
             StmtKind::Broken(name) => {
                 self.bind((*name)?, Type::Unknown, Binder::Var, None);
                 return None;

@@ -6,6 +6,7 @@ use crate::check::budget::STEPS_PER_EXPR;
 use crate::check::editor::symbols::Symbols;
 use crate::check::hints::unknown_name::home_of;
 use crate::diagnostic::Diagnostic;
+use crate::ir::Origin;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{self, ItemKind};
 
@@ -33,19 +34,24 @@ impl Checker<'_> {
             source.filter(|source| self.budget.spend(STEPS_PER_EXPR * source.names.len(), star));
         let incomplete = source.is_none_or(|source| source.incomplete);
         let entries: Vec<_> = source.into_iter().flat_map(FileScope::declared).collect();
+        let modules = self.items.modules();
+        let is_std = |file| modules.iter().any(|it| it.file == file && matches!(it.origin, Origin::Std(_)));
+        let is_library = target.is_some_and(is_std);
         let scope = self.items.scope_mut(star.file);
         scope.incomplete |= incomplete;
         for (name, entry) in entries {
-            let known = scope
-                .names
-                .entry(name)
-                .or_insert(ItemEntry { via: Provenance::Glob(star, None), ..entry });
-            if let Provenance::Glob(_, rival) = &mut known.via
-                && known.span != entry.span
-            {
-                *rival = Some(star);
+            let new = ItemEntry { via: Provenance::Glob(star, None), ..entry };
+            let known = scope.names.entry(name).or_insert(new);
+            let Provenance::Glob(first, rival) = &mut known.via else { continue };
+            // The user's own name wins, so that the library can grow without breaking a program.
+            match (scope.library_globs.contains(first), is_library) {
+                _ if known.span == entry.span => {}
+                (true, false) => *known = new,
+                (false, true) => {}
+                _ => *rival = Some(star),
             }
         }
+        scope.library_globs.extend(is_library.then_some(star));
     }
 
     fn import_one(&mut self, import: &ast::Import, module: &[ast::Name], target: Option<FileId>) {

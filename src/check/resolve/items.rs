@@ -57,6 +57,8 @@ pub struct FileScope {
     pub names: FxHashMap<Name, ItemEntry>,
     /// Whether a mistake may have hidden some declaration.
     pub incomplete: bool,
+    /// The `*`s that take from the standard library.
+    pub library_globs: Vec<Span>,
 }
 
 impl FileScope {

@@ -36,6 +36,8 @@ fn rule(member: &MemberKind) -> (&'static str, &'static [ModelKind], Nesting) {
         MemberKind::Block { .. } | MemberKind::ConfluentOrder(_) => {
             ("a block of behaviour", ACTIVE, Nesting::Body)
         }
+        MemberKind::Mark { .. } => ("a `mark`", ACTIVE, Nesting::Body),
+        MemberKind::Expect { .. } => ("an `expect`", ACTIVE, Nesting::Body),
         MemberKind::Let(_) => ("a `let`", ACTIVE, Nesting::For),
         MemberKind::Attr(_) => ("an `attr`", ANY, Nesting::If),
         MemberKind::Require(_) | MemberKind::Broken(_) => ("a `require`", ANY, Nesting::For),

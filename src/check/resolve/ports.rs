@@ -365,6 +365,7 @@ impl Checker<'_> {
                 Some(query(Query::PortCount(port.name), vec![port.owner.expr], Type::Int, span))
             }
             "receivers" => self.ask_port(port, Direction::Out, span),
+            "senders" => self.ask_far_ends(port, Some(Direction::In), Vec::new(), span),
             word => {
                 let error = Diagnostic::error(
                     "E0204",
@@ -376,9 +377,9 @@ impl Checker<'_> {
                 } else {
                     "a port keeps no figures; read a `stat` of the part that sends or receives"
                 });
-                let members = [("back", "port"), ("receivers", "int"), ("count", "int")];
+                let members = [("back", "port"), ("receivers", "int"), ("senders", "int"), ("count", "int")];
                 self.unknown(error, name, |_| {
-                    built_in_symbols(&members[..2 + usize::from(is_whole_array)])
+                    built_in_symbols(&members[..3 + usize::from(is_whole_array)])
                 });
                 None
             }

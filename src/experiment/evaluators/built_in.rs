@@ -76,6 +76,7 @@ pub struct Wired {
     simulation: Simulation,
     /// Only a design's first deadlock is described, since that takes more runs.
     has_deadlocked: bool,
+    traps: Vec<(String, String)>,
 }
 
 impl<'a> Simulated<'a> {
@@ -155,6 +156,7 @@ impl Wired {
             unfinished: found.unfinished.map(incident),
             growth: found.growing.into_iter().map(growth).collect(),
             missed: found.missed.into_iter().map(|(name, share)| (name, Sum::of(share))).collect(),
+            traps: self.traps.clone(),
             early_end: Some(end_time).filter(|end| *end < run.warmup),
             ran_out: Some(end_time) != run.until,
             batch_means,
@@ -185,8 +187,10 @@ impl Replicator for Simulated<'_> {
         }
         let wired = self.simulator.prepare(Arc::new(pruned));
         wired
-            .map(|simulation| {
-                Prepared::Wired(Box::new(Wired { simulation, has_deadlocked: false }))
+            .map(|mut simulation| {
+                let traps = simulation.traps().into_iter();
+                let traps = traps.map(|trap| (trap.path, trap.reason.to_string())).collect();
+                Prepared::Wired(Box::new(Wired { simulation, has_deadlocked: false, traps }))
             })
             .map_err(|failure| self.replication_error(*failure, None))
     }

@@ -26,6 +26,9 @@ pub struct Findings {
     /// For each source, the shares of its demand that never came.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub missed: BTreeMap<String, Sum>,
+    /// The rules of wiring that are broken: each part's path, and the reason that it gives.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub traps: Vec<(String, String)>,
     /// The end of the first run that was over before its warm-up.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub early_end: Option<f64>,
@@ -79,6 +82,9 @@ impl Findings {
     pub fn append(&mut self, later: Self) {
         self.is_noisy |= later.is_noisy;
         self.ran_out |= later.ran_out;
+        if self.traps.is_empty() {
+            self.traps = later.traps;
+        }
         self.early_end = self.early_end.or(later.early_end);
         for (first, later) in
             [(&mut self.deadlock, later.deadlock), (&mut self.unfinished, later.unfinished)]

@@ -51,8 +51,19 @@ impl Warning {
                  (`--replications`, or `confirm` in a search)",
             ),
             WarningKind::Warmup => ("W0803", "its statistics are empty; shorten the warm-up"),
+            WarningKind::Wiring => ("W0809", "`allow wiring;` in the experiment says that this is meant"),
         };
         Self { kind, diagnostic: Diagnostic::warning(code, span, message).help(remedy) }
+    }
+
+    /// A rule of wiring that the part at `path` breaks. Its `reason` may end with a remedy.
+    pub fn of_trap(path: &str, reason: &str, span: Option<Span>) -> Self {
+        let (trap, remedy) = reason.split_once(": ").unwrap_or((reason, ""));
+        let mut warning = Self::new(WarningKind::Wiring, span, format!("`{path}`: {trap}"));
+        if !remedy.is_empty() {
+            warning.diagnostic.help = Some(remedy.to_owned());
+        }
+        warning
     }
 
     pub fn message(&self) -> &str {
@@ -92,6 +103,7 @@ pub fn of_runs(plan: &Plan, findings: &Findings, replications: u64) -> Vec<Warni
         .into_iter()
         .chain([blocked_source(findings, replications), warmup])
         .flatten()
+        .chain(findings.traps.iter().map(|(path, reason)| Warning::of_trap(path, reason, None)))
         .collect()
 }
 

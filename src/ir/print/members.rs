@@ -14,7 +14,7 @@ use crate::ir::{
     ModelType, ModelUse, Name, Pairing, Param, Port, PortId, Selector, Spec, Stat, StatKind,
     StatOrigin, Type, TypeParameter, Var,
 };
-use crate::syntax::quote_name;
+use crate::syntax::{quote_name, quote_text};
 
 /// Every name that the code of `model` can see besides its locals.
 pub fn member_names(model: &Model) -> FxHashSet<Name> {
@@ -185,6 +185,16 @@ impl<'a> Printer<'a> {
                 BlockKind::Internal => "internal".into(),
                 BlockKind::Confluent => "confluent".into(),
                 BlockKind::Status => "status".into(),
+                BlockKind::Mark(port, word) => {
+                    let (port, word) = (self.own_port(*port, None), quote_text(word));
+                    parts.push(format!("mark {port} {word} = {};", self.expr(&block.body)));
+                    continue;
+                }
+                BlockKind::Expect(reason) => {
+                    let holds = self.expr(&block.body);
+                    parts.push(format!("expect {holds}, {};", quote_text(reason)));
+                    continue;
+                }
                 BlockKind::ExternalFirst => {
                     parts.insert(0, "confluent external_first;".to_owned());
                     continue;

@@ -31,7 +31,11 @@ impl Printer<'_> {
             ProcessAction::Cancel => format!("cancel {}", self.expr(&operands[0])),
             ProcessAction::Running => self.operand(&operands[0], Precedence::Postfix) + ".running",
             ProcessAction::Wait(wait) => self.wait(wait, operands),
-            ProcessAction::Settle => "settle".into(),
+            ProcessAction::Settle => match operands.first().map(|stage| self.expr(stage)) {
+                Some(stage) if stage.starts_with(char::is_alphanumeric) => format!("settle {stage}"),
+                Some(stage) => format!("settle 0 + ({stage})"),
+                None => "settle".into(),
+            },
             ProcessAction::Release { resource, has_units } => {
                 let given = [operands.len() > usize::from(*has_units), *has_units, false, false];
                 format!(

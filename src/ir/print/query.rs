@@ -141,6 +141,12 @@ impl<'a> Printer<'a> {
             }
             Query::Inbox(port) => self.own_port(port, operands.first()),
             Query::Receivers(port) => self.own_port(port, operands.first()) + ".receivers",
+            Query::Senders(port) => self.own_port(port, operands.first()) + ".senders",
+            Query::Marked(port) => {
+                let (index, arguments) = operands.split_at(operands.len() - 2);
+                let (word, otherwise) = (self.expr(&arguments[0]), self.expr(&arguments[1]));
+                format!("{}.marked({word}, {otherwise})", self.own_port(port, index.first()))
+            }
         };
         (Precedence::Postfix, text)
     }

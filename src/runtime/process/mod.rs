@@ -62,7 +62,8 @@ enum State {
     /// It waits for one thing.
     Waiting,
     Racing,
-    Settling,
+    /// With its stage, if it has one.
+    Settling(Option<i8>),
 }
 
 #[derive(Clone)]

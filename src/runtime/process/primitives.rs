@@ -79,7 +79,7 @@ impl Scheduler {
                 };
                 self.wait_at_port(owner, point, port, index)
             }
-            Primitive::Settle => self.settle(owner, point),
+            Primitive::Settle => self.settle(owner, point, (b != 0).then_some(c)),
             Primitive::Claim => self.claim(self.find_resource(a, b)?, checked_units(c)?, d != 0)?,
             Primitive::Request => self.request(owner, point, b != 0, number(real, "`priority`")?),
             Primitive::Leave => self.leave(owner, point),

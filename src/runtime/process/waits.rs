@@ -1,7 +1,7 @@
 //! Waits: their arms, their timers, and the order in which they end at one instant.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::BinaryHeap;
 
 use super::conditions::Conditions;
 use super::slab::{Id, Linked, Links, NIL, chain};
@@ -64,7 +64,8 @@ pub struct Agenda {
     stale_timers: usize,
     /// The ages of the races that may end once no request can be met, with their processes.
     timeouts: BinaryHeap<Reverse<(u64, Id)>>,
-    settling: VecDeque<(u64, Id)>,
+    /// By turn, then by age.
+    settling: BinaryHeap<Reverse<(Precedence, u64, Id)>>,
     /// The first arm of the wait being made that can be taken without waiting.
     pub immediate: Option<u32>,
     /// Whether an arm of it could, but yields to a request.
@@ -80,7 +81,11 @@ impl Agenda {
 /// The order of what happens once no part has an ordinary step left to make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
+    /// A `settle` with a negative stage. Parts that tie go in their order, which unlike an age does
+    /// not depend on the steps that messages have taken.
+    Early { stage: i8 },
     Grant { rank: u64, age: u64 },
+    Late { stage: i8 },
     Timeout { age: u64 },
     Settle { age: u64 },
 }
@@ -131,9 +136,10 @@ impl Scheduler {
         }
     }
 
-    pub(super) fn settle(&mut self, owner: &mut Owner, point: u32) {
+    pub(super) fn settle(&mut self, owner: &mut Owner, point: u32, stage: Option<i64>) {
         let process = &mut self.processes[self.running];
-        (process.state, process.point) = (State::Settling, point);
+        let stage = stage.map(|stage| stage.clamp(-100, 100) as i8);
+        (process.state, process.point) = (State::Settling(stage), point);
         self.enqueue(owner, self.running);
     }
 
@@ -177,7 +183,14 @@ impl Scheduler {
         process.age = age;
         match process.state {
             State::Ready => self.ready.push_back(Turn::Process { id, age }),
-            State::Settling => self.agenda.settling.push_back((age, id)),
+            State::Settling(stage) => {
+                let turn = match stage {
+                    Some(stage @ ..0) => Precedence::Early { stage },
+                    Some(stage) => Precedence::Late { stage },
+                    None => Precedence::Settle { age },
+                };
+                self.agenda.settling.push(Reverse((turn, age, id)));
+            }
             State::Waiting | State::Racing => self.enqueue_arms(id, owner.context.now),
             State::Ended => {}
         }
@@ -337,21 +350,24 @@ impl Scheduler {
     /// What it would do next if no part had an ordinary step left to make.
     #[inline]
     pub fn deferred(&mut self) -> Option<Precedence> {
-        if let Some((rank, age)) = self.best_request() {
-            return Some(Precedence::Grant { rank, age });
+        let grant = self.best_request().map(|(rank, age)| Precedence::Grant { rank, age });
+        let first = grant.or_else(|| self.next_timeout());
+        while let Some(&Reverse((turn, age, id))) = self.agenda.settling.peek() {
+            if self.processes[id].age == age {
+                return Some(first.map_or(turn, |first| first.min(turn)));
+            }
+            self.agenda.settling.pop();
         }
-        let Agenda { timeouts, settling, .. } = &mut self.agenda;
-        while let Some(&Reverse((age, id))) = timeouts.peek() {
+        first
+    }
+
+    #[inline]
+    fn next_timeout(&mut self) -> Option<Precedence> {
+        while let Some(&Reverse((age, id))) = self.agenda.timeouts.peek() {
             if self.processes[id].age == age {
                 return Some(Precedence::Timeout { age });
             }
-            timeouts.pop();
-        }
-        while let Some(&(age, id)) = settling.front() {
-            if self.processes[id].age == age {
-                return Some(Precedence::Settle { age });
-            }
-            settling.pop_front();
+            self.agenda.timeouts.pop();
         }
         None
     }
@@ -366,8 +382,8 @@ impl Scheduler {
                     self.end_race(host, id)?;
                 }
             }
-            Precedence::Settle { .. } => {
-                if let Some((_, id)) = self.agenda.settling.pop_front() {
+            Precedence::Early { .. } | Precedence::Late { .. } | Precedence::Settle { .. } => {
+                if let Some(Reverse((.., id))) = self.agenda.settling.pop() {
                     self.processes[id].state = State::Ready;
                     self.enqueue(&mut host.owner(), id);
                 }

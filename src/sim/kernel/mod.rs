@@ -18,9 +18,11 @@ mod schedule;
 mod select;
 mod step;
 mod trace;
+mod wiring;
 
 pub use deadlock_replay::Deadlock;
 pub use quota::ARRAY_ELEMENT;
+pub use wiring::Trap;
 
 use std::sync::Arc;
 
@@ -61,6 +63,7 @@ pub struct Kernel {
     pub collector: Collector,
     pub trace: Trace,
     statuses: Statuses,
+    marks: wiring::Marks,
     run: RunState,
     /// The path of the part that the pending fault is about.
     culprit: Option<String>,
@@ -98,6 +101,7 @@ impl Kernel {
             collector: Collector::default(),
             trace: Trace::default(),
             statuses: Statuses::default(),
+            marks: wiring::Marks::default(),
             run: RunState::default(),
             culprit: None,
             panicked_in: None,

@@ -75,6 +75,8 @@ pub struct Router {
     /// The routes from inputs, which an entity or a test sends to.
     inward: FxHashMap<End, (Box<Cell<Route>>, ShapeRef)>,
     conversions: Vec<Conversion>,
+    /// The links of some entities by their targets, where the structure never changes.
+    by_target: FxHashMap<PartId, Box<[Link]>>,
 }
 
 impl Router {
@@ -236,6 +238,30 @@ impl Router {
                 &composition.links[composition.links.partition_point(|link| link.from < at)..];
             into.extend(links.iter().take_while(|link| link.from == at).map(|link| link.to));
         }
+    }
+
+    /// The ports that are coupled to `at`, one level back.
+    pub fn predecessors(
+        &mut self,
+        parts: &PartTree,
+        at: End,
+        is_input: bool,
+        into: &mut impl Extend<End>,
+    ) {
+        if let Some(links) = &self.couplings {
+            return into.extend(links.before(at).iter().copied());
+        }
+        let holder = if is_input { parts.parent(at.node) } else { Some(at.node) };
+        let Some((entity, inside)) = holder.and_then(|it| Some((it, parts.composition(it)?))) else {
+            return;
+        };
+        let links = self.by_target.entry(entity).or_insert_with(|| {
+            let mut links = Box::<[Link]>::from(&inside.links[..]);
+            links.sort_by_key(|link| link.to);
+            links
+        });
+        let links = &links[links.partition_point(|link| link.to < at)..];
+        into.extend(links.iter().take_while(|link| link.to == at).map(|link| link.from));
     }
 
     fn hop(

@@ -13,9 +13,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Limits, ModelUse, Program, Setting};
+use crate::ir::{Experiment, Limits, ModelUse, Program, Setting};
 use crate::space::count::{CountOptions, FamilyGraph};
 use crate::space::family::Space;
+use crate::space::{Design, Pruned};
 use crate::space::members::all_members;
 use crate::space::pins::Pin;
 use crate::space::plan::{Extent, Plans};
@@ -31,11 +32,14 @@ const FUEL_PER_MEMBER: u64 = 100;
 struct LintRoot<'a> {
     model: ModelUse,
     pins: &'a [Setting],
-    start: &'a [Setting],
+    experiment: Option<&'a Experiment>,
 }
 
+/// Is shown each design that is pruned whole, with the experiment that starts from its root.
+pub type Inspection<'a> = dyn FnMut(Option<&Experiment>, &Design, &Pruned) + 'a;
+
 /// Errors that some valid design has, and warnings about what no design needs.
-pub fn lint(program: &Arc<Program>, limits: Limits) -> Vec<Diagnostic> {
+pub fn lint(program: &Arc<Program>, limits: Limits, inspect: &mut Inspection) -> Vec<Diagnostic> {
     let members: usize = program.models.iter().map(|model| all_members(model).len()).sum();
     let fuel = BASE_FUEL + FUEL_PER_MEMBER * members as u64;
     let mut usage = Usage::new(program);
@@ -50,7 +54,7 @@ pub fn lint(program: &Arc<Program>, limits: Limits) -> Vec<Diagnostic> {
         found: faults::in_constants(program, limits, fuel),
     };
     for root in &roots {
-        if let Err(error) = linter.root(root) {
+        if let Err(error) = linter.root(root, inspect) {
             linter.usage.exempt(root.model.model.id);
             linter.found.extend(error);
         }
@@ -75,15 +79,15 @@ impl Space {
 }
 
 fn roots<'a>(program: &'a Program, usage: &mut Usage) -> Vec<LintRoot<'a>> {
-    let experiments = program.experiments.iter().map(|one| (&one.root, &one.pins, &one.start[..]));
-    let tests = program.tests.iter().map(|one| (&one.root, &one.pins, &[][..]));
+    let experiments = program.experiments.iter().map(|one| (&one.root, &one.pins, Some(one)));
+    let tests = program.tests.iter().map(|one| (&one.root, &one.pins, None));
     let named = experiments.chain(tests);
-    let mut roots: Vec<_> =
-        named.map(|(model, pins, start)| LintRoot { model: model.clone(), pins, start }).collect();
+    let root = |(model, pins, experiment): (&ModelUse, &'a Vec<_>, _)| LintRoot { model: model.clone(), pins, experiment };
+    let mut roots: Vec<_> = named.map(root).collect();
     let studied: FxHashSet<_> = program.experiments.iter().map(|one| one.root.model.id).collect();
     for id in unused_models(program).into_iter().filter(|id| !studied.contains(id)) {
         match root_use(program, id) {
-            Ok(model) => roots.push(LintRoot { model, pins: &[], start: &[] }),
+            Ok(model) => roots.push(LintRoot { model, pins: &[], experiment: None }),
             Err(_) => usage.exempt(id),
         }
     }
@@ -103,7 +107,7 @@ struct Linter<'a> {
 
 impl Linter<'_> {
     /// Fails, perhaps with an error, where the root's family is not gone through.
-    fn root(&mut self, root: &LintRoot) -> Result<(), Option<Diagnostic>> {
+    fn root(&mut self, root: &LintRoot, inspect: &mut Inspection) -> Result<(), Option<Diagnostic>> {
         let (program, plans) = (self.program.clone(), self.plans.clone());
         let mut space = Space::unpinned(program, plans, self.limits, &root.model, self.fuel);
         let pins: Vec<_> = root.pins.iter().map(Pin::from_setting).collect();
@@ -124,13 +128,15 @@ impl Linter<'_> {
         self.usage.add(root.model.model.id, &valid_graph);
         let examples = faults::in_examples(&space, &valid_graph, &mut |design, pruned| {
             self.ports.check(design, pruned);
+            inspect(root.experiment, design, pruned);
         });
         if !examples.clear_the_family {
             self.found.extend(faults::in_family(&space, self.fuel));
         }
         self.found.extend(examples.faults);
-        if (!pins.is_empty() || !root.start.is_empty()) && space.point_graph().is_whole() {
-            self.found.extend(check_pins(space, &pins, root.start).err());
+        let start = root.experiment.map_or(&[][..], |experiment| &experiment.start);
+        if (!pins.is_empty() || !start.is_empty()) && space.point_graph().is_whole() {
+            self.found.extend(check_pins(space, &pins, start).err());
         }
         Ok(())
     }

@@ -65,7 +65,7 @@ pub enum StmtKind {
     Race(Vec<WaitArm>),
     Release(Request),
     Cancel(Expr),
-    Settle,
+    Settle(Option<Expr>),
     /// Keeps the name of a `let` or a `var`.
     Broken(Option<Name>),
 }

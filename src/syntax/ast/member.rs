@@ -66,6 +66,17 @@ pub enum MemberKind {
         binding: Option<Name>,
         body: Block,
     },
+    /// `mark input "limited" = places < 10;`
+    Mark {
+        port: Path,
+        word: Text,
+        value: Expr,
+    },
+    /// `expect output.receivers == 1, "why";`
+    Expect {
+        holds: Expr,
+        reason: Text,
+    },
     Fn(Function),
     Process(Function),
     /// `resource station[5] = machines[index];`

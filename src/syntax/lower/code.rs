@@ -87,7 +87,7 @@ impl Lowering<'_> {
             Rule::WAIT | Rule::ACQUIRE | Rule::GIVE => StmtKind::Wait(self.wait_arm(node, None)),
             Rule::RELEASE => StmtKind::Release(self.request(node.get(Rule::request))),
             Rule::CANCEL => StmtKind::Cancel(value(self)),
-            Rule::SETTLE => StmtKind::Settle,
+            Rule::SETTLE => StmtKind::Settle(node.find(Rule::expr).map(|stage| self.expr(stage))),
             _ => StmtKind::Declare(self.declaration(node)),
         }
     }

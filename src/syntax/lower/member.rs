@@ -64,6 +64,15 @@ impl Lowering<'_> {
                 length: self.expr_in(node, Rule::subscript),
                 capacity: self.expr(node.get(Rule::expr)),
             },
+            Rule::mark => MemberKind::Mark {
+                port: self.path(node.get(Rule::path)),
+                word: self.text(node.get(Rule::TEXT)),
+                value: self.expr(node.get(Rule::expr)),
+            },
+            Rule::expectation => MemberKind::Expect {
+                holds: self.expr(node.get(Rule::expr)),
+                reason: self.text(node.get(Rule::TEXT)),
+            },
             Rule::dynamic => MemberKind::Dynamic {
                 name: self.declared(node),
                 model: self.model_ref(node.get(Rule::model_ref)),
@@ -222,6 +231,8 @@ impl Element for Member {
             MemberKind::Coupling(_)
             | MemberKind::Require(_)
             | MemberKind::Block { .. }
+            | MemberKind::Mark { .. }
+            | MemberKind::Expect { .. }
             | MemberKind::On { .. } => None,
             MemberKind::Aspect { .. } => Some(Self::broken(None, self.span)),
             _ => Some(Self::broken(self.name(), self.span)),

@@ -28,8 +28,11 @@ impl Lowering<'_> {
         match action {
             ProcessAction::Wait(wait) => return self.wait(wait, operands, at),
             ProcessAction::Settle => {
+                self.operands(operands.iter_mut().collect());
                 let (block, point) = self.entry(at, 0);
-                self.ask(Primitive::Settle, vec![at.int(point)], at);
+                let (has_stage, stage) = (at.bool(!operands.is_empty()), operands.pop());
+                let stage = stage.unwrap_or_else(|| at.int(0));
+                self.ask(Primitive::Settle, vec![at.int(point), has_stage, stage], at);
                 self.go_on(Exit::Give(at.int(0)), block);
             }
             _ => {
