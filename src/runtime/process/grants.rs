@@ -78,6 +78,33 @@ impl Scheduler {
             && !self.is_held_back(arm)
     }
 
+    /// Whether a request can be met before its turn, at no cost to the better ones.
+    fn can_go_early(&self, arm: Id) -> bool {
+        let leaves_enough = |claim: &Claim| {
+            let resource = &self.resources[claim.resource];
+            let mut spare = resource.free() - i64::from(claim.units);
+            resource.groups.iter().map(|group| &self.resources.groups[*group]).all(|group| {
+                let share = group.claims.iter().find(|other| other.resource == claim.resource);
+                (group.queue.iter(&self.arms))
+                    .take_while(|other| self.candidate(*other) < self.candidate(arm))
+                    .filter(|other| self.arms[*other].process != self.arms[arm].process)
+                    .all(|_| {
+                        spare -= share.map_or(0, |share| i64::from(share.units));
+                        spare >= 0
+                    })
+            })
+        };
+        self.finds_enough(arm) && self.claims_of(arm).iter().all(leaves_enough)
+    }
+
+    /// The arm that wins a race when it is the turn of `best`: the first written that can.
+    #[inline]
+    fn first_written(&self, best: Id) -> Id {
+        let earlier = chain(self.arms[best].sibling, |arm| self.arms[arm].sibling);
+        let is_request = |arm: &Id| matches!(self.arms[*arm].kind, ArmKind::Request { .. });
+        earlier.filter(is_request).filter(|arm| self.can_go_early(*arm)).last().unwrap_or(best)
+    }
+
     /// The rank and the age of the best request that can be met. It is then the first candidate.
     #[inline]
     pub(super) fn best_request(&mut self) -> Option<(u64, u64)> {
@@ -91,21 +118,10 @@ impl Scheduler {
             }
         }
         while let Some(&Reverse(best)) = self.resources.candidates.peek() {
-            if self.arms[best.arm].age != best.age || !self.can_be_met(best.arm) {
-                self.resources.candidates.pop();
-                continue;
+            if self.arms[best.arm].age == best.age && self.can_be_met(best.arm) {
+                return Some((best.rank, best.age));
             }
-            // An arm that is written earlier in the same race has its chance first.
-            let earlier = chain(self.arms[best.arm].sibling, |arm| self.arms[arm].sibling);
-            let is_request = |arm: &Id| matches!(self.arms[*arm].kind, ArmKind::Request { .. });
-            let rivals = earlier.filter(is_request).filter(|arm| self.can_be_met(*arm));
-            match rivals.map(|arm| self.candidate(arm).rank).max() {
-                Some(rank) if rank > best.rank => {
-                    self.resources.candidates.pop();
-                    self.resources.candidates.push(Reverse(Candidate { rank, ..best }));
-                }
-                _ => return Some((best.rank, best.age)),
-            }
+            self.resources.candidates.pop();
         }
         None
     }
@@ -116,6 +132,7 @@ impl Scheduler {
         let Some(Reverse(Candidate { arm, .. })) = self.resources.candidates.pop() else {
             return Ok(());
         };
+        let arm = self.first_written(arm);
         let Arm { process, point, kind, time, .. } = self.arms[arm];
         for at in 0..self.claims_of(arm).len() {
             let claim = self.claims_of(arm)[at];

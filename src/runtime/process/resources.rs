@@ -212,6 +212,11 @@ impl Scheduler {
         priority: f64,
     ) {
         let claims = std::mem::take(&mut self.resources.claims);
+        if claims.is_empty() {
+            // Taken at once, unless an earlier arm has its chance first; then as a time that has come.
+            let arm = self.add_arm(owner, point, ArmKind::Until, owner.context.now);
+            return self.offer(arm);
+        }
         let arm = self.add_arm(owner, point, ArmKind::Request { is_scoped }, owner.context.now);
         // Adding zero makes one priority of 0 and -0.
         (self.arms[arm].target, self.arms[arm].priority) =
@@ -219,9 +224,6 @@ impl Scheduler {
         self.queue(owner, arm);
         for claim in &claims {
             self.note_units(EventKind::Request, self.running, claim.resource, claim.units);
-        }
-        if claims.is_empty() {
-            self.agenda.immediate.get_or_insert(point);
         }
     }
 
@@ -252,7 +254,6 @@ impl Scheduler {
     pub(super) fn withdraw(&mut self, owner: &mut Owner, arm: Id) {
         let id = self.arms[arm].target;
         let group = &mut self.resources.groups[id];
-        let was_first = group.queue.first() == arm;
         group.queue.remove(&mut self.arms, arm);
         let (is_empty, mut is_plain) = (group.queue.first() == NIL, false);
         for at in 0..group.claims.len() {
@@ -264,9 +265,8 @@ impl Scheduler {
             if is_empty && let Some(at) = resource.groups.iter().position(|it| *it == id) {
                 resource.groups.swap_remove(at);
             }
-            if was_first {
-                self.resources.note_change(claimed);
-            }
+            // Even one behind the first may have held back another request of the first's process.
+            self.resources.note_change(claimed);
         }
         if is_empty && !is_plain {
             self.resources.by_claims.remove(&self.resources.groups[id].claims);
