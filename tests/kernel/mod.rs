@@ -10,6 +10,8 @@ mod limits;
 mod list_measures;
 mod missing;
 mod networks;
+mod process_reference;
+mod process_theory;
 mod processes;
 mod programs;
 mod samples;
