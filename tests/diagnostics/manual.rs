@@ -112,6 +112,20 @@ fn right_examples_are_clean_and_wrong_ones_give_their_code() {
 }
 
 #[test]
+fn the_tests_of_the_recipes_pass() {
+    let page = read(&in_project("docs/recipes.md"));
+    page.split("\n## ").skip(1).collect::<Vec<_>>().par_iter().for_each(|text| {
+        let recipe = Section::of("docs/recipes.md", text);
+        for Example { tags, text } in recipe.examples.iter().filter(|it| it.tags[0] == "ses") {
+            let text = format!("// sesc test model.ses\n{text}");
+            let ran = recipe.run(&Example { tags: tags.clone(), text });
+            let is_clean = ran.status == Some(0) && codes_in(&ran.text).is_empty();
+            assert!(is_clean && ran.text.contains("1 passed"), "{}:\n{}", recipe.place, ran.text);
+        }
+    });
+}
+
+#[test]
 fn the_codes_in_the_source_are_those_in_the_manual() {
     let mut raised = BTreeSet::new();
     for source in files_under("src", "rs") {
