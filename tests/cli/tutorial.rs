@@ -8,7 +8,7 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 /// Runs each `sh` block, applies each `diff` block, and finds each line of a `text` block in what
-/// the last command printed.
+/// the last command printed, and each of an `excerpt` in the study.
 #[test]
 #[ignore = "slow without optimisation"]
 fn the_tutorial_can_be_followed_word_for_word() {
@@ -33,6 +33,10 @@ fn the_tutorial_can_be_followed_word_for_word() {
             "diff" => {
                 assert!(folder.read(STUDY).contains(&side('+')), "{block}");
                 folder.write(STUDY, &folder.read(STUDY).replacen(&side('+'), &side('-'), 1));
+            }
+            "excerpt" => {
+                let study = folder.read(STUDY);
+                block.lines().for_each(|line| assert!(study.contains(line.trim()), "{line}"));
             }
             _ => {
                 block.lines().for_each(|line| assert!(printed.contains(line), "{line}\n{printed}"))
