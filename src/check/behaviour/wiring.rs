@@ -6,9 +6,17 @@ use crate::check::build::{broken, literal, query};
 use crate::check::resolve::declarations::Namespace;
 use crate::check::resolve::ports::PortRef;
 use crate::diagnostic::Diagnostic;
-use crate::ir::{BlockKind, Callee, Direction, Expr, ExprKind, Name, Query, Type, Value};
+use crate::ir::{BlockKind, Callee, Direction, Expr, ExprKind, Name, Query, Reading, Type, Value};
 use crate::source::Span;
 use crate::syntax::ast;
+
+fn is_answered_early(query: Query, operands: &[Expr]) -> bool {
+    use Query::{Marked, Member, OwnStat, PortCount, Receivers, Senders, This};
+    let is_own = || matches!(operands[0].kind, ExprKind::Query(This, _));
+    matches!(query, This | Receivers(_) | Senders(_) | Marked(_) | PortCount(_))
+        || matches!(query, OwnStat(_, Reading::Last | Reading::Count))
+        || matches!(query, Member(_)) && is_own()
+}
 
 impl Checker<'_> {
     /// `mark port "word" = value;`
@@ -41,19 +49,18 @@ impl Checker<'_> {
     fn without_state(&mut self, rule: Expr) -> Option<Expr> {
         let mut found = None;
         rule.any(&mut |expr| {
-            let needs_start = matches!(
-                expr.kind,
-                ExprKind::Var(_)
-                    | ExprKind::Call(Callee::Method(_), _)
-                    | ExprKind::Query(Query::Remaining, _)
-            );
+            let needs_start = if let ExprKind::Query(query, operands) = &expr.kind {
+                !is_answered_early(*query, operands)
+            } else {
+                matches!(expr.kind, ExprKind::Var(_) | ExprKind::Call(Callee::Method(_), _))
+            };
             found = needs_start.then_some(expr.span);
             needs_start
         });
         let Some(span) = found else { return Some(rule) };
         let message = format!("a rule of wiring cannot read `{}`", self.sources.slice(span));
         self.sink.refuse(Diagnostic::error("E0403", span, message).help(
-            "it is judged before the part starts; read arguments, statistics, ports and top-level `fn`s",
+            "it is judged before the part starts; it can read arguments, ports, the `last` of a level and a `count`, and call top-level `fn`s",
         ))
     }
 

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::Kernel;
 use crate::interpret::{self, Host, unavailable};
 use crate::ir::{
-    BlockKind, Direction, Expr, ModelId, Name, Origin, Outcome, PortId, Query, Type, Value,
+    BlockKind, Direction, Expr, ModelId, Name, Origin, Outcome, PortId, Query, Reading, Type, Value,
     with_stack,
 };
 use crate::runtime::InstanceRef;
@@ -57,7 +57,8 @@ impl Host for RuleHost<'_> {
     }
 
     fn argument(&mut self, position: u32) -> Outcome<Value> {
-        Ok(self.instance.get(self.instance.layout().arguments[position as usize]))
+        let (tree, node) = self.kernel.parts.origin(PartId::of(self.instance));
+        tree.arguments(node).get(position as usize).cloned().ok_or_else(unavailable)
     }
 
     fn query(&mut self, query: Query, operands: &[Value]) -> Outcome<Value> {
@@ -70,6 +71,10 @@ impl Host for RuleHost<'_> {
                 | Query::PortCount(_)
         );
         self.kernel.marks.passing_reads += u64::from(!is_structure);
+        // Before the first step, a part may not have started.
+        if let (Query::OwnStat(_, reading), 0) = (query, self.kernel.transitions()) {
+            return Ok(if reading == Reading::Count { Value::Int(0) } else { Value::Real(0.0) });
+        }
         self.kernel.answer(PartId::of(self.instance), query, operands)
     }
 
