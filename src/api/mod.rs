@@ -22,15 +22,15 @@ pub use experiment::{
 };
 pub use family::{Picture, PictureFormat, View};
 pub use files::{check_target, is_same_file, read_file, read_stream, write_file};
-pub use model::{Export, Model, TestResult, format_source, lint};
+pub use model::{Export, LoadOptions, Model, TestResult, format_source, lint};
 #[cfg(any(test, feature = "fuzzing"))]
-pub use model::{LoadOptions, Loaded, load};
+pub use model::{Loaded, load};
 pub use options::{Options, parse_time};
 pub use progress::Progress;
 
 pub use crate::diagnostic::{Format as MessageFormat, explain, explanations};
 pub use crate::experiment::{Interval, MAX_REPLICATIONS, STACK_BYTES, Status};
-pub use crate::interchange::Format;
+pub use crate::interchange::{Aspects, Format};
 pub use crate::ir::{Limits, WarningKind};
 pub use crate::report::Plot;
 pub use crate::report::number::{counted, grouped, number};

@@ -210,7 +210,12 @@ impl Options {
     }
 
     /// The command that was typed, or else one that gives the same results.
-    pub(super) fn command_line(&self, verb: &str, file: &Path, modelbase: Option<&Path>) -> String {
+    pub(super) fn command_line(
+        &self,
+        verb: &str,
+        file: &Path,
+        loading: &super::LoadOptions,
+    ) -> String {
         if let Some(typed) = &self.command {
             return typed.clone();
         }
@@ -220,7 +225,8 @@ impl Options {
         let time = |value: Option<f64>| value.map(|value| format!("{value:?}"));
         let limit = |value: u64, usual: u64| whole(Some(value).filter(|value| *value != usual));
         let named = [
-            ("modelbase", modelbase.map(|path| path.display().to_string())),
+            ("modelbase", loading.modelbase.as_ref().map(|path| path.display().to_string())),
+            ("aspects", loading.aspects.map(|aspects| format!("{aspects:?}").to_lowercase())),
             ("experiment", selection.experiment.clone()),
             ("root", selection.root.clone()),
             ("until", time(flags.until)),

@@ -106,13 +106,16 @@ pub fn beside(sources: &Sources, file: FileId, relative: impl AsRef<Path>) -> Pa
     sources.path(file).parent().unwrap_or(Path::new("")).join(relative)
 }
 
-/// The text of a file, or what continues "cannot read FILE: ".
-pub fn read_text(files: &dyn Files, path: &Path) -> Result<String, String> {
-    let bytes = files.read(path).map_err(|error| match error.kind() {
+/// The bytes of a file, or what continues "cannot read FILE: ".
+pub fn read_bytes(files: &dyn Files, path: &Path) -> Result<Vec<u8>, String> {
+    files.read(path).map_err(|error| match error.kind() {
         ErrorKind::NotFound => "there is no such file".to_owned(),
         kind => kind.to_string(),
-    })?;
-    decode(&bytes).map_err(|error| error.to_string())
+    })
+}
+
+fn read_text(files: &dyn Files, path: &Path) -> Result<String, String> {
+    decode(&read_bytes(files, path)?).map_err(|error| error.to_string())
 }
 
 impl Loader<'_> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{design, devs, foreign, json, pnml, ses_mb};
+use super::{Imported, comments, design, devs, foreign, json, nets, ses_mb};
 use crate::diagnostic::Diagnostic;
 use crate::experiment::Selection;
 use crate::ir::print::outline::Outline;
@@ -85,18 +85,31 @@ impl Family<'_> {
             let message = format!("`{}` is empty", self.sources.path(self.file).display());
             return Err(Diagnostic::error("E0903", None, message));
         }
-        let outline = || print::outline(self.program, Options::for_people(self.sources));
+        let commented = || {
+            let outline = print::outline(self.program, Options::for_people(self.sources));
+            let comments = comments::gather(self.program, self.sources, self.file, &outline);
+            (outline, comments)
+        };
         Ok(match format {
             Format::Ses if self.stands_alone() => formatted(self.sources.text(self.file)).into(),
-            Format::Ses => source(&outline()).into(),
-            Format::Json => json::write(&outline()).into(),
+            Format::Ses => {
+                let (outline, comments) = commented();
+                let mut printed = Imported::of(&outline, Vec::new());
+                comments::restore(&comments, &mut printed);
+                formatted(&printed.text).into()
+            }
+            Format::Json => {
+                let (outline, comments) = commented();
+                json::write(&outline, comments).into()
+            }
             Format::Xml if strict => ses_mb::write_strict(&self.space()?)?.into(),
             Format::Xml => {
                 let root = self.root().map(|root| self.program[root.model.id].header.name);
                 // Without flags, a file that has no one root is written all the same.
                 let root =
                     if *self.selection == Selection::default() { root.ok() } else { Some(root?) };
-                ses_mb::write(&outline(), root.as_deref())?.into()
+                let (outline, comments) = commented();
+                ses_mb::write(&outline, root.as_deref(), &comments)?.into()
             }
             Format::SestopyXml => {
                 foreign::write_sestopy_xml(self.program, &self.root()?, &self.limits)?.into()
@@ -123,7 +136,7 @@ impl Family<'_> {
     ) -> Result<Exported, Diagnostic> {
         let pruned = space.prune(design)?;
         if format == Format::Pnml {
-            return pnml::write_pnml(self.program, &self.limits, &pruned).map(Exported::from);
+            return nets::write_pnml(self.program, &self.limits, &pruned).map(Exported::from);
         }
         let design =
             design::standalone(space, &pruned, experiment, Options::for_people(self.sources))?;

@@ -44,6 +44,14 @@ impl Imported {
         self.push("\n");
     }
 
+    /// Appends `text` as a comment.
+    pub fn comment(&mut self, origin: Span, text: &str) {
+        for line in text.trim().lines() {
+            let line = line.replace('\t', "    ").replace(char::is_control, " ");
+            self.line(origin, format!("// {line}").trim_end());
+        }
+    }
+
     /// Records that whatever `write` appends came from `origin`.
     pub fn within<T>(&mut self, origin: Span, write: impl FnOnce(&mut Self) -> T) -> T {
         let start = self.text.len() as u32;

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Imported;
+use super::comments::{self, Comment};
 use crate::diagnostic::Diagnostic;
 use crate::ir::print::outline::{Declaration, Outline};
 use crate::ir::print::read_json;
@@ -24,6 +25,8 @@ struct File<Declarations> {
     format: String,
     version: u64,
     declarations: Declarations,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    comments: Vec<Comment>,
 }
 
 /// What can be read of any version.
@@ -33,9 +36,9 @@ struct FormatHeader {
     version: Option<serde_json::Value>,
 }
 
-pub fn write(outline: &Outline) -> String {
-    let file =
-        File { format: FORMAT.into(), version: VERSION, declarations: &outline.declarations };
+pub fn write(outline: &Outline, comments: Vec<Comment>) -> String {
+    let declarations = &outline.declarations;
+    let file = File { format: FORMAT.into(), version: VERSION, declarations, comments };
     serde_json::to_string_pretty(&file).expect("an outline has no maps") + "\n"
 }
 
@@ -48,8 +51,11 @@ pub fn read(text: &str, file: FileId) -> Result<Imported, Diagnostic> {
             let header = serde_json::from_str(text).map_err(|error| explain(&error, text, file))?;
             check_header(&header, text, file)?;
         }
-        let File { declarations, .. } = read.map_err(|error| explain(&error, text, file))?;
-        Ok(Imported::of(&Outline { declarations }, Vec::new()))
+        let File { declarations, comments, .. } =
+            read.map_err(|error| explain(&error, text, file))?;
+        let mut imported = Imported::of(&Outline { declarations }, Vec::new());
+        comments::restore(&comments, &mut imported);
+        Ok(imported)
     })
 }
 

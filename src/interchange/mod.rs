@@ -1,5 +1,6 @@
 //! One reader or writer for each format.
 
+mod comments;
 mod design;
 mod devs;
 mod export;
@@ -9,7 +10,8 @@ mod imported;
 mod json;
 mod library;
 mod model_table;
-mod pnml;
+mod ms4me;
+mod nets;
 mod port_types;
 mod probe;
 mod recognise;
@@ -18,6 +20,7 @@ mod vocabulary;
 mod xml;
 
 pub use export::{Exported, Family, Format};
+pub use foreign::Aspects;
 pub use imported::Imported;
 pub use recognise::{ImportOptions, import};
 

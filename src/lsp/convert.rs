@@ -1,9 +1,6 @@
-//! Between our spans, paths and kinds and the protocol's.
+//! Between our spans and kinds and the protocol's.
 
-use std::fmt::Write;
-use std::path::{Path, PathBuf};
-
-use lsp_types::{self as lsp, CompletionItemKind, Position, Range, Uri};
+use lsp_types::{self as lsp, CompletionItemKind, Position, Range};
 
 use crate::api::editor::{Sources, Span, SymbolKind};
 
@@ -25,36 +22,6 @@ pub fn offset(text: &str, position: Position) -> usize {
         c == '\n' || units > position.character as usize
     };
     text[start..].find(is_there).map_or(text.len(), |column| start + column)
-}
-
-/// A document that is not a file, such as an unsaved one, gets its whole address as its path.
-pub fn path(uri: &Uri) -> PathBuf {
-    if !uri.scheme().is_some_and(|scheme| scheme.eq_lowercase("file")) {
-        return uri.as_str().into();
-    }
-    let path = uri.path().as_estr().decode().into_string_lossy();
-    match uri.authority().map(|authority| authority.as_str()) {
-        Some(host) if cfg!(windows) && !host.is_empty() => format!("//{host}{path}").into(),
-        _ if cfg!(windows) => path.trim_start_matches('/').into(),
-        _ => (*path).into(),
-    }
-}
-
-pub fn uri(path: &Path) -> Option<Uri> {
-    let path =
-        std::path::absolute(path).ok()?.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    let mut uri = String::from(match path.as_bytes() {
-        [b'/', b'/', ..] => "file:",
-        [b'/', ..] => "file://",
-        _ => "file:///",
-    });
-    for byte in path.bytes() {
-        match byte {
-            _ if byte.is_ascii_alphanumeric() || b"/:-._~".contains(&byte) => uri.push(byte.into()),
-            _ => _ = write!(uri, "%{byte:02X}"),
-        }
-    }
-    uri.parse().ok()
 }
 
 /// The icons for a kind of name, in an outline and in a list of completions.

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use lsp_types::{Location, TextDocumentContentChangeEvent, Uri};
 use tempfile::TempDir;
 
-use super::convert;
-use crate::api::editor::{Analysis, Span};
+use super::{convert, uris};
+use crate::api::editor::{Analysis, Span, normalise};
 use crate::api::write_file;
 
 pub struct Document {
@@ -52,7 +52,10 @@ pub struct Documents {
 
 impl Documents {
     pub fn uri(&self, path: &Path) -> Option<Uri> {
-        self.open.get(path).map(|document| document.uri.clone()).or_else(|| convert::uri(path))
+        self.open
+            .get(&normalise(path))
+            .map(|document| document.uri.clone())
+            .or_else(|| uris::uri(path))
     }
 
     pub fn location(&self, analysis: &Analysis, span: Span) -> Option<Location> {

@@ -10,7 +10,7 @@ use lsp_types::{
 
 use super::convert;
 use super::server::Server;
-use crate::api::editor::{Analysis, Diagnostic, Span};
+use crate::api::editor::{Analysis, Diagnostic, Span, normalise};
 
 /// The problems of each file.
 pub type Problems = BTreeMap<PathBuf, Vec<lsp::Diagnostic>>;
@@ -31,6 +31,7 @@ impl Server {
         let list = |path: &PathBuf| {
             let diagnostics = self.published.get(path).cloned().unwrap_or_default();
             let version = self.documents.open.get(path).map(|document| document.version);
+            let version = version.filter(|_| self.client.has("publishDiagnostics/versionSupport"));
             Some(PublishDiagnosticsParams::new(self.documents.uri(path)?, diagnostics, version))
         };
         changed.filter_map(list).collect()
@@ -43,10 +44,10 @@ impl Server {
             let Some(analysis) = self.workspace.analysis(&path) else { continue };
             let mut found = Problems::new();
             for diagnostic in analysis.diagnostics() {
-                let file = analysis.sources.path(shown_at(&analysis, diagnostic).file);
+                let file = normalise(analysis.sources.path(shown_at(&analysis, diagnostic).file));
                 let problem = self.problem(&analysis, diagnostic);
-                if problems.get(file).is_none_or(|known| !known.contains(&problem)) {
-                    found.entry(file.to_owned()).or_default().push(problem);
+                if problems.get(&file).is_none_or(|known| !known.contains(&problem)) {
+                    found.entry(file).or_default().push(problem);
                 }
             }
             found
@@ -78,7 +79,10 @@ impl Server {
             code: Some(NumberOrString::String(diagnostic.code.to_owned())),
             source: Some("sesc".to_owned()),
             message: lines.map(String::as_str).collect::<Vec<_>>().join("\n"),
-            related_information: Some(related.collect()),
+            related_information: self
+                .client
+                .has("publishDiagnostics/relatedInformation")
+                .then(|| related.collect()),
             ..lsp::Diagnostic::default()
         }
     }

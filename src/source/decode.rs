@@ -14,6 +14,11 @@ pub enum DecodeError {
     Binary,
     #[error("it is a zip archive, such as an Excel workbook, and not a text file")]
     Archive,
+    #[error(
+        "it is a MATLAB .mat file; open it in the editor of the SES Toolbox, export the tree as \
+         XML, and give that file to sesc"
+    )]
+    Matlab,
     #[error("it is saved as UTF-32; save it as UTF-8")]
     Utf32,
     #[error("it declares the encoding `{0}`, which is not known; save it as UTF-8")]
@@ -32,6 +37,11 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     }
     if bytes.starts_with(b"PK\x03\x04") {
         return Err(DecodeError::Archive);
+    }
+    if bytes.starts_with(b"MATLAB ")
+        && bytes.get(10..).is_some_and(|it| it.starts_with(b" MAT-file"))
+    {
+        return Err(DecodeError::Matlab);
     }
     if bytes.starts_with(b"\xFF\xFE\0\0") || bytes.starts_with(b"\0\0\xFE\xFF") {
         return Err(DecodeError::Utf32);

@@ -10,7 +10,7 @@ use crate::api::lint;
 use crate::check::{self, Checked, Index, Symbol};
 use crate::diagnostic::{self, Diagnostic};
 use crate::ir::{Limits, Program};
-use crate::source::{FileId, Files, Sources, Span};
+use crate::source::{FileId, Files, Sources, Span, normalise};
 
 pub struct Analysis {
     pub sources: Sources,
@@ -86,7 +86,7 @@ impl Analysis {
     }
 
     pub fn depends_on(&self, path: &Path) -> bool {
-        self.asked_for.iter().any(|asked| asked == path)
+        self.asked_for.iter().any(|asked| asked == path || normalise(asked) == path)
     }
 
     /// Whether a file is part of the library in the binary.

@@ -11,7 +11,7 @@ mod tests;
 
 pub use crate::check::SymbolKind;
 pub use crate::diagnostic::Diagnostic;
-pub use crate::source::{Sources, Span};
+pub use crate::source::{Sources, Span, normalise};
 pub use analysis::Analysis;
 pub use complete::Completion;
 pub use outline::{Heading, outline};
@@ -65,7 +65,7 @@ impl Workspace {
 
 impl Files for Workspace {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        match self.open.get(path) {
+        match self.open.get(&normalise(path)) {
             Some(text) => Ok(text.as_bytes().to_vec()),
             // A pipe or a device may never answer, or be the server's own input.
             None if !path.metadata()?.is_file() => Err(io::ErrorKind::Unsupported.into()),

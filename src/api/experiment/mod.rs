@@ -113,8 +113,7 @@ impl Experiment {
 
     fn provenance(&self, verb: &str) -> Provenance {
         let bundle = &self.model.bundle;
-        let command =
-            self.options.command_line(verb, &bundle.root, bundle.options.modelbase.as_deref());
+        let command = self.options.command_line(verb, &bundle.root, &bundle.options);
         Provenance { command, version: env!("CARGO_PKG_VERSION").into() }
     }
 

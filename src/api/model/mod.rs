@@ -47,7 +47,7 @@ impl Model {
     /// # Errors
     /// If the file cannot be read, or has a mistake in its syntax, names or types.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::read(path.as_ref(), &Disk, None)
+        Self::load_with(path.as_ref(), &LoadOptions::default())
     }
 
     /// The same for an imported tree, with a `.ses` file that has the behaviour of its leaves.
@@ -58,7 +58,12 @@ impl Model {
         path: impl AsRef<Path>,
         modelbase: impl AsRef<Path>,
     ) -> Result<Self, Error> {
-        Self::read(path.as_ref(), &Disk, Some(modelbase.as_ref()))
+        let modelbase = Some(modelbase.as_ref().into());
+        Self::load_with(path.as_ref(), &LoadOptions { modelbase, aspects: None })
+    }
+
+    pub(crate) fn load_with(path: &Path, options: &LoadOptions) -> Result<Self, Error> {
+        Self::read(path, &Disk, options)
     }
 
     /// The same for a text, which can use `std` but no file. Messages call it `name`.
@@ -66,12 +71,11 @@ impl Model {
     /// # Errors
     /// If it has a mistake in its syntax, names or types.
     pub fn from_text(name: &str, text: &str) -> Result<Self, Error> {
-        Self::read(Path::new(name), &Memory::default().with(name, text), None)
+        Self::read(Path::new(name), &Memory::default().with(name, text), &LoadOptions::default())
     }
 
-    fn read(path: &Path, files: &dyn Files, modelbase: Option<&Path>) -> Result<Self, Error> {
-        let options = LoadOptions { modelbase: modelbase.map(Into::into) };
-        Self::new(ensure_stack(|| load(path, files, &options)))
+    fn read(path: &Path, files: &dyn Files, options: &LoadOptions) -> Result<Self, Error> {
+        Self::new(ensure_stack(|| load(path, files, options)))
     }
 
     pub(super) fn new(loaded: Loaded) -> Result<Self, Error> {
@@ -151,7 +155,7 @@ impl Model {
 
     /// Refuses a path that cannot take a result, such as one of the model's own files.
     pub(crate) fn check_target(&self, path: &Path) -> Result<(), Error> {
-        check_target(path, self.bundle.files.keys().map(AsRef::as_ref))
+        check_target(path, self.bundle.paths())
     }
 
     pub(super) fn attempt<T>(

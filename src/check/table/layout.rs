@@ -1,7 +1,10 @@
-//! Finds the separator and the header of a table, and splits it into cells.
+//! The rows and cells of a table, and which row is its header.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
+use super::columns::Column;
+use super::{delimited, headings};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -11,34 +14,43 @@ const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// How many rows of titles and notes may stand above the header.
 const MAX_TITLE_ROWS: usize = 100;
 
+/// What a workbook knows about a cell. In CSV, all is text.
+#[derive(Clone, Copy, PartialEq)]
+pub enum CellKind {
+    Text,
+    /// Its text has a decimal point and no groups.
+    Number,
+    /// A number that is shown in hundredths.
+    Percentage,
+    /// A number in a format that does not say whether it is shown in hundredths.
+    NumberOrPercentage,
+    /// Such as `#DIV/0!`.
+    Error,
+    /// A formula whose result was not saved.
+    Formula,
+}
+
+#[derive(Clone)]
 pub struct Cell {
     /// Without the spaces around it.
-    pub text: String,
-    range: Range<usize>,
+    pub text: Box<str>,
+    pub kind: CellKind,
+    range: Range<u32>,
 }
 
 pub struct Row {
     pub cells: Vec<Cell>,
-    range: Range<usize>,
+    pub range: Range<usize>,
     /// Whether a quote that is never closed has swallowed the rows after it.
-    is_unclosed: bool,
+    pub is_unclosed: bool,
 }
 
 pub struct TableLayout {
-    pub separator: u8,
+    /// `None` for a sheet of a workbook.
+    pub separator: Option<u8>,
     pub header: Row,
     /// Those below the header that hold something.
     pub rows: Vec<Row>,
-}
-
-/// `name` without what people vary: case, the width of letters, brackets, and spaces, hyphens or
-/// underscores between words.
-pub fn plain(name: &str) -> String {
-    name.chars()
-        .map(narrow)
-        .filter(|c| !is_padding(*c) && !"_-()[]".contains(*c))
-        .flat_map(char::to_lowercase)
-        .collect()
 }
 
 /// East Asian keyboards type a second, wide copy of ASCII.
@@ -50,13 +62,22 @@ pub fn narrow(c: char) -> char {
     }
 }
 
-fn is_padding(c: char) -> bool {
+pub fn is_padding(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 
 impl Cell {
+    pub fn new(text: &str, kind: CellKind, range: Range<usize>) -> Self {
+        let range = range.start as u32..range.end as u32;
+        Self { text: text.trim_matches(is_padding).into(), kind, range }
+    }
+
+    pub fn move_to(&mut self, range: Range<usize>) {
+        self.range = range.start as u32..range.end as u32;
+    }
+
     pub fn span(&self, file: FileId) -> Span {
-        Span::new(file, self.range.clone())
+        Span { file, start: self.range.start, end: self.range.end }
     }
 }
 
@@ -65,91 +86,50 @@ impl Row {
         Span::new(file, self.range.clone())
     }
 
-    /// The cells that say `name`: exactly if any does, and otherwise nearly.
-    pub fn positions_of(&self, name: &str) -> Vec<usize> {
-        let matching = |test: &dyn Fn(&str) -> bool| -> Vec<_> {
-            (0..self.cells.len()).filter(|&at| test(&self.cells[at].text)).collect()
-        };
-        let (exact, wanted) = (matching(&|text| text == name), plain(name));
-        if exact.is_empty() { matching(&|text| plain(text) == wanted) } else { exact }
-    }
-
-    /// Whether it is the line of back-quotes that Markdown puts round a table.
-    fn is_fence(&self) -> bool {
-        self.width() == 1 && self.cells[0].text.starts_with("```")
-    }
-
-    fn width(&self) -> usize {
+    pub fn width(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1)
     }
-}
 
-/// The rows of `text` that hold something.
-fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(separator)
-        .from_reader(text.as_bytes());
-    let mut record = csv::StringRecord::new();
-    let read = move || {
-        let start = reader.position().byte() as usize;
-        reader.read_record(&mut record).ok().filter(|&more| more)?;
-        let line = text.get(start..reader.position().byte() as usize)?;
-        let start = start + line.len() - line.trim_start_matches('\n').len();
-        Some(row(&record, start, line.trim_matches('\n'), separator))
-    };
-    std::iter::from_fn(read).filter(|row| row.width() > 0 && !row.is_fence())
-}
-
-fn row(record: &csv::StringRecord, start: usize, line: &str, separator: u8) -> Row {
-    let mut next = 0;
-    let mut is_unclosed = false;
-    let cell = |text: &str| {
-        let from = next.min(line.len());
-        let is_quoted = line.as_bytes().get(from) == Some(&b'"');
-        let mut inside = false;
-        let length = line.as_bytes()[from..].iter().position(|&byte| {
-            inside ^= is_quoted && byte == b'"';
-            byte == separator && !inside
-        });
-        let to = length.map_or(line.len(), |length| from + length);
-        (next, is_unclosed) = (to + 1, is_unclosed || inside);
-        let text = text.trim_matches(is_padding);
-        // The reader takes a quote after `, ` for part of the text.
-        let unquoted =
-            text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| !is_quoted);
-        Cell { text: unquoted.unwrap_or(text).to_owned(), range: start + from..start + to }
-    };
-    Row { cells: record.iter().map(cell).collect(), range: start..start + line.len(), is_unclosed }
+    /// How well it does as the header: the needed fields that it names, all that it names, and
+    /// its width.
+    pub(super) fn merit(&self, columns: &[Column]) -> (usize, usize, usize) {
+        let found = headings::find(self, columns);
+        let named = || columns.iter().zip(&found).filter(|(_, it)| !it.positions.is_empty());
+        (named().filter(|(column, _)| column.is_needed()).count(), named().count(), self.width())
+    }
 }
 
 impl TableLayout {
-    /// The reading of `text` whose header names most of the `fields`, each of which says whether
-    /// it is needed. `None` if there are no rows.
-    pub fn of(text: &str, fields: &[(&str, bool)]) -> Option<Self> {
-        let merit = |row: &Row| {
-            let named = fields.iter().filter(|(name, _)| !row.positions_of(name).is_empty());
-            (named.clone().filter(|(_, needed)| *needed).count(), named.count(), row.width())
-        };
+    /// The reading of `text` whose header names most of the `columns`. `None` if there are no rows.
+    pub(super) fn of_text(text: &str, columns: &[Column]) -> Option<Self> {
         let readings = SEPARATORS.into_iter().flat_map(|separator| {
-            let top = rows(text, separator).take(MAX_TITLE_ROWS).enumerate();
-            top.map(move |(position, row)| (merit(&row), position, separator))
+            let top = delimited::rows(text, separator).take(MAX_TITLE_ROWS).enumerate();
+            top.map(move |(position, row)| (row.merit(columns), position, separator))
         });
         let ((.., width), position, separator) =
-            readings.min_by_key(|&(merit, position, _)| (std::cmp::Reverse(merit), position))?;
+            readings.min_by_key(|&(merit, position, _)| (Reverse(merit), position))?;
         // With one column there is nothing to separate, so a comma belongs to its cell.
-        let header = rows(text, separator).nth(position)?;
+        let header = delimited::rows(text, separator).nth(position)?;
         let separator = if width == 1 && header.cells.len() == 1 { b'\t' } else { separator };
-        let mut rows = rows(text, separator).skip_while(|row| row.range.start < header.range.start);
-        Some(Self { separator, header: rows.next()?, rows: rows.collect() })
+        let mut rows =
+            delimited::rows(text, separator).skip_while(|row| row.range.start < header.range.start);
+        Some(Self { separator: Some(separator), header: rows.next()?, rows: rows.collect() })
+    }
+
+    /// The same for the rows of a sheet.
+    pub(super) fn of_rows(mut rows: Vec<Row>, columns: &[Column]) -> Option<Self> {
+        let top = rows.iter().take(MAX_TITLE_ROWS).enumerate();
+        let (position, _) = top.min_by_key(|(_, row)| Reverse(row.merit(columns)))?;
+        let header = rows.drain(..=position).next_back()?;
+        Some(Self { separator: None, header, rows })
     }
 
     /// The error for a row whose cells cannot be told to belong to the columns above them.
     pub fn misshapen(&self, row: &Row, file: FileId) -> Option<Diagnostic> {
+        let separator = self.separator?;
         if row.is_unclosed {
-            let quote =
-                Span::new(file, row.cells.last()?.range.start..row.cells.last()?.range.start + 1);
+            let start = row.cells.last()?.range.start;
+            let quote = Span { file, start, end: start + 1 };
             return Some(
                 Diagnostic::error("E0605", quote, "this quote is never closed")
                     .help("inside a quoted cell, write a quote twice"),
@@ -158,7 +138,7 @@ impl TableLayout {
         let (found, expected) = (row.width(), self.header.cells.len());
         (found > expected).then(|| {
             let message = format!("this row has {found} cells, but the header has {expected}");
-            let help = match self.separator {
+            let help = match separator {
                 b',' => "a cell that holds a comma, such as `1,5`, needs quotes; or save the table with semicolons",
                 _ => "a cell that holds the separator needs quotes",
             };

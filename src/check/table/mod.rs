@@ -1,45 +1,54 @@
-//! `data` tables: CSV files as people and spreadsheets save them.
+//! `data` tables: CSV files and workbooks as people keep them.
 
 mod cells;
+mod columns;
+mod date;
+mod delimited;
+mod duration;
+mod headings;
 mod layout;
 mod number;
+mod opendocument;
+mod quantity;
+mod settings;
+mod sheet;
 mod summary_rows;
+mod timeline;
+mod workbook;
 
 use std::sync::Arc;
 
 use super::Checker;
-use super::build::{broken, listed, literal, typed};
-use super::load::{beside, read_text};
-use super::sink::DiagnosticSink;
+use super::build::{broken, literal, typed};
+use super::load::{beside, read_bytes};
 use super::types::{inner_types, is_unknown};
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::diagnostic::Diagnostic;
 use crate::ir::{ConstId, Expr, ExprKind, Field, Type, Value};
-use crate::source::{FileId, Span};
+use crate::source::{FileId, Span, decode};
 use crate::syntax::ast;
-use cells::CellReader;
-use layout::{Row, TableLayout};
-use number::DecimalMarks;
+use cells::{CellReader, Dated};
+use columns::{Column, Header};
+use layout::TableLayout;
+use settings::Settings;
+use sheet::Sheet;
+use workbook::{Workbook, is_workbook};
 
-/// A field of the rows, and where the table has it.
-struct Column {
-    field: Field,
-    /// Without the option around it.
-    ty: Type,
-    position: Option<usize>,
-    marks: DecimalMarks,
-    /// For a missing column or an empty cell.
-    fallback: Option<Expr>,
+/// A table that has been read, but for its dates: their origin depends on all tables.
+pub struct Table {
+    id: ConstId,
+    span: Span,
+    source: TableSource,
+    settings: Settings,
+    columns: Vec<Column>,
+    /// `None` stands for the column's fallback, or for one of the `dates`.
+    rows: Vec<Vec<Option<Value>>>,
+    dates: Vec<Dated>,
 }
 
-impl Column {
-    fn holds_numbers(&self) -> bool {
-        matches!(self.ty, Type::Int | Type::Real | Type::Dist)
-    }
-
-    /// The text of its cell in `row`; empty if there is none.
-    fn text<'r>(&self, row: &'r Row) -> &'r str {
-        self.position.and_then(|position| row.cells.get(position)).map_or("", |cell| &cell.text)
-    }
+/// The text that messages about a table point into.
+struct TableSource {
+    file: FileId,
+    sheet: Option<String>,
 }
 
 fn without_option(ty: &Type) -> &Type {
@@ -47,13 +56,64 @@ fn without_option(ty: &Type) -> &Type {
 }
 
 impl Checker<'_> {
-    pub fn table(&mut self, id: ConstId, type_span: Span, path: &ast::Text) {
-        let ty = self.program[id].ty.clone();
-        let value =
-            self.columns(&ty, type_span).and_then(|columns| self.read_table(columns, &ty, path));
+    /// Reads a table, for [`Self::finish_tables`] to give its constant a value.
+    pub fn table(
+        &mut self,
+        id: ConstId,
+        type_span: Span,
+        path: &ast::Text,
+        settings: &[ast::Arg],
+    ) -> Option<Table> {
         let constant = &mut self.program.consts[id.0 as usize];
-        constant.table = Some(path.text.clone());
-        constant.value = value.unwrap_or_else(|| broken(path.span));
+        (constant.table, constant.value) = (Some(path.text.clone()), broken(path.span));
+        let ty = constant.ty.clone();
+        let mut columns = self.columns(&ty, type_span)?;
+        let opened = Settings::of(settings)
+            .and_then(|settings| Ok((self.open_table(path, &settings, &columns)?, settings)));
+        let ((source, mut layout), settings) = match opened {
+            Ok(opened) => opened,
+            Err(error) => return self.sink.refuse(error),
+        };
+        let file = source.file;
+        let mut said =
+            Header { row: &layout.header, file, path }.place(&mut columns, &mut self.sink);
+        let mut read = None;
+        if !said.iter().any(Diagnostic::is_error) {
+            number::settle_marks(&mut columns, &layout);
+            date::settle_order(&mut columns, &layout, settings.day_order);
+            said.extend(summary_rows::take(&mut layout, &columns, file));
+            let reader = CellReader { program: &self.program, file };
+            read = reader.rows(&columns, layout, &mut self.sink, &mut said);
+        }
+        said.into_iter().for_each(|it| self.report_in_table(it, &source));
+        let (rows, dates) = read?;
+        Some(Table { id, span: path.span, source, settings, columns, rows, dates })
+    }
+
+    pub fn finish_tables(&mut self, mut tables: Vec<Table>) {
+        if let Err(error) = timeline::place_dates(&mut tables) {
+            let file = error.span.map(|span| span.file);
+            return match tables.iter().find(|table| Some(table.source.file) == file) {
+                Some(table) => self.report_in_table(error, &table.source),
+                None => self.sink.report(error),
+            };
+        }
+        for Table { id, span, columns, rows, .. } in tables {
+            let constant = &mut self.program.consts[id.0 as usize];
+            constant.value = assemble(rows, &columns, &constant.ty, span);
+        }
+    }
+
+    /// A workbook has no lines to look at, so the message names the sheet and the cell.
+    fn report_in_table(&mut self, mut diagnostic: Diagnostic, source: &TableSource) {
+        if let Some(sheet) = &source.sheet {
+            let place = match diagnostic.span.filter(|span| span.file == source.file) {
+                Some(span) => sheet::address(sheet, span, self.sources),
+                None => format!("sheet `{sheet}`"),
+            };
+            diagnostic.message = format!("{place}: {}", diagnostic.message);
+        }
+        self.sink.report(diagnostic);
     }
 
     fn columns(&mut self, ty: &Type, at: Span) -> Option<Vec<Column>> {
@@ -95,127 +155,52 @@ impl Checker<'_> {
                         fields a default";
             return if is_unknown(&ty) { None } else { self.sink.refuse(error.help(help)) };
         }
-        let (field, fallback) = (Field { ty: full, ..field }, default.or(none));
-        Some(Column { field, ty, position: None, marks: DecimalMarks::default(), fallback })
+        Some(Column::new(Field { ty: full, ..field }, ty, default.or(none)))
     }
 
-    fn read_table(
+    fn open_table(
         &mut self,
-        mut columns: Vec<Column>,
-        ty: &Type,
         path: &ast::Text,
-    ) -> Option<Expr> {
+        settings: &Settings,
+        columns: &[Column],
+    ) -> Result<(TableSource, TableLayout), Diagnostic> {
         let location = beside(self.sources, path.span.file, &path.text);
-        let text = match read_text(self.files, &location) {
-            Ok(text) => text,
-            Err(cause) => {
-                let error = Diagnostic::error(
-                    "E0603",
-                    path.span,
-                    format!("cannot read `{}`: {cause}", location.display()),
-                );
-                return self.sink.refuse(error.help(
-                    "a table is a CSV file, and its path starts from the folder of this file",
+        let unreadable = |cause: String| {
+            let message = format!("cannot read `{}`: {cause}", location.display());
+            Diagnostic::error("E0603", path.span, message).help(
+                "a table is a CSV file or a workbook, and its path starts from the folder of this file",
+            )
+        };
+        let bytes = read_bytes(self.files, &location).map_err(unreadable)?;
+        let (sheet, text, layout) = if is_workbook(&bytes) {
+            let mut book = Workbook::open(&bytes).map_err(unreadable)?;
+            let Sheet { name, text, layout } =
+                Sheet::choose(&mut book, settings.sheet.as_ref(), columns, path)?;
+            (Some(name), text, layout)
+        } else if let Some(sheet) = &settings.sheet {
+            let message = format!("`{}` is no workbook, so it has no sheets", path.text);
+            return Err(Diagnostic::error("E0606", sheet.span, message));
+        } else {
+            let text = decode(&bytes).map_err(|error| unreadable(error.to_string()))?;
+            if ["<?xml", "<html", "<!DOCTYPE"]
+                .iter()
+                .any(|start| text.trim_start().starts_with(start))
+            {
+                return Err(unreadable(
+                    "it is XML or HTML; save it as .xlsx, .ods or CSV".to_owned(),
                 ));
             }
+            let layout = TableLayout::of_text(&text, columns);
+            (None, text, layout)
         };
-        let names: Vec<_> = columns
-            .iter()
-            .map(|column| (column.field.header.name.as_str(), column.field.default.is_none()))
-            .collect();
-        let layout = TableLayout::of(&text, &names);
-        let file = self.sources.add(location, text);
-        let Some(mut layout) = layout else {
-            let error = Diagnostic::error("E0604", path.span, format!("`{}` is empty", path.text));
-            return self.sink.refuse(error.help("its first row must name the columns"));
-        };
-        place_columns(&mut self.sink, &mut columns, &layout.header, file, path)?;
-        number::settle_marks(&mut columns, &layout);
-        for warning in summary_rows::take(&mut layout, &columns, file) {
-            self.sink.report(warning);
-        }
-        let rows =
-            CellReader { program: &self.program }.rows(&mut self.sink, &columns, &layout, file)?;
-        Some(assemble(rows, &columns, ty, path.span))
+        let layout = layout.ok_or_else(|| {
+            let part =
+                sheet.as_ref().map(|name| format!("the sheet `{name}` of ")).unwrap_or_default();
+            Diagnostic::error("E0604", path.span, format!("{part}`{}` is empty", path.text))
+                .help("its first row must name the columns")
+        })?;
+        Ok((TableSource { file: self.sources.add(location, text), sheet }, layout))
     }
-}
-
-fn place_columns(
-    sink: &mut DiagnosticSink,
-    columns: &mut [Column],
-    header: &Row,
-    file: FileId,
-    path: &ast::Text,
-) -> Option<()> {
-    for column in columns.iter_mut() {
-        let name = column.field.header.name;
-        match header.positions_of(&name)[..] {
-            [position] => column.position = Some(position),
-            [first, second, ..] => {
-                let error = Diagnostic::error(
-                    "E0604",
-                    header.cells[second].span(file),
-                    format!("the table has two columns `{name}`"),
-                );
-                return sink.refuse(
-                    error
-                        .label(header.cells[first].span(file), "the first is here")
-                        .help("rename or remove one of them"),
-                );
-            }
-            [] => {}
-        }
-    }
-    require_columns(sink, columns, header, file, path)
-}
-
-fn require_columns(
-    sink: &mut DiagnosticSink,
-    columns: &[Column],
-    header: &Row,
-    file: FileId,
-    path: &ast::Text,
-) -> Option<()> {
-    let taken: Vec<_> = columns.iter().filter_map(|column| column.position).collect();
-    let spare = || {
-        header
-            .cells
-            .iter()
-            .enumerate()
-            .filter(|(at, cell)| !taken.contains(at) && !cell.text.is_empty())
-            .map(|(_, cell)| cell.text.as_str())
-    };
-    let missing: Vec<_> = columns
-        .iter()
-        .filter(|column| {
-            column.position.is_none() && (column.field.default.is_none() || taken.is_empty())
-        })
-        .collect();
-    let Some(first) = missing.first().map(|column| &column.field.header) else {
-        return Some(());
-    };
-    let message = format!(
-        "`{}` has no column for {}",
-        path.text,
-        listed(missing.iter().map(|column| column.field.header.name))
-    );
-    let near = nearest(&first.name, spare());
-    let help = match near {
-        Some(near) => {
-            format!("it has a column `{near}`; give the field and the column the same name")
-        }
-        None => format!(
-            "its columns are {}; a field with a default needs none",
-            listed(header.cells.iter().map(|cell| &cell.text))
-        ),
-    };
-    let error = Diagnostic::error("E0604", path.span, message)
-        .label(first.span, "this field needs a column");
-    sink.report(error.label(header.span(file), "the header").help(help));
-    let cell = header.cells.iter().find(|cell| Some(cell.text.as_str()) == near)?;
-    let used = ast::Name { text: cell.text.as_str().into(), span: cell.span(file) };
-    sink.note_miss(used, ast::Name { text: first.name, span: first.span });
-    None
 }
 
 /// One literal, unless a default has to be worked out.

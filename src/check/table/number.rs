@@ -4,8 +4,10 @@
 //! those in the rest of the table, then the separator and the field's type; where nothing does, the
 //! cell is refused.
 
-use super::Column;
-use super::layout::{TableLayout, narrow};
+use super::cells::Refusal;
+use super::columns::Column;
+use super::duration;
+use super::layout::{Cell, CellKind, TableLayout, narrow};
 use crate::ir::Type;
 
 /// The signs that stand for a unit, with the word for it in the name of a field.
@@ -18,7 +20,18 @@ pub enum Number {
     Fraction(f64),
 }
 
+/// `value` to the 15 digits that survive arithmetic on doubles, so that `1.1 h` is exactly 3960.
+pub fn rounded(value: f64) -> f64 {
+    if value.fract() == 0.0 { value } else { format!("{value:.14e}").parse().unwrap_or(value) }
+}
+
 impl Number {
+    pub fn of(value: f64) -> Self {
+        // Beyond 10^15, a spreadsheet's `1.23E+17` has lost digits of the whole number.
+        let is_whole = value.fract() == 0.0 && value.abs() < 1e15;
+        if is_whole { Self::Whole(value as i64) } else { Self::Fraction(value) }
+    }
+
     pub fn real(self) -> f64 {
         match self {
             Number::Whole(value) => value as f64,
@@ -52,9 +65,12 @@ impl DecimalMarks {
 
 pub(super) fn settle_marks(columns: &mut [Column], layout: &TableLayout) {
     let shown = |column: &Column, fits| {
-        let cells =
-            layout.rows.iter().map(|row| DecimalMarks::of(&bare(column.text(row), column), fits));
-        cells.fold(DecimalMarks::default(), DecimalMarks::and)
+        let typed = layout.rows.iter().filter_map(|row| column.cell(row));
+        let marked = typed
+            .filter(|it| it.kind == CellKind::Text && it.text.contains(['.', ',', '．', '，']));
+        let marks =
+            |cell: &Cell| DecimalMarks::of(duration::without_unit(&bare(&cell.text, column)), fits);
+        marked.map(marks).fold(DecimalMarks::default(), DecimalMarks::and)
     };
     let mut table = DecimalMarks::default();
     for column in columns.iter_mut().filter(|column| column.holds_numbers()) {
@@ -64,7 +80,8 @@ pub(super) fn settle_marks(columns: &mut [Column], layout: &TableLayout) {
     for column in columns.iter_mut().filter(|column| column.holds_numbers()) {
         // Whoever writes decimal commas separates with semicolons, so elsewhere a point is a point.
         let has_commas = layout.rows.iter().any(|row| column.text(row).contains(','));
-        let usual = DecimalMarks { point: layout.separator != b';' && !has_commas, comma: false };
+        let point = layout.separator.is_some_and(|it| it != b';') && !has_commas;
+        let usual = DecimalMarks { point, comma: false };
         column.marks = column.marks.or(table).or(usual);
         if column.marks == DecimalMarks::default() && column.ty == Type::Int {
             column.marks = shown(column, |number| matches!(number, Number::Whole(_)));
@@ -72,19 +89,15 @@ pub(super) fn settle_marks(columns: &mut [Column], layout: &TableLayout) {
     }
 }
 
-/// `text` in narrow characters, with any minus sign in front, and without a unit that the name of
-/// the field ends in: in `weight_kg`, `5 kg` is 5.
+/// `text` in narrow characters, with any minus sign in front, and without the unit of its
+/// field or heading: in `weight_kg`, `5 kg` is 5.
 fn bare(text: &str, column: &Column) -> String {
     let text: String = text.chars().map(narrow).collect();
     let negated = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let negated = negated.or_else(|| text.strip_suffix('-'));
-    let name = column.field.header.name;
-    let unit = name
-        .rsplit_once('_')
-        .map(|(_, unit)| unit)
-        .filter(|it| it.starts_with(char::is_alphabetic));
     let number = negated.unwrap_or(&text);
-    let number = unit.and_then(|unit| without_unit(number, unit)).unwrap_or(number).trim();
+    let number =
+        column.units().find_map(|unit| without_unit(number, unit)).unwrap_or(number).trim();
     if negated.is_some() { format!("-{number}") } else { number.to_owned() }
 }
 
@@ -92,14 +105,36 @@ fn without_unit<'t>(text: &'t str, unit: &str) -> Option<&'t str> {
     let split = text.len().checked_sub(unit.len()).and_then(|at| text.split_at_checked(at));
     let worded = split.filter(|(_, end)| end.eq_ignore_ascii_case(unit)).map(|(number, _)| number);
     worded.or_else(|| {
-        let (sign, _) = SIGNS.iter().find(|(_, word)| word.eq_ignore_ascii_case(unit))?;
+        let (sign, _) = SIGNS.iter().find(|it| it.0 == unit || it.1.eq_ignore_ascii_case(unit))?;
         text.strip_suffix(sign).or_else(|| text.strip_prefix(sign))
     })
 }
 
-/// The number in a cell of `column`, if it is one; a message and a help if it could be two.
-pub(super) fn read(text: &str, column: &Column) -> Result<Option<Number>, (String, String)> {
-    let (text, marks) = (&bare(text, column), column.marks);
+/// Whether `5%` is 5 in this column.
+pub(super) fn is_in_percent(column: &Column) -> bool {
+    column
+        .units()
+        .any(|unit| ["%", "pct", "percent"].iter().any(|it| it.eq_ignore_ascii_case(unit)))
+}
+
+/// The number in a cell of `column`, if it is one.
+pub(super) fn read(cell: &Cell, column: &Column) -> Result<Option<Number>, Refusal> {
+    let stored = || cell.text.parse::<f64>().ok().filter(|value| value.is_finite());
+    match cell.kind {
+        CellKind::Percentage if is_in_percent(column) => {
+            Ok(stored().map(|share| Number::of(rounded(100.0 * share))))
+        }
+        CellKind::Number | CellKind::Percentage | CellKind::NumberOrPercentage => {
+            Ok(stored().map(Number::of))
+        }
+        _ if let Ok(whole) = cell.text.parse() => Ok(Some(Number::Whole(whole))),
+        _ if cell.text.contains(':') => Ok(None),
+        _ => unambiguous(&bare(&cell.text, column), column.marks),
+    }
+}
+
+/// The number that `text` is, if any. It is refused if it could be two.
+pub fn unambiguous(text: &str, marks: DecimalMarks) -> Result<Option<Number>, Refusal> {
     match (parse(text, '.'), parse(text, ',')) {
         (Some(a), Some(b)) if a != b && marks.point == marks.comma => {
             let (small, large) =
@@ -149,13 +184,7 @@ fn parse(text: &str, mark: char) -> Option<Number> {
     }
     let exponent: i32 = exponent.map_or(Ok(0), str::parse).ok()?;
     let value: f64 = format!("{sign}0{digits}.{decimals}0e{exponent}").parse().ok()?;
-    // Beyond 10^15, a spreadsheet's `1.23E+17` has lost digits of the whole number.
-    let is_whole = value.fract() == 0.0 && value.abs() < 1e15;
-    value.is_finite().then_some(if is_whole {
-        Number::Whole(value as i64)
-    } else {
-        Number::Fraction(value)
-    })
+    value.is_finite().then(|| Number::of(value))
 }
 
 /// The digits of `whole`, which may stand in groups of three.

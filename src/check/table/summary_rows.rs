@@ -1,9 +1,10 @@
 //! Rows below the header that hold no data: the units of the columns, and their totals.
 
-use super::Column;
 use super::cells::means_nothing;
-use super::layout::{Row, TableLayout, plain};
-use super::number::{self, Number};
+use super::columns::Column;
+use super::headings::plain;
+use super::layout::{Row, TableLayout};
+use super::quantity::{self, Quantity};
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
 
@@ -23,7 +24,7 @@ pub(super) fn take(layout: &mut TableLayout, columns: &[Column], file: FileId) -
     };
     let mut warnings = Vec::new();
     if matches!(&layout.rows[..], [first, _, ..] if holds_units(first, columns)) {
-        let help = "numbers are read as they stand, in whatever unit; remove the row";
+        let help = "numbers are read as they stand; remove the row, and give units of time in the header, as in `Duration (min)`";
         warnings.push(warning(layout.rows.remove(0), "the units of the columns", help));
     }
     if matches!(&layout.rows[..], [above @ .., last] if holds_totals(last, above, columns)) {
@@ -67,5 +68,8 @@ fn holds_totals(row: &Row, above: &[Row], columns: &[Column]) -> bool {
 }
 
 fn number_in(row: &Row, column: &Column) -> Option<f64> {
-    number::read(column.text(row), column).ok()?.map(Number::real)
+    match quantity::read(column.cell(row)?, column).ok()?? {
+        Quantity::Number(number) | Quantity::Duration(number) => Some(number.real()),
+        Quantity::Date(_) => None,
+    }
 }

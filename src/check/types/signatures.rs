@@ -148,11 +148,14 @@ impl<'a> Checker<'a> {
     }
 
     pub fn check_bodies(&mut self) {
+        let mut tables = Vec::new();
         self.each_item(|this, item, source| {
             this.cx.dependent = source.name().map(|name| name.span);
             match (item, &source.kind) {
                 (Item::Const(id), ItemKind::Const(binding)) => this.constant(id, binding),
-                (Item::Const(id), ItemKind::Data { ty, path, .. }) => this.table(id, ty.span, path),
+                (Item::Const(id), ItemKind::Data { ty, path, settings, .. }) => {
+                    tables.extend(this.table(id, ty.span, path, settings));
+                }
                 (Item::Function(id), ItemKind::Fn(source)) => {
                     this.cx.stage = Stage::Function;
                     let body = this.function_body(&this.program[id].clone(), source);
@@ -162,6 +165,7 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         });
+        self.finish_tables(tables);
     }
 
     fn constant(&mut self, id: ConstId, binding: &ast::Binding) {

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::value_parser;
 
-use crate::api::{Error, Limits, Model, Options};
+use crate::api::{Aspects, Error, Limits, LoadOptions, Model, Options};
 use crate::cli::{Done, output};
 
 /// One file, how to read it, and which family in it is meant.
@@ -23,6 +24,9 @@ pub struct Loading {
     /// A .ses file with the behaviour of an imported tree's leaves
     #[arg(long, value_name = "FILE.ses")]
     modelbase: Option<PathBuf>,
+    /// What several aspects of an entity mean in the XML of SESEditor and ODME
+    #[arg(long, value_name = "HOW", value_parser = aspects())]
+    aspects: Option<Aspects>,
     /// Parts in one design
     #[arg(long, value_name = "N", help_heading = "Limits")]
     #[arg(default_value_t = Limits::default().instances)]
@@ -91,10 +95,8 @@ impl Loading {
     }
 
     pub fn load_quietly(&self, path: &Path) -> Result<Model, Error> {
-        match &self.modelbase {
-            Some(modelbase) => Model::load_with_modelbase(path, modelbase),
-            None => Model::load(path),
-        }
+        let (modelbase, aspects) = (self.modelbase.clone(), self.aspects);
+        Model::load_with(path, &LoadOptions { modelbase, aspects })
     }
 
     /// Shows the errors and the warnings.
@@ -113,6 +115,12 @@ impl Selection {
             .given(self.seed, Options::seed)
             .given(self.jobs.map(usize::from), Options::jobs)
     }
+}
+
+fn aspects() -> impl TypedValueParser<Value = Aspects> {
+    let named =
+        |name: String| if name == "together" { Aspects::Together } else { Aspects::Alternatives };
+    PossibleValuesParser::new(["alternatives", "together"]).map(named)
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {

@@ -2,12 +2,15 @@
 //!
 //! Each reader builds the same [`tree::Ses`], which [`lower`] turns into source.
 
-mod code;
+pub mod code;
 mod lower;
+mod python;
 mod read;
 mod tree;
 mod write;
 
+pub use read::{DLR_LAYOUT, MATLAB_LAYOUT, SESTOPY_LAYOUT};
+pub use tree::{Aspects, Dialect};
 pub use write::write_sestopy_xml;
 
 use super::Imported;
@@ -28,10 +31,10 @@ pub fn read_matlab(root: Element) -> Imported {
     import(read::matlab(root))
 }
 
-pub fn read_dlr(root: Element) -> Imported {
-    import(read::dlr(root))
+pub fn read_dlr(root: Element, aspects: Option<Aspects>) -> Imported {
+    import(read::dlr(root, aspects))
 }
 
 fn import(read: Result<tree::Ses, Diagnostic>) -> Imported {
-    read.map_or_else(Imported::failed, |ses| lower::lower(&ses))
+    read.map_or_else(Imported::failed, lower::lower)
 }

@@ -1,6 +1,9 @@
 //! The tree that every reader builds: an SES as the other tools see it.
 
+use serde::{Deserialize, Serialize};
+
 use crate::diagnostic::Diagnostic;
+use crate::interchange::ms4me::Domain;
 use crate::source::Span;
 
 /// A reference that leads back to itself makes a tree endless, and a few that double it, huge.
@@ -12,6 +15,17 @@ const MAX_NODES: usize = 1_000_000;
 pub enum Dialect {
     Python,
     Matlab,
+}
+
+/// What it means that an entity has several aspects.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Aspects {
+    /// One of them is chosen, as the theory of the SES has it.
+    #[default]
+    Alternatives,
+    /// The entity has the parts of all, as in ODME.
+    Together,
 }
 
 /// An expression in the file's dialect.
@@ -37,6 +51,8 @@ pub struct Ses {
 
 #[derive(Debug, Default)]
 pub struct Globals {
+    pub aspects: Aspects,
+    pub warnings: Vec<Diagnostic>,
     pub comment: String,
     pub variables: Vec<Variable>,
     pub conditions: Vec<Code>,
@@ -137,9 +153,15 @@ pub enum AttributeValue {
         upper: Number,
         default: Option<Number>,
     },
+    /// Any other decision.
+    Among(Domain),
 }
 
 impl AttributeValue {
+    pub fn is_decision(&self) -> bool {
+        matches!(self, Self::Ranged { .. } | Self::Among(_))
+    }
+
     /// SESToPy marks the values that use a variable or a function, and evaluates no others.
     pub fn of_sestopy(value: String, mark: &str) -> Self {
         if mark.is_empty() { Self::CodeOrText(value) } else { Self::Code(value) }
@@ -167,6 +189,8 @@ pub struct Coupling {
     pub sink: Terminal,
     /// The number of copies for which it holds, where a multi-aspect lists couplings for each.
     pub case: Option<u32>,
+    /// The heads of the `if`s and `for`s that a function puts around it, as source.
+    pub scope: Vec<String>,
     pub comment: String,
     pub span: Span,
 }
@@ -175,15 +199,30 @@ impl Coupling {
     /// `None` for a row that names no node.
     pub fn given(source: Terminal, sink: Terminal, comment: String, span: Span) -> Option<Self> {
         let is_given = !source.node.is_empty() || !sink.node.is_empty();
-        is_given.then_some(Self { source, sink, case: None, comment, span })
+        is_given.then_some(Self { source, sink, case: None, scope: Vec::new(), comment, span })
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Terminal {
     pub node: String,
+    /// Which of its copies a function means, as source.
+    pub copy: Option<String>,
     pub port: String,
     pub port_type: String,
+}
+
+impl Terminal {
+    /// SESToPy writes `port / type`.
+    pub fn of_sestopy(node: String, port: &str) -> Self {
+        let (port, port_type) = port.split_once(" / ").unwrap_or((port, ""));
+        Self {
+            node,
+            copy: None,
+            port: port.trim().to_owned(),
+            port_type: port_type.trim().to_owned(),
+        }
+    }
 }
 
 /// Entities alternate with the other kinds of node, from an entity at the root.
@@ -273,6 +312,12 @@ impl std::ops::Index<NodeId> for Tree {
 
     fn index(&self, id: NodeId) -> &SesNode {
         &self.0[id]
+    }
+}
+
+impl std::ops::IndexMut<NodeId> for Tree {
+    fn index_mut(&mut self, id: NodeId) -> &mut SesNode {
+        &mut self.0[id]
     }
 }
 

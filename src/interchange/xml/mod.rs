@@ -1,7 +1,9 @@
 //! Reading and writing XML, whatever the vocabulary.
 
 mod read;
+mod usage;
 mod write;
 
 pub use read::{Element, parse};
+pub use usage::{Layout, Usage};
 pub use write::Writer;

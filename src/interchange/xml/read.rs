@@ -3,6 +3,7 @@
 use roxmltree::{Attribute, Document, Error, ExpandedName, Node, ParsingOptions, TextPos};
 use rustc_hash::FxHashSet;
 
+use super::Usage;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -72,7 +73,11 @@ fn check_depth(document: &Document, file: FileId) -> Result<(), Diagnostic> {
         open.push(node);
         if open.len() > MAX_DEPTH {
             let message = format!("XML elements are nested more than {MAX_DEPTH} deep here");
-            return Err(Diagnostic::error("E0902", Element { node, file }.span(), message));
+            return Err(Diagnostic::error(
+                "E0902",
+                Element { node, file, usage: None }.span(),
+                message,
+            ));
         }
     }
     Ok(())
@@ -110,11 +115,22 @@ fn offset_of(position: TextPos, text: &str) -> usize {
 pub struct Element<'a> {
     pub node: Node<'a, 'a>,
     pub file: FileId,
+    /// Where given, it notes all that is asked for, here and below.
+    pub usage: Option<&'a Usage>,
 }
 
 impl<'a> Element<'a> {
     pub fn root(document: &'a Document<'a>, file: FileId) -> Self {
-        Self { node: document.root_element(), file }
+        Self { node: document.root_element(), file, usage: None }
+    }
+
+    /// Notes that all of it is dealt with, as when it is kept as a comment.
+    pub fn pass_over(self) {
+        self.usage.inspect(|usage| usage.note_whole(self.node));
+    }
+
+    fn note(self) {
+        self.usage.inspect(|usage| usage.note_element(self.node));
     }
 
     /// Its name, without a prefix.
@@ -128,6 +144,7 @@ impl<'a> Element<'a> {
 
     /// The elements directly inside it.
     pub fn children(self) -> impl Iterator<Item = Element<'a>> {
+        self.note();
         self.node.children().filter(Node::is_element).map(move |node| Self { node, ..self })
     }
 
@@ -141,6 +158,7 @@ impl<'a> Element<'a> {
 
     /// The text directly inside it, without the comments that may interrupt it.
     pub fn text(self) -> String {
+        self.usage.inspect(|usage| usage.note_text(self.node));
         self.node.children().filter(Node::is_text).filter_map(|node| node.text()).collect()
     }
 
@@ -163,9 +181,11 @@ impl<'a> Element<'a> {
     }
 
     fn find(self, name: ExpandedName) -> Option<Attribute<'a, 'a>> {
-        self.node
-            .attributes()
-            .find(|it| it.name() == name.name() && it.namespace() == name.namespace())
+        self.note();
+        let is_it = |it: &Attribute| it.name() == name.name() && it.namespace() == name.namespace();
+        let found = self.node.attributes().find(is_it)?;
+        self.usage.inspect(|usage| usage.note_attribute(&found));
+        Some(found)
     }
 
     /// Like [`Self::located`], for an attribute that must be there.

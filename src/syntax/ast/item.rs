@@ -18,6 +18,8 @@ pub enum ItemKind {
         name: Name,
         ty: Type,
         path: Text,
+        /// What follows `with`.
+        settings: Vec<Arg>,
     },
     /// `type Job = { id: int };`
     Record {

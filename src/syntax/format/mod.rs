@@ -158,7 +158,8 @@ fn gap_between(left: SyntaxNode, right: SyntaxNode) -> Gap {
         | (_, args | params | param_types | type_args | type_params | subscript | selector)
         | (DOT | PATH | LPAREN | LBRACKET | PREFIX | MINUS, _)
         | (path, parenthesised) => Gap::None,
-        (COMMA, _) | (_, inhibitors | IMMEDIATE | AFTER | SERVERS | WHEN | PLUS | BAR) => Gap::Fill,
+        (COMMA, _)
+        | (_, inhibitors | reading | IMMEDIATE | AFTER | SERVERS | WHEN | PLUS | BAR) => Gap::Fill,
         _ => Gap::Space,
     }
 }

@@ -25,6 +25,7 @@ impl Lowering<'_> {
                 name: self.declared(node),
                 ty: self.ty(node.get(Rule::ty)),
                 path: self.text(node.get(Rule::TEXT)),
+                settings: self.args(node.find(Rule::reading)),
             },
             Rule::experiment => ItemKind::Experiment {
                 name: self.declared(node),

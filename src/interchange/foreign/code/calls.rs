@@ -18,6 +18,9 @@ impl Translator<'_> {
             ("or", [a, b], Matlab) => self.binary(Operator::Or, a, b),
             ("xor", [a, b], Matlab) => self.condition(a)?.compare("!=", self.condition(b)?),
             ("not", [a], Matlab) => Ok(self.condition(a)?.negated()),
+            ("pow", [a, b], Python) | ("power" | "pow", [a, b], Matlab) => {
+                self.binary(Operator::Power, a, b)
+            }
             ("mod", [a, b], Matlab) => self.binary(Operator::Arithmetic("%"), a, b),
             ("len", [list], Python) | ("numel" | "length", [list], Matlab) => self.length(list),
             ("isempty", [list], Matlab) => {

@@ -26,6 +26,13 @@ impl<'a> Translator<'a> {
         Self { dialect, known, locals: Vec::new(), used: BTreeSet::new() }
     }
 
+    /// Makes the variable of a loop known.
+    pub fn bind(&mut self, name: &str, sort: ValueType) {
+        if !self.locals.iter().any(|(local, _)| local == name) {
+            self.locals.push((name.to_owned(), sort));
+        }
+    }
+
     pub fn text(&mut self, text: &str) -> Result<Typed, Reason> {
         self.term(&parse(text, self.dialect)?)
     }

@@ -167,14 +167,7 @@ impl Typed {
             _ => (a == b).then_some(std::cmp::Ordering::Equal),
         };
         Ok(match order {
-            Some(order) => Self::truth(match sign {
-                "==" => order.is_eq(),
-                "!=" => order.is_ne(),
-                "<" => order.is_lt(),
-                "<=" => order.is_le(),
-                ">" => order.is_gt(),
-                _ => order.is_ge(),
-            }),
+            Some(order) => Self::truth(satisfies(order, sign)),
             None => Self::comparison(format!(
                 "{} {sign} {}",
                 a.within(Precedence::Sum),
@@ -195,5 +188,17 @@ impl Typed {
             sort,
             binding,
         })
+    }
+}
+
+/// Whether two values in this order pass the comparison `sign`.
+pub fn satisfies(order: std::cmp::Ordering, sign: &str) -> bool {
+    match sign {
+        "==" => order.is_eq(),
+        "!=" => order.is_ne(),
+        "<" => order.is_lt(),
+        "<=" => order.is_le(),
+        ">" => order.is_gt(),
+        _ => order.is_ge(),
     }
 }

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Lowering;
 use super::body::Body;
 use super::names::{EntityForm, Namespace, entity_form};
+use super::{Lowering, Site};
 use crate::interchange::foreign::code::{Reason, Term, parse};
 use crate::interchange::foreign::tree::{Attribute, AttributeValue, Code, NodeId, Number, Tree};
 use crate::syntax::quote_text;
@@ -32,8 +32,8 @@ pub fn distribute(tree: &Tree) -> Vec<Vec<&Attribute>> {
             let overridden: FxHashSet<_> =
                 variants.flat_map(|id| &tree[id].attributes).map(|it| &it.name).collect();
             let goes_down = |attribute: &mut &Attribute| {
-                let is_decision = matches!(attribute.value, AttributeValue::Ranged { .. });
-                hands_down_all || !is_decision && overridden.contains(&attribute.name)
+                hands_down_all
+                    || !attribute.value.is_decision() && overridden.contains(&attribute.name)
             };
             let handed: Vec<_> = all[entity].extract_if(.., goes_down).collect();
             for &heir in tree[specialisation].children.iter().filter(|&&id| !tree.is_none(id)) {
@@ -61,7 +61,8 @@ impl Lowering<'_> {
         mut scope: Namespace,
         copies: Option<&CopyCount>,
     ) -> Body {
-        let mut body = Body::default();
+        let (mut body, site) =
+            (Body::default(), Site { node: entity, is_on_copy: copies.is_some() });
         for &attribute in &self.attributes[entity] {
             let span = attribute.span;
             let name = scope.claim(&attribute.name, span, &mut body.warnings);
@@ -78,12 +79,16 @@ impl Lowering<'_> {
                     body.line(span, format!("param {name}: {domain};"));
                     continue;
                 }
+                AttributeValue::Among(domain) => {
+                    domain.lines(&name).for_each(|line| body.line(span, line));
+                    continue;
+                }
                 AttributeValue::Text(text) => quote_text(text),
                 AttributeValue::CodeOrText(text) => self
-                    .translate(text, Ok, &mut body)
+                    .translate(site, text, Ok, &mut body)
                     .map_or_else(|_| quote_text(text), |it| it.text),
                 AttributeValue::Code(text) => {
-                    match self.value(text, by_copy(attribute), copies, &mut body) {
+                    match self.value(site, text, by_copy(attribute), copies, &mut body) {
                         Ok(value) => value,
                         Err(reason) => {
                             let what = format!("the attribute `{}`", attribute.name);
@@ -108,15 +113,16 @@ impl Lowering<'_> {
 
     fn value(
         &self,
+        site: Site,
         text: &str,
         by_copy: Option<&str>,
         copies: Option<&CopyCount>,
         body: &mut Body,
     ) -> Result<String, Reason> {
         match (by_copy, copies) {
-            (None, _) => Ok(self.translate(text, Ok, body)?.text),
+            (None, _) => Ok(self.translate(site, text, Ok, body)?.text),
             (Some(list), Some(_)) => {
-                let list = self.translate(list, Ok, body)?;
+                let list = self.translate(site, list, Ok, body)?;
                 list.sort.item()?;
                 Ok(format!("{}[index]", list.text))
             }

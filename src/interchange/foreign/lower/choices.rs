@@ -57,7 +57,7 @@ impl Lowering<'_> {
                 body.set_aside(condition.span, &what, &condition.text, reason);
                 continue;
             }
-            match self.translate(&condition.text, Typed::into_condition, body) {
+            match self.translate(option.into(), &condition.text, Typed::into_condition, body) {
                 Ok(holds) => any = any.map(|any| any.or(holds)),
                 Err(reason) => {
                     body.untranslated(&what, condition, &reason, "the choice is an open decision");
@@ -118,7 +118,7 @@ impl Lowering<'_> {
     fn priority(&self, aspect: NodeId, body: &mut Body) -> Option<Typed> {
         let node = &self.tree[aspect];
         let Some(code) = &node.priority else { return Some(Typed::atom("1", ValueType::Int)) };
-        let priority = self.translate(&code.text, Typed::into_number, body);
+        let priority = self.translate(aspect.into(), &code.text, Typed::into_number, body);
         let what = format!("the priority of `{}`", node.name);
         priority
             .inspect_err(|reason| body.untranslated(&what, code, reason, "both aspects are kept"))

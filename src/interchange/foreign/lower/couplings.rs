@@ -7,15 +7,33 @@ use super::{Lowering, ROOT};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::foreign::tree::{Coupling, NodeId};
 use crate::ir::Selector;
+use crate::syntax::quote_text;
 
 impl Lowering<'_> {
     pub(super) fn couplings(&self, aspect: NodeId, copies: Option<&CopyCount>, body: &mut Body) {
         let node = &self.tree[aspect];
-        for code in &node.coupling_functions {
-            let what = format!("the coupling function of `{}`", node.name);
-            body.untranslated(&what, code, "no function is run", "its couplings are missing");
+        for (code, outcome) in
+            node.coupling_functions.iter().zip(self.expansions.get(&aspect).into_iter().flatten())
+        {
+            match outcome {
+                Ok(expansion) => {
+                    let why = quote_text(&format!(
+                        "the couplings of `{}` are written out only so far",
+                        code.text
+                    ));
+                    expansion
+                        .assumptions
+                        .iter()
+                        .for_each(|it| body.line(code.span, format!("require {it}, {why};")));
+                    body.used.extend(&expansion.reads);
+                }
+                Err(reason) => {
+                    let what = format!("the coupling function of `{}`", node.name);
+                    body.untranslated(&what, code, reason, "its couplings are missing");
+                }
+            }
         }
-        let mut groups: Vec<(Option<String>, Body)> = Vec::new();
+        let (mut lines, mut open) = (Body::default(), Vec::new());
         for (position, wire) in self.wiring.wires[aspect].iter().enumerate() {
             let coupling = &node.couplings[position];
             let ends = match wire {
@@ -25,20 +43,22 @@ impl Lowering<'_> {
                     continue;
                 }
             };
-            let condition = copies.and_then(|copies| self.enough_copies(coupling, ends, copies));
-            let mut lines = Body::default();
-            self.coupling(coupling, ends, self.names.relays.get(&(aspect, position)), &mut lines);
-            match groups.last_mut() {
-                Some((same, group)) if *same == condition => group.append(lines),
-                _ => groups.push((condition, lines)),
-            }
+            let enough = copies.and_then(|copies| self.enough_copies(coupling, ends, copies));
+            // A function's own conditions see to it that the copies are there.
+            let enough = enough
+                .filter(|_| coupling.scope.is_empty())
+                .map(|condition| format!("if {condition}"));
+            let scope: Vec<_> = coupling.scope.iter().cloned().chain(enough).collect();
+            let shared = open.iter().zip(&scope).take_while(|(a, b)| a == b).count();
+            (shared..open.len()).for_each(|_| lines.line(node.span, "}"));
+            scope[shared..].iter().for_each(|head| lines.line(coupling.span, format!("{head} {{")));
+            open = scope;
+            let relay = self.names.relays.get(&(aspect, position));
+            relay.inspect(|relay| body.line(coupling.span, format!("{relay}: {};", self.relay)));
+            self.coupling(coupling, ends, relay, &mut lines);
         }
-        for (condition, group) in groups {
-            match condition {
-                Some(condition) => body.block(node.span, format!("if {condition}"), group),
-                None => body.append(group),
-            }
-        }
+        open.iter().for_each(|_| lines.line(node.span, "}"));
+        body.append(lines);
     }
 
     /// What the number of copies has to be for a coupling to hold, unless it is so anyway.
@@ -77,7 +97,6 @@ impl Lowering<'_> {
         let span = coupling.span;
         body.comment(span, &coupling.comment);
         let Some(relay) = relay else { return body.line(span, format!("{from} -> {to};")) };
-        body.line(span, format!("{relay}: {};", self.relay));
         body.line(span, format!("{from} -> {relay}.arrive;"));
         body.line(span, format!("{relay}.leave -> {to};"));
         let message = format!("the coupling `{}` goes through a relay", as_written(coupling));
@@ -91,6 +110,7 @@ impl Lowering<'_> {
         let port = self.names.port(end.port);
         let Some(child) = end.child.map(|child| &self.names.members[child]) else { return port };
         match end.copy {
+            _ if let Some(index) = end.computed => format!("{child}[{index}].{port}"),
             Selector::Single => format!("{child}.{port}"),
             Selector::At(copy) => format!("{child}[{copy}].{port}"),
             Selector::All => format!("{child}[*].{port}"),

@@ -8,7 +8,8 @@ use super::names::{EntityForm, Namespace, entity_form, holds_own_attributes};
 use super::wiring::Ports;
 use crate::diagnostic::Diagnostic;
 use crate::interchange::foreign::code::Typed;
-use crate::interchange::foreign::tree::{NodeId, NodeKind};
+use crate::interchange::foreign::python::COPY;
+use crate::interchange::foreign::tree::{Aspects, NodeId, NodeKind};
 
 impl Lowering<'_> {
     /// Adds the members of `entity` to the start that `body` already has.
@@ -34,7 +35,7 @@ impl Lowering<'_> {
             body.comment(node.span, &node.comment);
             let guard = self.guard(aspect, &rules, &mut body);
             let members = self.aspect(aspect);
-            if aspects.len() == 1 {
+            if aspects.len() == 1 || self.ses.globals.aspects == Aspects::Together {
                 body.append(members);
             } else {
                 body.block(
@@ -106,8 +107,15 @@ impl Lowering<'_> {
     fn part(&self, entity: NodeId, copies: Option<&CopyCount>, guard: &str, body: &mut Body) {
         let (node, name) = (&self.tree[entity], &self.names.members[entity]);
         let model = self.models.get(&entity).map_or("none".to_owned(), |(model, used)| {
-            body.used.extend(used);
-            format!("{model}{}", self.list(used, |variable| variable.text.clone()))
+            // A copy is told its own number.
+            let own =
+                copies.and_then(|_| self.variables.known.get_full(&format!("{COPY}{}", node.name)));
+            body.used.extend(used.iter().filter(|used| own.is_none_or(|own| own.0 != **used)));
+            let value = |variable: &Typed| match own {
+                Some((.., number)) if number == variable => "index + 1".to_owned(),
+                _ => variable.text.clone(),
+            };
+            format!("{model}{}", self.list(used, value))
         });
         let attributes = if holds_own_attributes(self.tree, entity) && !self.tree.is_none(entity) {
             Body::default()
@@ -127,7 +135,7 @@ impl Lowering<'_> {
     fn copies(&self, multi_aspect: NodeId, body: &mut Body) -> CopyCount {
         let node = &self.tree[multi_aspect];
         if let Some(code) = &node.copies {
-            match self.translate(&code.text, Typed::into_whole, body) {
+            match self.translate(multi_aspect.into(), &code.text, Typed::into_whole, body) {
                 Ok(count) => {
                     let greatest = self.variables.greatest.get(&count.text).copied();
                     let fixed = count.as_int();

@@ -22,6 +22,7 @@ use self::names::{EntityForm, Names, Namespace, entity_form, model_name};
 use self::variables::{RootDeclarations, Variables};
 use self::wiring::{Ports, ResolvedCouplings};
 use super::code::{Reason, Translator, Typed};
+use super::python::{COPY, Expansions, Functions, expand_couplings};
 use super::tree::{Attribute, Code, Function, NodeId, Ses, Tree};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::Imported;
@@ -41,18 +42,39 @@ struct Lowering<'a> {
     /// The aspects whose parts stand under an `if`.
     conditional: FxHashSet<NodeId>,
     relay: String,
+    functions: Functions,
+    expansions: Expansions,
 }
 
-pub fn lower(ses: &Ses) -> Imported {
-    let tree = &ses.tree;
-    let (variables, declarations) = variables::declare(ses);
+/// The node that some code belongs to.
+#[derive(Clone, Copy)]
+struct Site {
+    node: NodeId,
+    /// Whether the code stands on the line that declares the copies of that node.
+    is_on_copy: bool,
+}
+
+impl From<NodeId> for Site {
+    fn from(node: NodeId) -> Self {
+        Self { node, is_on_copy: false }
+    }
+}
+
+pub fn lower(mut ses: Ses) -> Imported {
+    let (mut variables, declarations) = variables::declare(&ses);
+    let functions = Functions::of(&ses);
+    if !functions.is_empty() {
+        variables.add_copy_numbers(&ses.tree);
+    }
+    let expansions = expand_couplings(&mut ses, &functions, &variables.known, &variables.greatest);
+    let (ses, tree) = (&ses, &ses.tree);
     let wiring = ResolvedCouplings::new(tree);
     let leaves = || tree.ids().filter(|&id| entity_form(tree, id) == Some(EntityForm::Extern));
     let mut externs: IndexMap<String, Ports> = IndexMap::new();
     for leaf in leaves() {
         externs.entry(model_name(ses, leaf)).or_default().extend(&wiring.ports[leaf]);
     }
-    let mut file = Body::default();
+    let mut file = Body { warnings: ses.globals.warnings.clone(), ..Body::default() };
     let mut items = Namespace::default();
     let root_name = items.invent(&tree[ROOT].name);
     let extern_names: Vec<_> = externs.keys().map(|name| items.invent(name)).collect();
@@ -63,13 +85,15 @@ pub fn lower(ses: &Ses) -> Imported {
     let mut lowering = Lowering {
         ses,
         tree,
-        names: Names::new(tree, &wiring, &externs, &variables.scope, &mut file.warnings),
+        names: Names::new(ses, &wiring, &externs, &variables.scope, &mut file.warnings),
         variables,
         wiring: &wiring,
         attributes: attributes::distribute(tree),
         models: leaves().filter_map(model_of).collect(),
         conditional: FxHashSet::default(),
         relay: items.invent("Relay"),
+        functions,
+        expansions,
     };
     let entities = lowering.entities(&mut items);
     lowering.root(&root_name, declarations, &mut file);
@@ -79,7 +103,7 @@ pub fn lower(ses: &Ses) -> Imported {
         file.declare(tree[ROOT].span, format!("extern {name}"), lowering.ports(ports));
     }
     lowering.relay_model(&mut file);
-    ses.globals.functions.iter().for_each(|function| keep_function(function, &mut file));
+    ses.globals.functions.iter().for_each(|function| lowering.keep_function(function, &mut file));
     finish(file)
 }
 
@@ -142,14 +166,32 @@ impl Lowering<'_> {
     /// Translates code that is to stand in `body`.
     fn translate(
         &self,
+        site: Site,
         text: &str,
         convert: fn(Typed) -> Result<Typed, Reason>,
         body: &mut Body,
     ) -> Result<Typed, Reason> {
         let mut translator = Translator::new(self.ses.dialect, &self.variables.known);
-        let translated = convert(translator.text(text)?)?;
-        body.used.extend(translator.used);
+        let inlined =
+            self.functions.inline(text, self.ses.dialect, self.tree, site.node, site.is_on_copy)?;
+        let translated = convert(translator.term(&inlined.term)?)?;
+        let index = self.variables.known.get_index_of(COPY);
+        body.used.extend(translator.used.into_iter().filter(|used| Some(*used) != index));
+        self.functions.note_translated(inlined.called);
         Ok(translated)
+    }
+
+    fn keep_function(&self, Function { name, body, span }: &Function, file: &mut Body) {
+        file.gap();
+        match self.functions.why_left_out(name) {
+            Some(reason) => {
+                let code = Code { text: name.clone(), span: *span };
+                let consequence = "if the model needs it, write it again as a `fn` or as couplings";
+                file.untranslated("a function", &code, reason, consequence);
+            }
+            None => file.comment(*span, "Written out where it is called:"),
+        }
+        file.comment(*span, body);
     }
 }
 
@@ -163,15 +205,6 @@ fn children_first(tree: &Tree) -> Vec<NodeId> {
     }
     order.extend(open.into_iter().rev());
     order
-}
-
-fn keep_function(function: &Function, file: &mut Body) {
-    let Function { name, body, span } = function;
-    file.gap();
-    let code = Code { text: name.clone(), span: *span };
-    let consequence = "if the model needs it, write it again as a `fn` or as couplings";
-    file.untranslated("a function", &code, "no function is run", consequence);
-    file.comment(*span, body);
 }
 
 fn finish(file: Body) -> Imported {

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::wiring::{PortKey, Ports, ResolvedCouplings, needs_relay};
 use crate::diagnostic::Diagnostic;
 use crate::interchange::foreign::code::{Term, parse};
-use crate::interchange::foreign::tree::{AttributeValue, NodeId, NodeKind, Ses, Tree};
+use crate::interchange::foreign::tree::{Aspects, AttributeValue, NodeId, NodeKind, Ses, Tree};
 use crate::source::Span;
 use crate::syntax::quote_name;
 
@@ -76,12 +76,13 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(
-        tree: &Tree,
+        ses: &Ses,
         wiring: &ResolvedCouplings<'a>,
         externs: &IndexMap<String, Ports<'a>>,
         variables: &Namespace,
         warnings: &mut Vec<Diagnostic>,
     ) -> Self {
+        let tree = &ses.tree;
         let models: Vec<&Ports> = externs.values().chain(&wiring.ports).collect();
         let variables = Rc::new(variables.clone());
         let mut names = Self {
@@ -101,9 +102,11 @@ impl<'a> Names<'a> {
             let (shared, mut aspects) = (Rc::new(scope.clone()), Namespace::default());
             for aspect in tree.aspects(entity) {
                 names.claim(tree, aspect, &mut aspects, warnings);
-                scope.taken.extend(
-                    names.parts(tree, wiring, aspect, Namespace::inside(&shared), warnings).taken,
-                );
+                let around = match ses.globals.aspects {
+                    Aspects::Alternatives => Namespace::inside(&shared),
+                    Aspects::Together => scope.clone(),
+                };
+                scope.taken.extend(names.parts(tree, wiring, aspect, around, warnings).taken);
             }
             names.scopes.insert(entity, scope);
         }
@@ -211,7 +214,7 @@ pub fn entity_form(tree: &Tree, id: NodeId) -> Option<EntityForm> {
 /// Other entities get their attributes from the line that declares them as a part.
 pub fn holds_own_attributes(tree: &Tree, entity: NodeId) -> bool {
     let mut values = tree[entity].attributes.iter().map(|attribute| &attribute.value);
-    tree[entity].parent.is_none() || values.any(|it| matches!(it, AttributeValue::Ranged { .. }))
+    tree[entity].parent.is_none() || values.any(AttributeValue::is_decision)
 }
 
 /// The name for an entity's model. A leaf is named for its block in the tool's model base, so

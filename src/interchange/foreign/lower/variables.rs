@@ -7,7 +7,8 @@ use super::names::Namespace;
 use crate::interchange::foreign::code::{
     Operator, Reason, Term, Translator, Typed, ValueType, VariableTable, parse,
 };
-use crate::interchange::foreign::tree::{Code, Dialect, Number, Ses, Variable};
+use crate::interchange::foreign::python::{COPY, is_copy};
+use crate::interchange::foreign::tree::{Code, Dialect, Number, Ses, SesNode, Tree, Variable};
 
 /// What the SES variables have become.
 #[derive(Default)]
@@ -167,6 +168,16 @@ impl MembershipDomain {
 }
 
 impl Variables {
+    /// Makes the numbers of copies known, which functions read from `PATH`.
+    pub fn add_copy_numbers(&mut self, tree: &Tree) {
+        self.known.insert(COPY.to_owned(), Typed::atom("index", ValueType::Int));
+        for SesNode { name, .. } in tree.ids().filter(|&id| is_copy(tree, id)).map(|id| &tree[id]) {
+            let number =
+                || Typed::atom(self.scope.invent(&format!("{name}_number")), ValueType::Int);
+            self.known.entry(format!("{COPY}{name}")).or_insert_with(number);
+        }
+    }
+
     fn add(
         &mut self,
         variable: &Variable,

@@ -23,6 +23,8 @@ pub struct ResolvedEnd<'a> {
     pub child: Option<NodeId>,
     /// Counts from 0.
     pub copy: Selector<u32>,
+    /// In place of that, an index as source.
+    pub computed: Option<&'a str>,
     pub port: PortKey<'a>,
 }
 
@@ -51,7 +53,7 @@ impl<'a> ResolvedCouplings<'a> {
 
 /// A part is not coupled to itself here, nor an input straight to an output.
 pub fn needs_relay([from, to]: &[ResolvedEnd; 2]) -> bool {
-    from.child == to.child && from.copy == to.copy
+    from.child == to.child && from.copy == to.copy && from.computed == to.computed
 }
 
 /// The specialisations whose chosen alternative takes over the entity's ports: those that can
@@ -109,6 +111,10 @@ impl<'a> Surroundings<'a> {
         let (child, copy) = self.find(name).ok_or_else(|| {
             format!("`{name}` is neither `{}` nor one of its parts", self.tree[self.owner].name)
         })?;
+        let computed = terminal.copy.as_deref();
+        if computed.is_some() && copy != Selector::All {
+            return Err(format!("`{name}` has no copies"));
+        }
         if child.is_some_and(|child| self.is_absent(child)) {
             return Err(format!("`{name}` is never present"));
         }
@@ -117,7 +123,8 @@ impl<'a> Surroundings<'a> {
         }
         Ok(ResolvedEnd {
             child,
-            copy,
+            copy: if computed.is_some() { Selector::Single } else { copy },
+            computed,
             port: PortKey { name: port, is_input: is_source == child.is_none() },
         })
     }

@@ -8,7 +8,10 @@ use crate::interchange::foreign::tree::{
     Attribute, AttributeValue, Constraint, Coupling, Dialect, Function, Globals, NodeKind,
     SelectionRule, Ses, SesNode, Terminal, Tree, not_a_tree,
 };
-use crate::interchange::xml::Element;
+use crate::interchange::xml::{Element, Layout};
+
+/// `idx` repeats the order of the elements.
+pub const LAYOUT: Layout = Layout { elements: "", attributes: "idx node/parent" };
 
 /// What the toolbox fills in until the user writes a comment.
 const PLACEHOLDERS: [&str; 2] = ["MY NODE COMMENT", "PURPOSE OF MY SES"];
@@ -159,7 +162,7 @@ fn couplings(list: Element, node: &mut SesNode) {
         let terminal = |side: &str| Terminal {
             node: optional(element, side),
             port: optional(element, &format!("{side}_port")),
-            port_type: String::new(),
+            ..Terminal::default()
         };
         let (source, sink) = (terminal("source"), terminal("sink"));
         Some(Coupling { case, ..Coupling::given(source, sink, String::new(), element.span())? })

@@ -2,13 +2,14 @@
 
 mod dlr;
 mod matlab;
+mod ses_builder;
 mod sestopy_tree;
 mod sestopy_xml;
 
-pub use dlr::read as dlr;
-pub use matlab::read as matlab;
+pub use dlr::{LAYOUT as DLR_LAYOUT, read as dlr};
+pub use matlab::{LAYOUT as MATLAB_LAYOUT, read as matlab};
 pub use sestopy_tree::read as sestopy_tree;
-pub use sestopy_xml::read as sestopy_xml;
+pub use sestopy_xml::{LAYOUT as SESTOPY_LAYOUT, read as sestopy_xml};
 
 use super::tree::{Code, UnknownElement, Variable, not_a_tree};
 use crate::diagnostic::Diagnostic;
@@ -53,6 +54,7 @@ fn variable(element: Element) -> Result<Variable, Diagnostic> {
 }
 
 fn unknown(element: Element) -> UnknownElement {
+    element.pass_over();
     UnknownElement {
         what: format!("the element `<{}>`", element.name()),
         text: element.node.document().input_text()[element.node.range()].to_owned(),

@@ -137,10 +137,7 @@ fn rule(row: Row, selects: String) -> Result<Option<SelectionRule>, Diagnostic> 
 
 /// Three cells: the node's name, its id, and `port / type`.
 fn terminal(row: Row, first: usize) -> Result<Terminal, Diagnostic> {
-    let port = row.text(first + 2)?;
-    let (port, port_type) = port.split_once(" / ").unwrap_or((&port, ""));
-    let (port, port_type) = (port.trim().to_owned(), port_type.trim().to_owned());
-    Ok(Terminal { node: row.text(first)?, port, port_type })
+    Ok(Terminal::of_sestopy(row.text(first)?, &row.text(first + 2)?))
 }
 
 #[derive(Clone, Copy)]

@@ -6,7 +6,13 @@ use crate::interchange::foreign::tree::{
     Attribute, AttributeValue, Constraint, Coupling, Dialect, Function, Globals, NodeKind,
     SelectionRule, Ses, SesNode, Terminal, Tree,
 };
-use crate::interchange::xml::Element;
+use crate::interchange::xml::{Element, Layout};
+
+/// A `result` is what a condition gave for the present values.
+pub const LAYOUT: Layout = Layout {
+    elements: "",
+    attributes: "result color SESwithSettings/name sespes/value sesfcn/language",
+};
 
 pub fn read(root: Element) -> Result<Ses, Diagnostic> {
     let mut globals = Globals::default();
@@ -113,6 +119,7 @@ fn rule(element: Element, selects: String) -> Option<SelectionRule> {
 fn coupling(element: Element) -> Option<Coupling> {
     let terminal = |side: &str| Terminal {
         node: optional(element, &format!("{side}node")),
+        copy: None,
         port: optional(element, &format!("{side}port")),
         port_type: optional(element, &format!("{side}type")),
     };

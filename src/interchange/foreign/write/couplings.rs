@@ -22,6 +22,8 @@ pub struct WireEnd {
     pub node: Option<Name>,
     pub copy: Option<Copy>,
     pub port: String,
+    /// For every port of an array whose length differs between designs, that length in Python.
+    pub elements: Option<String>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -36,6 +38,8 @@ pub struct Wire {
     pub ends: [WireEnd; 2],
     /// In Python.
     pub condition: Option<String>,
+    /// Whether the first of one end goes to the first of the other, and so on.
+    pub is_paired: bool,
 }
 
 pub type Wires = IndexSet<Wire>;
@@ -172,10 +176,14 @@ impl<'p> UnfoldedFamily<'p> {
         for to in &coupling.to {
             let sinks = self.ends(part, locals, to)?;
             let is_paired = has_star(&coupling.from) && has_star(to);
-            if is_paired
-                && sources.iter().chain(&sinks).any(|end| matches!(end.copy, Some(Copy::Every(_))))
-            {
-                return Err(differs());
+            if is_paired && sources.iter().chain(&sinks).any(|end| end.count().is_some()) {
+                let ([from], [to]) = (&sources[..], &sinks[..]) else { return Err(differs()) };
+                wires.insert(Wire {
+                    ends: [from.clone(), to.clone()],
+                    condition: condition.clone(),
+                    is_paired,
+                });
+                continue;
             }
             self.spend(if is_paired {
                 sinks.len()
@@ -188,6 +196,7 @@ impl<'p> UnfoldedFamily<'p> {
                 let wire = |to: &WireEnd| Wire {
                     ends: [from.clone(), to.clone()],
                     condition: condition.clone(),
+                    is_paired: false,
                 };
                 wires.extend(sinks.into_iter().flatten().map(wire));
             }
@@ -217,38 +226,54 @@ impl<'p> UnfoldedFamily<'p> {
                 count => vec![Some(Copy::Every(count.text))],
             },
         };
-        let name = endpoint.port;
+        let (name, mut elements) = (endpoint.port, None);
         let ports = match &endpoint.index {
             Selector::Single => vec![name.to_string()],
             Selector::At(index) => {
                 vec![format!("{name}_{}", self.fixed_int(part, locals, index)?.saturating_add(1))]
             }
-            Selector::All => numbers(self.port_count(part, node, name)?)?
-                .map(|it| format!("{name}_{it}"))
-                .collect(),
+            Selector::All => match self.port_count(part, node, name)? {
+                Python { value: Some(Value::Int(count)), .. } => {
+                    numbers(count)?.map(|it| format!("{name}_{it}")).collect()
+                }
+                _ if copies.iter().any(|copy| matches!(copy, Some(Copy::Every(_)))) => {
+                    return Err(differs());
+                }
+                count => {
+                    elements = Some(count.text);
+                    vec![name.to_string()]
+                }
+            },
         };
         numbers((copies.len() as i64).saturating_mul(ports.len() as i64))?;
         let end = |copy: &Option<Copy>, port: &String| WireEnd {
             node,
             copy: copy.clone(),
             port: port.clone(),
+            elements: elements.clone(),
         };
         Ok(copies.iter().flat_map(|copy| ports.iter().map(|port| end(copy, port))).collect())
     }
 
-    fn port_count(&mut self, part: PartId, child: Option<Name>, port: Name) -> Result<i64, Reason> {
+    fn port_count(
+        &mut self,
+        part: PartId,
+        child: Option<Name>,
+        port: Name,
+    ) -> Result<Python, Reason> {
         let owners = match child {
             Some(name) => self.children_named(part, name)?.into_iter().map(|(_, it)| it).collect(),
             None => vec![part],
         };
-        let mut lengths = IndexSet::new();
+        let mut lengths = IndexMap::new();
         for owner in owners {
             let ports = self.model(owner).ports.iter().filter(|it| it.header.name == port);
             for length in ports.filter_map(|port| port.length.as_ref()) {
-                lengths.insert(self.fixed_int(owner, &[], length)?);
+                let length = self.value(owner, &[], length)?;
+                lengths.insert(length.text.clone(), length);
             }
         }
-        lengths.pop().filter(|_| lengths.is_empty()).ok_or_else(differs)
+        lengths.pop().map(|(_, length)| length).filter(|_| lengths.is_empty()).ok_or_else(differs)
     }
 }
 
@@ -278,18 +303,21 @@ pub fn cut_at_copies(
             continue;
         }
         for side in 0..2 {
-            let WireEnd { node: Some(group), copy: Some(copy), port } = wire.ends[side].clone()
+            let WireEnd { node: Some(group), copy: Some(copy), port, elements } =
+                wire.ends[side].clone()
             else {
                 continue;
             };
-            let port = match copy {
-                Copy::One(number) => format!("{port}_of_{number}"),
-                Copy::Every(_) => port,
+            let (port, elements) = match copy {
+                Copy::One(number) => (format!("{port}_of_{number}"), elements),
+                Copy::Every(count) if wire.is_paired => (format!("{port}_of"), Some(count)),
+                Copy::Every(_) => (port, elements),
             };
-            let mut inner = wire.clone();
-            inner.ends[1 - side] = WireEnd { node: None, copy: None, port: port.clone() };
+            let mut inner = Wire { is_paired: elements.is_some(), ..wire.clone() };
+            inner.ends[1 - side] = WireEnd { node: None, copy: None, port, elements };
+            wire.ends[side] =
+                WireEnd { node: holders.get(&group).copied(), ..inner.ends[1 - side].clone() };
             inside.entry(group).or_default().insert(inner);
-            wire.ends[side] = WireEnd { node: holders.get(&group).copied(), copy: None, port };
         }
         outside.insert(wire);
     }
@@ -299,23 +327,40 @@ pub fn cut_at_copies(
 impl Wire {
     /// Whether it holds in every design, so that a table can list it.
     pub fn is_fixed(&self) -> bool {
-        self.condition.is_none()
-            && self.ends.iter().all(|end| !matches!(end.copy, Some(Copy::Every(_))))
+        self.condition.is_none() && self.ends.iter().all(|end| end.count().is_none())
+    }
+
+    pub fn renamed(mut self, old: Name, new: Name) -> Self {
+        self.ends
+            .iter_mut()
+            .filter(|end| end.node == Some(old))
+            .for_each(|end| end.node = Some(new));
+        self
     }
 
     /// The lines of a coupling function that append it to `couplings`.
     pub fn in_python(&self, owner: &str) -> String {
         let mut heads: Vec<_> = self.condition.iter().map(|it| format!("if {it}:")).collect();
         let mut cells = Vec::new();
-        for (end, counter) in self.ends.iter().zip(["_source", "_sink"]) {
+        let counters = if self.is_paired { ["_each"; 2] } else { ["_source", "_sink"] };
+        let mut open = None;
+        for (end, counter) in self.ends.iter().zip(counters) {
+            if let Some(count) = end.count().filter(|_| open != Some(counter)) {
+                heads.push(format!("for {counter} in range({count}):"));
+                open = Some(counter);
+            }
+            let numbered =
+                |stem: &str| format!("{} + str({counter} + 1)", quoted(&format!("{stem}_")));
             cells.push(match &end.copy {
-                Some(Copy::Every(count)) => {
-                    heads.push(format!("for {counter} in range({count}):"));
-                    format!("{} + str({counter} + 1)", quoted(&format!("{}_", end.name(owner))))
-                }
+                Some(Copy::Every(_)) => numbered(&end.name(owner)),
                 _ => quoted(&end.name(owner)),
             });
-            cells.push(quoted(&format!("{} / {PORT_TYPE}", end.port)));
+            cells.push(match end.elements {
+                Some(_) => {
+                    format!("{} + {}", numbered(&end.port), quoted(&format!(" / {PORT_TYPE}")))
+                }
+                None => quoted(&format!("{} / {PORT_TYPE}", end.port)),
+            });
         }
         heads.push(format!("_couplings.append([{}, \"\"])", cells.join(", ")));
         let indented = |(depth, line)| format!("{}{line}\n", "\t".repeat(depth + 1));
@@ -324,6 +369,14 @@ impl Wire {
 }
 
 impl WireEnd {
+    /// How many copies or ports it stands for, in Python, if that differs between designs.
+    fn count(&self) -> Option<&str> {
+        match &self.copy {
+            Some(Copy::Every(count)) => Some(count),
+            _ => self.elements.as_deref(),
+        }
+    }
+
     pub fn name(&self, owner: &str) -> String {
         match (self.node, &self.copy) {
             (None, _) => owner.to_owned(),

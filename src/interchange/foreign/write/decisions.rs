@@ -177,6 +177,9 @@ impl<'p> UnfoldedFamily<'p> {
         let rules: Rc<[_]> = if excludes_each_other(&guards) {
             guards.into_iter().map(Some).collect()
         } else if self.parts[part].is_copied {
+            let what = format!("a choice of `{}` for each copy", header.name);
+            let reason = "it is written without rules, which SESToPy needs to prune it";
+            self.leave_out(header.span, &what, reason);
             guards.into_iter().map(|it| Some(it).filter(|it| it.as_truth() != Some(true))).collect()
         } else {
             let open = options.iter().zip(&guards).filter(|(_, it)| it.as_truth() != Some(false));
@@ -210,10 +213,9 @@ impl<'p> UnfoldedFamily<'p> {
 /// a value of its own.
 fn excludes_each_other(guards: &[Python]) -> bool {
     let open: Vec<_> = guards.iter().filter(|guard| guard.as_truth() != Some(false)).collect();
-    let is_literal = |text: &str| serde_json::from_str::<serde_json::Value>(text).is_ok();
-    let tests = open.iter().filter_map(|guard| guard.text.split_once(" == "));
-    let tests: FxHashSet<_> = tests.filter(|(_, value)| is_literal(value)).collect();
-    let variables: FxHashSet<_> = tests.iter().map(|(variable, _)| variable).collect();
+    let tests = open.iter().filter_map(|guard| guard.as_test());
+    let tests: FxHashSet<_> = tests.filter(|(_, sign, _)| *sign == "==").collect();
+    let variables: FxHashSet<_> = tests.iter().map(|(variable, ..)| variable).collect();
     open.len() <= 1 || tests.len() == open.len() && variables.len() == 1
 }
 

@@ -119,14 +119,26 @@ impl SestopySettings {
     }
 
     /// Adds a function with these lines, and gives the call of it.
-    fn coupling_function(&mut self, aspect: &str, lines: &str) -> String {
-        let name = self.unused(&format!("couple_{aspect}"));
+    fn function(&mut self, wanted: &str, lines: &str) -> String {
+        let name = self.unused(wanted);
         let words = lines.split(|c| !unicode_ident::is_xid_continue(c));
         let read: IndexSet<_> = words.filter(|word| self.variables.contains_key(*word)).collect();
         let call = format!("{name}({})", Vec::from_iter(read).join(", "));
-        let text = format!("def {call}:\n\t_couplings = []\n{lines}\treturn _couplings\n");
-        self.functions.insert(name, text);
+        self.functions.insert(name, format!("def {call}:\n{lines}"));
         call
+    }
+
+    fn coupling_function(&mut self, aspect: &str, lines: &str) -> String {
+        let lines = format!("\t_couplings = []\n{lines}\treturn _couplings\n");
+        self.function(&format!("couple_{aspect}"), &lines)
+    }
+
+    /// A selection rule, in a function if SESToPy could not evaluate it as it is.
+    fn rule(&mut self, condition: &Python) -> String {
+        if condition.is_plain_rule() {
+            return condition.text.clone();
+        }
+        self.function("rule", &format!("\treturn {}\n", condition.text))
     }
 
     fn write(&self, xml: &mut Writer) {

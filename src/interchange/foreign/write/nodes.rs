@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use super::couplings::{PORT_TYPE, Wire, Wires, cut_at_copies};
 use super::family::{Declared, PartId, UnfoldedFamily};
 use super::python::Python;
+use crate::diagnostic::Diagnostic;
 use crate::interchange::foreign::code::Reason;
 use crate::interchange::xml::Writer;
 use crate::ir::with_stack;
@@ -125,17 +126,49 @@ impl<'p> Nodes<'p> {
             .filter(|(_, cases)| cases.iter().any(|(_, declared)| has_copies(declared)))
             .map(|(&name, _)| (name, Name::from(&format!("{name}_copies"))))
             .collect();
-        let (outside, mut inside) = cut_at_copies(wires, &holders);
+        let (mut outside, mut inside) = cut_at_copies(wires, &holders);
+        let mut names = holders;
+        if let Some((old, new)) = self.namesake(part, node.owner, &children, &names) {
+            outside = outside.into_iter().map(|wire| wire.renamed(old, new)).collect();
+            let child =
+                names.iter().find(|(_, holder)| **holder == old).map_or(old, |(child, _)| *child);
+            names.insert(child, new);
+        }
         self.open_aspect(&node, "aspect", "DEC", &outside);
         for (name, cases) in &children {
             let wires = inside.swap_remove(name).unwrap_or_default();
-            self.child(part, holders.get(name).unwrap_or(name), cases, &wires)?;
+            self.child(part, names.get(name).unwrap_or(name), cases, &wires)?;
         }
         if children.is_empty() {
             self.none();
         }
         self.xml.close();
         Ok(())
+    }
+
+    /// The child whose node would be called like its entity, and a name for it. SESToPy's couplings
+    /// go by names, so it would take the one for the other.
+    fn namesake(
+        &mut self,
+        part: PartId,
+        owner: &str,
+        children: &Children,
+        holders: &IndexMap<Name, Name>,
+    ) -> Option<(Name, Name)> {
+        let old = children
+            .keys()
+            .map(|name| holders.get(name).unwrap_or(name))
+            .find(|name| **name == owner)?;
+        let mut new = format!("{old}_part");
+        while children.contains_key(&Name::from(&new)) {
+            new.push('_');
+        }
+        let message = format!(
+            "the part `{old}` of `{owner}` is called `{new}`, so that SESToPy can tell them apart"
+        );
+        let span = self.family.model(part).header.span;
+        self.family.warnings.push(Diagnostic::warning("W0955", span, message));
+        Some((*old, Name::from(&new)))
     }
 
     fn children(&mut self, part: PartId, aspect: Option<usize>) -> Result<Children<'p>, Reason> {
@@ -186,7 +219,8 @@ impl<'p> Nodes<'p> {
 
     /// Finishes an open element for a rule. SESToPy works out the result when it loads the file.
     fn rule(&mut self, condition: Option<&Python>) {
-        self.xml.attribute("condition", condition.map_or("", |condition| &condition.text));
+        let condition = condition.map(|condition| self.family.settings.rule(condition));
+        self.xml.attribute("condition", &condition.unwrap_or_default());
         self.xml.attribute("result", "").attribute("comment", "").close();
     }
 

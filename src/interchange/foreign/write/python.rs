@@ -12,6 +12,13 @@ pub struct Python {
     pub value: Option<Value>,
 }
 
+/// Each beside its opposite.
+const COMPARISONS: [&str; 6] = ["==", "!=", "<", ">=", ">", "<="];
+
+const KEYWORDS: &str = "False None True and as assert async await break class continue def del \
+    elif else except finally for from global if import in is lambda nonlocal not or pass raise \
+    return try while with yield";
+
 impl Python {
     pub fn atom(text: String) -> Self {
         Self { text, compound: false, value: None }
@@ -57,7 +64,42 @@ impl Python {
     pub fn negated(&self) -> Self {
         match self.as_truth() {
             Some(value) => Self::truth(!value),
-            None => Self::compound(format!("not {}", self.operand())),
+            None => match self.as_test() {
+                Some((variable, sign, literal)) => {
+                    let opposite = COMPARISONS
+                        .iter()
+                        .position(|it| *it == sign)
+                        .map_or(sign, |at| COMPARISONS[at ^ 1]);
+                    Self::compound(format!("{variable} {opposite} {literal}"))
+                }
+                None => Self::compound(format!("not {}", self.operand())),
+            },
+        }
+    }
+
+    /// The three parts of a comparison of a variable with a literal.
+    pub fn as_test(&self) -> Option<(&str, &'static str, &str)> {
+        let (variable, rest) = self.text.split_once(' ')?;
+        let (sign, literal) = rest.split_once(' ')?;
+        let sign = COMPARISONS.into_iter().find(|known| *known == sign)?;
+        let is_literal = serde_json::from_str::<serde_json::Value>(literal).is_ok();
+        (is_literal && variable.chars().all(unicode_ident::is_xid_continue))
+            .then_some((variable, sign, literal))
+    }
+
+    /// Whether SESToPy can evaluate it as a rule. It cuts a rule at each comparison and at each
+    /// keyword before a space, even at the end of a name, and fills in only the last piece.
+    pub fn is_plain_rule(&self) -> bool {
+        let is_word = |text: &str| text.chars().all(unicode_ident::is_xid_continue);
+        let is_whole = |name: &str| !name.contains("True") && !name.contains("False");
+        match self.as_test() {
+            Some((variable, _, literal)) => {
+                is_whole(&self.text)
+                    && !KEYWORDS.split(' ').any(|word| variable.ends_with(word))
+                    && !literal.contains(variable)
+                    && !literal.contains([' ', '<', '>', '='])
+            }
+            None => self.value.is_some() || is_word(&self.text) && is_whole(&self.text),
         }
     }
 
@@ -116,11 +158,9 @@ fn literal(program: &Program, value: &Value, ty: &Type) -> String {
 
 /// `text` with what Python allows in a name.
 pub fn identifier(text: &str) -> String {
-    const TAKEN: &str = "False None True and as assert async await break class continue def del \
-        elif else except finally for from global if import in is lambda nonlocal not or pass \
-        raise return try while with yield abs float len max min range str CHILDREN NUMREP PARENT PATH";
+    const BUILT_IN: &str = "abs float len max min range str CHILDREN NUMREP PARENT PATH";
     let name = text.replace(|c| !unicode_ident::is_xid_continue(c), "_");
-    let is_free = !TAKEN.split_whitespace().any(|word| word == name);
+    let is_free = !KEYWORDS.split(' ').chain(BUILT_IN.split(' ')).any(|word| word == name);
     if is_free && name.starts_with(unicode_ident::is_xid_start) {
         name
     } else {

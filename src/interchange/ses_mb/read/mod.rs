@@ -15,7 +15,7 @@ use crate::diagnostic::Diagnostic;
 use crate::interchange::library::Library;
 use crate::interchange::model_table::ModelTable;
 use crate::interchange::xml::Element;
-use crate::interchange::{Imported, extension};
+use crate::interchange::{Imported, comments, extension};
 use crate::ir::print::Text;
 use crate::ir::print::outline::{Member, Model, Outline, Parameter};
 
@@ -64,7 +64,12 @@ pub fn read(root: Element, library: Library) -> Imported {
         reader.diagnostics.push(error);
         Outline::default()
     });
-    Imported::of(&outline, reader.diagnostics)
+    let mut imported = Imported::of(&outline, reader.diagnostics);
+    match comments::read_xml(root) {
+        Ok(all) => comments::restore(&all, &mut imported),
+        Err(error) => imported.diagnostics.push(error),
+    }
+    imported
 }
 
 impl<'a> SesMbReader<'a, '_> {

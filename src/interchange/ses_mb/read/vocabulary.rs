@@ -15,8 +15,8 @@ const NODE: &str = "esname sesc:when sesc:doc sesc:types sesc:arguments \
     sesc:model sesc:same-as sesc:model-doc sesc:type-parameters";
 const PORT: &str = "name sesc:type sesc:length sesc:back sesc:after sesc:doc";
 
-const ELEMENTS: [ElementDecl; 38] = [
-    ("ses_mb", "ses modelbase properties sesc:others sesc:source", "sesc:version"),
+const ELEMENTS: [ElementDecl; 39] = [
+    ("ses_mb", "ses modelbase properties sesc:others sesc:source sesc:comment", "sesc:version"),
     ("ses", "composite atomic", ""),
     ("sesc:others", "composite atomic", ""),
     ("composite", ENTITY, NODE),
@@ -63,6 +63,7 @@ const ELEMENTS: [ElementDecl; 38] = [
         "esname name typ action condition var_name1 var_name2 destination sesc:form sesc:owner",
     ),
     ("sesc:source", TEXT, ""),
+    ("sesc:comment", TEXT, "item above beside below skip"),
     ("sesc:class", "sesc:argument sesc:source", "name kind type-parameters doc"),
     ("sesc:argument", "", "name type default doc"),
     ("sesc:param", "", "name type in default doc"),

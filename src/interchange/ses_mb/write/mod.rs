@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{self, Keys};
 use crate::diagnostic::Diagnostic;
+use crate::interchange::comments::{self, Comment};
 use crate::interchange::extension;
 use crate::interchange::xml::Writer;
 use crate::ir::print::Rendered;
@@ -30,7 +31,11 @@ struct SesMbWriter<'a> {
 }
 
 /// The whole of `outline`, with the model named `root` at the top of the tree.
-pub fn write(outline: &Outline, root: Option<&str>) -> Result<String, Diagnostic> {
+pub fn write(
+    outline: &Outline,
+    root: Option<&str>,
+    comments: &[Comment],
+) -> Result<String, Diagnostic> {
     let mut exporter = SesMbWriter::new(outline, false);
     let mut xml = Writer::document();
     extension::declare(xml.open("ses_mb"));
@@ -54,6 +59,7 @@ pub fn write(outline: &Outline, root: Option<&str>) -> Result<String, Diagnostic
     leaves.into_iter().for_each(|model| write_class(&mut xml, model));
     xml.close().open("properties").append(exporter.properties).close();
     extension::write_declarations(&mut xml, source().filter(|it| is_study(it)));
+    comments::write_xml(&mut xml, comments);
     xml.finish()
 }
 

@@ -99,7 +99,9 @@ fn write_page(xml: &mut Writer, id: &str, net: &EvaluatedNet, program: &Program)
                     text_label(xml, "inscription", &arc.count.to_string());
                 }
                 if kind == "inhibitor" {
+                    // PIPE and Tina look for the first, ProM and PM4Py for the second.
                     xml.open("type").attribute("value", kind).close();
+                    text_label(xml, "arctype", kind);
                 }
                 xml.close();
             }

@@ -6,7 +6,7 @@ mod read;
 mod timing;
 mod write;
 
-pub use read::read;
+pub use read::{LAYOUT, read};
 pub use write::write_pnml;
 
 /// Our `toolspecific` elements carry this name and version.

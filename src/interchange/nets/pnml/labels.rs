@@ -1,6 +1,7 @@
 //! The annotations of places, transitions and arcs, as the standard and the editors write them.
 
 use crate::diagnostic::Diagnostic;
+use crate::interchange::nets::{coloured, malformed};
 use crate::interchange::xml::Element;
 use crate::source::Span;
 
@@ -9,15 +10,6 @@ pub struct Label {
     pub name: &'static str,
     pub text: String,
     pub span: Span,
-}
-
-pub fn malformed(span: Span, message: impl Into<String>) -> Diagnostic {
-    Diagnostic::error("E0970", span, message)
-}
-
-pub fn unsupported(span: Span, what: &str) -> Diagnostic {
-    Diagnostic::error("E0971", span, format!("a place/transition net has no {what}"))
-        .help("in your editor, unfold or export the net as a place/transition net")
 }
 
 /// The standard has `<name><text>a</text></name>`; editors also write `<value>` for `<text>`,
@@ -36,25 +28,34 @@ pub fn label(element: Element, name: &'static str) -> Option<Label> {
 }
 
 impl Label {
-    /// PIPE writes a count for each class of token: `Default,3,Red,0`.
     pub fn count(&self) -> Result<i64, Diagnostic> {
+        self.whole(&self.text)
+    }
+
+    fn whole(&self, text: &str) -> Result<i64, Diagnostic> {
+        text.parse().ok().filter(|count| *count >= 0).ok_or_else(|| self.not("a whole number"))
+    }
+
+    /// PIPE writes a count for each class of token: `Default,3,Red,0`. A net may use only one,
+    /// which `class` keeps.
+    pub fn tokens(&self, class: &mut Option<String>) -> Result<i64, Diagnostic> {
         let cells: Vec<_> = self.text.split(',').map(str::trim).collect();
-        let is_by_class = cells.len() % 2 == 0 && cells[0].parse::<f64>().is_err();
-        let texts = match is_by_class {
-            true => cells.into_iter().skip(1).step_by(2).collect(),
-            false => vec![self.text.as_str()],
-        };
-        let count = |text: &str| text.parse().ok().filter(|count| *count >= 0);
-        let counts: Vec<i64> = texts
-            .into_iter()
-            .map(count)
-            .collect::<Option<_>>()
-            .ok_or_else(|| self.not("a whole number"))?;
-        match counts.into_iter().filter(|count| *count > 0).collect::<Vec<_>>()[..] {
-            [] => Ok(0),
-            [only] => Ok(only),
-            _ => Err(unsupported(self.span, "classes of tokens")),
+        if cells.len() % 2 != 0 || cells[0].parse::<f64>().is_ok() {
+            return self.count();
         }
+        let mut tokens = 0_i64;
+        for pair in cells.chunks(2) {
+            let (name, count @ 1..) = (pair[0], self.whole(pair[1])?) else { continue };
+            let first = class.get_or_insert_with(|| name.to_owned());
+            if first != name {
+                return Err(coloured(
+                    self.span,
+                    &format!("the classes of tokens `{first}` and `{name}`"),
+                ));
+            }
+            tokens = tokens.saturating_add(count);
+        }
+        Ok(tokens)
     }
 
     pub fn number(&self) -> Result<f64, Diagnostic> {
