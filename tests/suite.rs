@@ -17,6 +17,7 @@ mod petri;
 mod report;
 mod search;
 mod space;
+mod tables;
 
 use std::env;
 use std::sync::LazyLock;

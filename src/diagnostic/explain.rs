@@ -1,8 +1,9 @@
 //! The pages that explain each code, built into the binary.
 
-const PAGES: [&str; 7] = [
+const PAGES: [&str; 8] = [
     include_str!("../../docs/errors/syntax.md"),
     include_str!("../../docs/errors/check.md"),
+    include_str!("../../docs/errors/tables.md"),
     include_str!("../../docs/errors/family.md"),
     include_str!("../../docs/errors/run.md"),
     include_str!("../../docs/errors/interchange.md"),

@@ -1,6 +1,10 @@
 //! The parser, the checker and the readers, with what is done to whatever they accept.
 
+use std::io::{Cursor, Write};
 use std::path::Path;
+
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
 
 use super::{FILE, LIMITS, load, render};
 use crate::api::editor::Workspace;
@@ -27,7 +31,20 @@ pub fn check(bytes: &[u8]) {
 
 /// A file of any format is refused with a message, or can be checked and written again.
 pub fn import(bytes: &[u8]) {
-    let loaded = load(bytes, Memory::default());
+    import_beside(bytes, Memory::default());
+}
+
+/// A pruning of MS4 Me, whose family is there.
+pub fn pruning(bytes: &[u8]) {
+    const FAMILY: &str = "From the p perspective, Farm is made of Pump and Fields!
+        From the q perspective, Fields is made of more than one Field! Field can be id in index!
+        Field can be Wet or Dry in soil! Pump can be Diesel or Electric in drive!
+        From the p perspective, Pump sends Water to all Field!";
+    import_beside(bytes, Memory::default().with("farm.ses", FAMILY));
+}
+
+fn import_beside(bytes: &[u8], others: Memory) {
+    let loaded = load(bytes, others);
     render(&loaded.diagnostics, &loaded.sources);
     let Some(program) = &loaded.program else { return };
     let found = api::lint(program, LIMITS);
@@ -47,6 +64,30 @@ pub fn table(bytes: &[u8]) {
     let loaded = load(PROGRAM.as_bytes(), Memory::default().with("rows.csv", bytes));
     render(&loaded.diagnostics, &loaded.sources);
     export(&loaded, 0);
+}
+
+/// The input as the sheet of a workbook, since a change to an archive only breaks its checksum.
+pub fn workbook(bytes: &[u8]) {
+    let excel: &[(&str, &[u8])] = &[
+        ("_rels/.rels", b"<Relationships><Relationship Type='x/relationships/officeDocument' Target='xl/workbook.xml'/></Relationships>"),
+        ("xl/workbook.xml", b"<workbook><sheets><sheet name='A' r:id='a'/></sheets></workbook>"),
+        ("xl/_rels/workbook.xml.rels", b"<Relationships><Relationship Id='a' Type='x/relationships/worksheet' Target='worksheets/a.xml'/></Relationships>"),
+        ("xl/styles.xml", b"<styleSheet><cellXfs><xf/><xf numFmtId='22'/><xf numFmtId='9'/></cellXfs></styleSheet>"),
+        ("xl/worksheets/a.xml", bytes),
+    ];
+    let open_document: &[(&str, &[u8])] = &[
+        ("mimetype", b"application/vnd.oasis.opendocument.spreadsheet"),
+        ("META-INF/manifest.xml", b""),
+        ("content.xml", bytes),
+    ];
+    for files in [excel, open_document] {
+        let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+        for (name, content) in files {
+            archive.start_file(*name, SimpleFileOptions::default()).expect("it is in memory");
+            archive.write_all(content).expect("it is in memory");
+        }
+        table(&archive.finish().expect("it is in memory").into_inner());
+    }
 }
 
 /// Writes the family or one design, in the format that `way` chooses, and reads that back.

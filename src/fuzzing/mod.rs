@@ -10,7 +10,7 @@ mod tests;
 
 pub use engines::engines;
 pub use formatting::format;
-pub use loading::{check, import, table};
+pub use loading::{check, import, pruning, table, workbook};
 
 use std::path::Path;
 

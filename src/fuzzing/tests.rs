@@ -14,7 +14,14 @@ fn the_seeds_pass_every_target() {
             let path = entry.unwrap().path();
             println!("{}", path.display());
             let bytes = fs::read(path).unwrap();
-            for holds in [super::check, super::format, super::engines, super::table] {
+            for holds in [
+                super::check,
+                super::format,
+                super::engines,
+                super::table,
+                super::workbook,
+                super::pruning,
+            ] {
                 holds(&bytes);
             }
         }

@@ -1,6 +1,6 @@
 //! The XML of SESEditor, on trees made up for these tests.
 
-use crate::foreign::{Converted, assert_refused};
+use crate::foreign::{Converted, assert_refused, succeed, valid};
 
 #[test]
 fn bounds_make_a_variable_a_parameter() {
@@ -46,4 +46,46 @@ fn references_must_lead_somewhere_else() {
     };
     assert_refused(&with("A"), "the tree is too large");
     assert_refused(&with("C"), "there is no `<entity>` named `C`");
+}
+
+#[test]
+fn a_range_of_odme_needs_no_default() {
+    assert_eq!(
+        valid(
+            "<entity name='Crane'><var name='reach' default='none' lower='10' upper='14'/></entity>"
+        ),
+        Some(5)
+    );
+}
+
+#[test]
+fn several_aspects_are_alternatives_or_are_held_together() {
+    let site = |mark: &str| {
+        format!(
+            "<entity name='Site' {mark}><aspect name='a'><entity name='Crane'/></aspect><aspect name='b'><entity name='Crane'/></aspect></entity>"
+        )
+    };
+    let odme = site("xmlns:vc='http://www.w3.org/2007/XMLSchema-versioning'");
+    Converted::new(&site("")).has_valid(2).warns("ODME holds such aspects together");
+    Converted::new(&odme).has_valid(1).says("Crane: Crane; Crane_2: Crane;").warns("W0956");
+    for (file, how, count) in [(site(""), "together", 1), (odme, "alternatives", 2)] {
+        let [space, warnings] = succeed("space", &file, &["--aspects", how, "--json"]);
+        assert_eq!(serde_json::from_str::<serde_json::Value>(&space).unwrap()["valid"], count);
+        assert!(!warnings.contains("W0956"), "{warnings}");
+    }
+}
+
+#[test]
+fn ses_builder_adds_couplings_ranges_and_numbers_of_copies() {
+    Converted::new(
+        "<entity name='Farm'><aspect name='d' coupling='[{source=Pump, outport=flow, destination=Fields, inport=rain}, {a=b}]'>
+           <entity name='Pump' colour='red'><var name='gear' rangeSpec='int with values [1, 2]'/><var name='mass' rangeSpec='double'/></entity>
+           <entity name='Fields'><multiAspect name='m'><numberComponentsVar name='n' min='1' max='3'/><entity name='Field'/></multiAspect></entity>
+         </aspect></entity>",
+    )
+    .has_valid(6)
+    .says("Pump.flow -> Fields.rain;")
+    .warns("a coupling of `d` is left out")
+    .warns("the variable `mass`")
+    .warns("the attribute `colour` of `<entity>` is not read");
 }

@@ -1,6 +1,7 @@
 //! The files of other SES tools, through the command line.
 
 mod dlr;
+mod functions;
 mod matlab;
 mod originals;
 mod sestopy;

@@ -21,3 +21,26 @@ fn the_tools_own_files_have_their_counts() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_files_of_ms4_me_odme_and_greatspn_have_their_structures() {
+    let shared = std::env::var("SESC_SHARED").unwrap_or_else(|_| "../shared".to_owned());
+    for folder in ["ms4me/ses", "ms4me/pes", "odme", "greatspn"] {
+        for entry in Path::new(&shared).join("interchange").join(folder).read_dir().unwrap() {
+            let path = entry.unwrap().path();
+            let expected = match path.file_name().unwrap().to_str().unwrap() {
+                "IoTSmartAppBase.pes" => 729,
+                "IoTSmartApp.pes" => 27,
+                "IoTSmartApp.ses" => 9,
+                "runway.xml" => 3,
+                "dynamic.xml" => 30,
+                _ => 1,
+            };
+            let mut sesc = assert_cmd::Command::new(crate::binary());
+            let output = sesc.args(["space", "--json"]).arg(&path).output().unwrap();
+            let space: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+            assert_eq!(space["structures"], expected, "{}", path.display());
+        }
+    }
+}

@@ -2,24 +2,24 @@
 
 use crate::foreign::{Converted, assert_refused, escaped, valid};
 
-fn node(kind: &str, name: &str, inside: &[String]) -> String {
+pub fn node(kind: &str, name: &str, inside: &[String]) -> String {
     format!("<node name='{}' type='{kind}'>{}</node>\n", escaped(name), inside.concat())
 }
 
-fn entity(name: &str, inside: &[String]) -> String {
+pub fn entity(name: &str, inside: &[String]) -> String {
     node("entity", name, inside)
 }
 
-fn leaf(name: &str) -> String {
+pub fn leaf(name: &str) -> String {
     entity(name, &[])
 }
 
-fn aspect(name: &str, inside: &[String]) -> String {
+pub fn aspect(name: &str, inside: &[String]) -> String {
     node("aspect", name, inside)
 }
 
 /// Each alternative is its rule, its name and what it holds.
-fn spec(name: &str, alternatives: &[(&str, &str, &[String])]) -> String {
+pub fn spec(name: &str, alternatives: &[(&str, &str, &[String])]) -> String {
     let alternative = |&(rule, name, inside): &(&str, &str, &[String])| {
         format!(
             "<specr fornode='{}' condition='{}'/>{}",
@@ -31,11 +31,11 @@ fn spec(name: &str, alternatives: &[(&str, &str, &[String])]) -> String {
     node("specialization", name, &alternatives.iter().map(alternative).collect::<Vec<_>>())
 }
 
-fn setting(element: &str, value: &str) -> String {
+pub fn setting(element: &str, value: &str) -> String {
     format!("<{element} value='{}'/>", escaped(value))
 }
 
-fn attribute(name: &str, value: &str) -> String {
+pub fn attribute(name: &str, value: &str) -> String {
     format!("<attr name='{}' value='{}' varfun='x'/>", escaped(name), escaped(value))
 }
 
@@ -43,7 +43,12 @@ fn coupling([source, from]: [&str; 2], [sink, to]: [&str; 2]) -> String {
     format!("<cplg sourcenode='{source}' sourceport='{from}' sinknode='{sink}' sinkport='{to}'/>")
 }
 
-fn file(variables: &[(&str, &str)], conditions: &[&str], more: &str, root: &[String]) -> String {
+pub fn file(
+    variables: &[(&str, &str)],
+    conditions: &[&str],
+    more: &str,
+    root: &[String],
+) -> String {
     let variable = |(name, value): &(&str, &str)| {
         format!("<sesvar name='{name}' value='{}'/>", escaped(value))
     };
@@ -101,13 +106,13 @@ fn python_means_what_it_means_there() {
 #[test]
 fn a_function_is_kept_and_its_choice_is_open() {
     let function =
-        "<sesfcns><sesfcn fcnname='pick' fcn='def pick(n):\n\treturn n &lt; 2'/></sesfcns>";
+        "<sesfcns><sesfcn fcnname='pick' fcn='def pick(n):\n\treturn guess(n) &lt; 2'/></sesfcns>";
     let choice = spec("plantSPEC", &[("pick(n)", "small", &[]), ("not pick(n)", "large", &[])]);
     Converted::new(&file(&[("n", "1")], &["sane(n)"], function, &[choice]))
         .has_valid(2)
         .says("// Not translated, the rule for `small`: pick(n) small: Small;")
-        .says("// def pick(n): // return n < 2")
-        .warns("it calls `pick`")
+        .says("// def pick(n): // return guess(n) < 2")
+        .warns("it calls `guess`")
         .warns("it calls `sane`");
 }
 

@@ -95,3 +95,47 @@ fn a_part_that_sestopy_would_take_for_none_is_pointed_out() {
     let [_, warnings] = written("extern P; entity A { None: P; }");
     assert!(warnings.contains("the part `None`"), "{warnings}");
 }
+
+#[test]
+fn rules_have_the_forms_that_sestopy_can_evaluate() {
+    let source = "extern P; entity A { param a: int in 1..=3; param margin: int in 0..=1;
+        if a == 1 { x: P; } if a > 1 && margin == 1 { y: P; } if margin == 0 { z: P; } }";
+    let [xml, _] = written(source);
+    let rules = xml.split("<specr").skip(1).filter_map(|rest| rest.split('"').nth(3));
+    let rules: Vec<_> =
+        rules.map(|rule| rule.split_once('(').map_or(rule, |(_, arguments)| arguments)).collect();
+    assert_eq!(rules, ["a == 1", "a != 1", "a, margin)", "a, margin)", "margin)", "margin)"]);
+    assert_eq!(valid(&xml), valid(source));
+}
+
+#[test]
+fn ports_that_are_paired_with_copies_become_a_function() {
+    let [xml, warnings] = written(
+        "extern Router(ways: int) { out way[ways]; } extern Lathe { in job; }
+         entity Shop { route: Router(lathe.count); lathe[2..=3]: Lathe; route.way[*] -> lathe[*].job; }",
+    );
+    assert_eq!(warnings, "");
+    Converted::new(&xml)
+        .says("if lathe_count > 2 { route.way_3 -> lathe_copies.job_of_3; }")
+        .says("if lathe_count > 2 { job_of_3 -> lathe[2].job; }");
+}
+
+#[test]
+fn a_part_is_not_called_like_its_entity() {
+    let [xml, warnings] = written(
+        "extern Saw { in job; } entity Cell { in job; saw: Saw; job -> saw.job; } entity Works { saw: Cell; }",
+    );
+    assert!(
+        xml.contains(r#"sourcenode="saw" sourceport="job" sourcetype="SPR" sinknode="saw_part""#),
+        "{xml}"
+    );
+    assert!(warnings.contains("W0955"), "{warnings}");
+}
+
+#[test]
+fn a_choice_inside_copies_is_pointed_out() {
+    let [_, warnings] = written(
+        "extern P; entity Cell { spec kind { a: P; b: P; } } entity Line { cell[2]: Cell; }",
+    );
+    assert!(warnings.contains("a choice of `kind` for each copy"), "{warnings}");
+}

@@ -1,8 +1,10 @@
 //! Converting and pruning, through the binary.
 
+mod comments;
 mod devs_xml;
 mod edits;
 mod json;
+mod ms4me;
 mod outside;
 mod pruning;
 mod random_trees;

@@ -38,9 +38,19 @@ impl Client {
         );
         let mut client =
             Self { server, input, output, requests: 0, root, problems: BTreeMap::new() };
-        client
-            .request("initialize", json!({ "capabilities": {}, "rootUri": client.root }))
-            .unwrap();
+        let markdown = json!(["markdown"]);
+        let able = json!({
+            "hover": { "contentFormat": markdown },
+            "completion": {
+                "completionItem": { "documentationFormat": markdown },
+                "completionItemKind": { "valueSet": [] },
+            },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true, "symbolKind": { "valueSet": [] } },
+            "codeAction": { "codeActionLiteralSupport": {}, "isPreferredSupport": true },
+            "publishDiagnostics": { "relatedInformation": true, "versionSupport": true },
+        });
+        let params = json!({ "capabilities": { "textDocument": able }, "rootUri": client.root });
+        client.request("initialize", params).unwrap();
         client.notify("initialized", json!({}));
         client
     }

@@ -3,6 +3,7 @@
 mod client;
 mod limits;
 mod nets;
+mod protocol;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;

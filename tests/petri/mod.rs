@@ -1,6 +1,7 @@
 //! Petri nets through the command line: simulation, bounds, warnings and PNML.
 
 mod bounds;
+mod editors;
 mod markov;
 mod pnml;
 mod random;

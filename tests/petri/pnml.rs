@@ -113,7 +113,7 @@ fn mistakes_are_named() {
         ("<place id='t'/>", "two nodes have the id `t`"),
         ("<referencePlace id='r' ref='r'/><arc source='r' target='t'/>", "leads back to itself"),
         ("<place id='q' initialMarking='1,5'/>", "must be a whole number"),
-        ("<place id='q' initialMarking='Red,1,Blue,2'/>", "no classes of tokens"),
+        ("<place id='q' initialMarking='Red,1,Blue,2'/>", "the classes of tokens `Red` and `Blue`"),
         ("<place id='q'><hlinitialMarking/></place>", "no coloured tokens"),
         ("<arc source='p' target='t' type='reset'/>", "no arcs of type `reset`"),
         (

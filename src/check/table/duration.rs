@@ -4,8 +4,8 @@ use super::cells::Refusal;
 use super::columns::Column;
 use super::number::{self, DecimalMarks, rounded};
 
-pub const MINUTE: f64 = 60.0;
-pub const HOUR: f64 = 3_600.0;
+const MINUTE: f64 = 60.0;
+const HOUR: f64 = 3_600.0;
 pub const DAY: f64 = 86_400.0;
 
 /// In English and in German. A lone `m` is missing, since it may be a metre.

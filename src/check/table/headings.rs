@@ -1,7 +1,7 @@
 //! Which cell of a header names which field, and the unit that it gives: `Duration (min)`.
 
 use super::columns::Column;
-use super::duration::{MINUTE, seconds_in};
+use super::duration::seconds_in;
 use super::layout::{Row, is_padding, narrow};
 
 /// The units that may follow a name without brackets. `Delivery day` is no number of days.
@@ -106,12 +106,12 @@ fn split_unit(heading: &str) -> Option<(String, String)> {
 pub(super) fn find(header: &Row, columns: &[Column]) -> Vec<Found> {
     let mut headings: Vec<_> = header.cells.iter().map(|cell| Spellings::of(&cell.text)).collect();
     // Beside `Stock (max)`, `Stock (min)` is no number of minutes.
-    let maxima: Vec<_> =
-        headings.iter().filter_map(|it| Some(it.loose.strip_suffix("max")?.to_owned())).collect();
+    let stems = |end: &str| -> Vec<_> {
+        headings.iter().filter_map(|it| Some(it.loose.strip_suffix(end)?.to_owned())).collect()
+    };
+    let (minima, maxima) = (stems("min"), stems("max"));
     for heading in &mut headings {
-        heading
-            .split
-            .take_if(|(stem, unit)| seconds_in(unit) == Some(MINUTE) && maxima.contains(stem));
+        heading.split.take_if(|(stem, _)| minima.contains(stem) && maxima.contains(stem));
     }
     let fields: Vec<_> = columns.iter().map(|it| Spellings::of(it.name())).collect();
     let nothing = |_| Found { positions: Vec::new(), fit: Fit::Exact, unit: None };

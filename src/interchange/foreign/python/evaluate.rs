@@ -188,6 +188,14 @@ impl<'e> Evaluator<'e> {
         let (scope, mut merged) = cases.pop().ok_or("it returns nothing")?;
         if !self.frame.scope.starts_with(&scope) {
             condition(&scope)?;
+            // Where no case holds there are no couplings.
+            let is_table = |items: &[Term]| matches!(items.first(), Some(Term::List(_)));
+            if matches!(&merged, Value::Rows(_))
+                || matches!(&merged, Value::Term(Term::List(items)) if is_table(items))
+            {
+                let rows = self.rows_of(merged)?;
+                merged = Value::Rows(self.under(&scope, rows)?);
+            }
         }
         for (scope, value) in cases.into_iter().rev() {
             let shared = scope.iter().zip(&self.frame.scope).take_while(|(a, b)| a == b).count();

@@ -86,9 +86,8 @@ pub fn folded(term: Term) -> Term {
                 Some(same.clone())
             }
             ("int", [Term::Text(digits)]) => digits.parse().ok().map(int),
-            ("int", [text]) => {
-                spelt(text).map(|number| Term::Call(name.clone(), vec![number.clone()]))
-            }
+            // Python takes the text of a number here only if that number is whole.
+            ("int", [text]) => spelt(text).cloned(),
             _ => None,
         },
         _ => None,

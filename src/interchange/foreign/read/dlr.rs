@@ -105,7 +105,7 @@ fn variable(element: Element, node: &mut SesNode) -> Result<(), Diagnostic> {
     let stated = given(element, "rangeSpec");
     let range = range(element).or_else(|| Domain::of(stated?).map(AttributeValue::Among));
     if range.is_none() && stated.is_some() && given(element, "default").is_none() {
-        let what = format!("the variable `{name}`, which has no values,");
+        let what = format!("the variable `{name}` without values");
         node.unknown.push(UnknownElement { what, ..unknown(element) });
         return Ok(());
     }

@@ -11,7 +11,7 @@ use crate::interchange::foreign::tree::{
 use crate::interchange::xml::{Element, Layout};
 
 /// `idx` repeats the order of the elements.
-pub const LAYOUT: Layout = Layout { elements: "", attributes: "idx node/parent" };
+pub const LAYOUT: Layout = Layout { elements: "", attributes: "idx node/parent ses_function/path" };
 
 /// What the toolbox fills in until the user writes a comment.
 const PLACEHOLDERS: [&str; 2] = ["MY NODE COMMENT", "PURPOSE OF MY SES"];

@@ -155,7 +155,7 @@ impl<'a> Graph<'a> {
         }
         self.register(element, Identified::Node(Node::Place(self.net.places.len())))?;
         // To PIPE, a capacity of 0 is none.
-        let capacity = label(element, "capacity").map(|it| it.count()).transpose()?;
+        let capacity = label(element, "capacity").map(|it| it.tokens(&mut None)).transpose()?;
         let capacity = capacity.filter(|capacity| *capacity > 0);
         let tokens = label(element, "initialMarking").map(|it| it.tokens(&mut self.token_class));
         let tokens = Count::Fixed(tokens.transpose()?.unwrap_or(0));
