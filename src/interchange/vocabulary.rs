@@ -1,9 +1,9 @@
 //! The elements and attributes of an XML format, and the check that a file holds no others.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::extension::{self, NAMESPACE, PREFIX};
-use super::xml::Element;
+use super::xml::{Element, SCHEMA_INSTANCE};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::source::Span;
 
@@ -89,7 +89,7 @@ impl Vocabulary {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<bool, Diagnostic> {
         let is_extended = extension::is_declared(root)?;
-        let mut check = Validator { is_extended, diagnostics };
+        let mut check = Validator { is_extended, diagnostics, foreign: FxHashSet::default() };
         let rule = &self.rules[0][name];
         check.attributes(root, rule)?;
         let mut open = vec![(root, rule, root.node.children())];
@@ -109,6 +109,8 @@ impl Vocabulary {
                     }
                     None => check.diagnostics.push(misplaced(element, outer)),
                 }
+            } else if node.is_element() {
+                check.foreign(format!("the element `<{}>`", element.name()), element.span());
             }
         }
         Ok(is_extended)
@@ -118,9 +120,18 @@ impl Vocabulary {
 struct Validator<'d> {
     is_extended: bool,
     diagnostics: &'d mut Vec<Diagnostic>,
+    /// What has been reported of other namespaces.
+    foreign: FxHashSet<String>,
 }
 
 impl Validator<'_> {
+    fn foreign(&mut self, what: String, span: Span) {
+        let message = format!("{what} is of another namespace, so it is not read");
+        if self.foreign.insert(what) {
+            self.diagnostics.push(Diagnostic::warning("W0901", span, message));
+        }
+    }
+
     fn text(&mut self, parent: Element, text: &str) {
         if !text.trim_ascii().is_empty() {
             let message = format!("`<{}>` holds no text, so that is not read", parent.name());
@@ -139,7 +150,12 @@ impl Validator<'_> {
             let (prefix, allowed) = match attribute.namespace() {
                 None => ("", &rule.attributes[0]),
                 Some(NAMESPACE) => (PREFIX, &rule.attributes[1]),
-                Some(_) => continue,
+                Some(SCHEMA_INSTANCE) => continue,
+                Some(_) => {
+                    let span = Span::new(element.file, attribute.range_qname());
+                    self.foreign(format!("the attribute `{}`", attribute.name()), span);
+                    continue;
+                }
             };
             let (name, is_prefixed) = (attribute.name(), !prefix.is_empty());
             let span = || Span::new(element.file, attribute.range_qname());

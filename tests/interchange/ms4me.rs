@@ -69,9 +69,7 @@ fn a_project_without_java_runs() {
         let outcome = folder.sesc(&format!("run {file} --until 100 --json"));
         assert_eq!(outcome.err, "");
         let run: serde_json::Value = serde_json::from_str(&outcome.out).unwrap();
-        run["measures"]["Source.outJob_sent.count"]["mean"]
-            .as_f64()
-            .unwrap_or_else(|| panic!("{run}"))
+        run["statistics"]["Source.outJob_sent"]["count"]["mean"].as_f64().unwrap()
     };
     assert_eq!([sent("ses/Shop.ses"), sent("dnl/Source.dnl")], [4.0, 19.0]);
 }
@@ -151,6 +149,7 @@ fn mistakes_point_at_their_sentence() {
             "pruned from farm.ses!\nselect Electrik from drive for Pump!".into(),
             "E0942 2: `drive` has no option `Electrik`",
         ),
+        ("prund from farm.ses!\nwrite class files!".into(), "E0942 1: this pruning does not name"),
         ("pruned from frm.ses!".into(), "E0942 1: there is no `frm.ses`"),
         ("passivate in a!".into(), "E0942 1: this model does not say in which state it starts"),
         (

@@ -195,3 +195,15 @@ fn a_name_may_stand_for_one_subtree_in_several_branches() {
         &["E0905 2: an entity holds a node of its own name"],
     );
 }
+
+#[test]
+fn what_other_namespaces_add_is_named_once() {
+    let file = "<ses_mb xmlns:x='urn:x'><x:note/><x:note/><ses><composite esname='A' x:cost='1'/></ses></ses_mb>";
+    assert_eq!(
+        Folder::new().diagnostics(file),
+        [
+            "W0901 1: the element `<note>` is of another namespace, so it is not read",
+            "W0901 1: the attribute `cost` is of another namespace, so it is not read",
+        ]
+    );
+}

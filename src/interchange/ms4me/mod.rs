@@ -28,11 +28,17 @@ enum FileKind {
     Atomic,
 }
 
-/// Whether the first sentence is one of MS4 Me. None of them can start our own source.
+/// Whether the text starts like a file of MS4 Me. In our own source, one of `{ ; = :` comes before
+/// any `!`, but for the arguments of an experiment or a test.
 pub fn is_written_in(text: &str) -> bool {
-    sentences::first(text).is_some_and(|first| {
-        kind_of(&first).is_some() || first.is_complete && family::is_about_variables(&first)
-    })
+    let is_ours = |first: &Sentence| first.words().expect(&["experiment", "test"]).is_some();
+    let Some(first) = sentences::first(text).filter(|first| !is_ours(first)) else { return false };
+    let goes_on_so = || {
+        sentences::all(text, FileId::default())
+            .is_ok_and(|all| all.iter().any(|it| kind_of(it).is_some()))
+    };
+    kind_of(&first).is_some()
+        || first.is_complete && (family::is_about_variables(&first) || goes_on_so())
 }
 
 fn kind_of(sentence: &Sentence) -> Option<FileKind> {

@@ -5,5 +5,5 @@ mod usage;
 mod write;
 
 pub use read::{Element, parse};
-pub use usage::{Layout, Usage};
+pub use usage::{Layout, SCHEMA_INSTANCE, Usage};
 pub use write::Writer;

@@ -10,7 +10,8 @@ use super::Element;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
-const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
+/// Its attributes only say where a schema is.
+pub const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// What a format has only for drawing or for its own bookkeeping. Names are separated by spaces.
 pub struct Layout {
