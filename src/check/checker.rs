@@ -2,7 +2,7 @@
 
 use super::behaviour::effects::Effects;
 use super::behaviour::overridden_holds::overridden_holds;
-use super::behaviour::process_rules::{clocked_conditions, uncontended_claims};
+use super::behaviour::process_rules::{clocked_conditions, idle_preemptions, uncontended_claims};
 use super::budget::WorkBudget;
 use super::context::Context;
 use super::editor::index::Indexer;
@@ -84,6 +84,7 @@ impl<'a> Checker<'a> {
             self.sink.extend(self.usage.warnings(&self.program, &self.items, &self.decls));
             self.sink.extend(self.program.models.iter().flat_map(overridden_holds));
             self.sink.extend(self.program.models.iter().flat_map(uncontended_claims));
+            self.sink.extend(self.program.models.iter().flat_map(idle_preemptions));
             let models = self.program.models.iter();
             self.sink.extend(models.flat_map(|model| clocked_conditions(&self.program, model)));
         }

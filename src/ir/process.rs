@@ -116,6 +116,19 @@ impl Claim {
 }
 
 impl Wait {
+    /// Each arm with its operands, without its body.
+    pub fn arms_with<'a>(
+        &'a self,
+        mut operands: &'a [Expr],
+        model: &'a Model,
+    ) -> impl Iterator<Item = (&'a WaitArm, &'a [Expr])> {
+        self.arms.iter().map_while(move |arm| {
+            let (own, rest) = operands.split_at_checked(arm.operand_count(model))?;
+            operands = rest.get(usize::from(self.has_bodies())..)?;
+            Some((arm, own))
+        })
+    }
+
     pub fn has_bodies(&self) -> bool {
         self.is_race || matches!(self.arms[..], [WaitArm::Claims { is_scoped: true, .. }])
     }

@@ -73,7 +73,8 @@ impl Effect {
         let in_process = matches!(stage, Stage::Process(_));
         let changes =
             in_process || matches!(stage, Init | Handler | External | Internal | Confluent);
-        let runs = changes || matches!(stage, Output | Stage::Status | Stage::Wiring | Initialiser(_));
+        let runs =
+            changes || matches!(stage, Output | Stage::Status | Stage::Wiring | Initialiser(_));
         match self {
             Effect::Releases => in_process,
             Effect::Sends => in_process || stage == Output,

@@ -7,7 +7,7 @@ use crate::check::graph::Graph;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{
     Action, BlockKind, Builtin, Callee, Closure, Expr, ExprKind, MethodId, Model, ProcessAction,
-    Program, Query, StatId, Type, WaitArm,
+    Program, Query, StatId, Type, Value, WaitArm,
 };
 use crate::source::Span;
 
@@ -235,13 +235,46 @@ pub fn clocked_conditions(program: &Program, model: &Model) -> Vec<Diagnostic> {
         else {
             return Vec::new();
         };
-        let mut next = 0;
-        let condition = |arm: &WaitArm| {
-            let first = next;
-            next += arm.operand_count(model) + usize::from(wait.has_bodies());
-            (*arm == WaitArm::While).then(|| &operands[first])
-        };
-        wait.arms.iter().filter_map(condition).collect()
+        let arms = wait.arms_with(operands, model);
+        arms.filter(|(arm, _)| **arm == WaitArm::While).flat_map(|(_, operands)| operands).collect()
     });
     conditions.filter_map(warning).collect()
+}
+
+/// The warning for a `preempt` on a resource whose requests all have the default priority.
+pub fn idle_preemptions(model: &Model) -> Vec<Diagnostic> {
+    let (mut ranked, mut preempting) = (Vec::new(), Vec::new());
+    for expr in processes(model).flat_map(|(_, body)| find_all(body, Some)) {
+        let (Some(ProcessAction::Wait(wait)), ExprKind::Action(_, operands)) =
+            (expr.process_action(), &expr.kind)
+        else {
+            continue;
+        };
+        for (arm, operands) in wait.arms_with(operands, model) {
+            let WaitArm::Claims { claims, .. } = arm else { continue };
+            let mut operands = operands.iter();
+            let given: Vec<_> =
+                claims.iter().map(|it| (it.resource, it.operands(&mut operands))).collect();
+            let is_zero = |expr: &Expr| {
+                let expr = if let ExprKind::Widen(inner) = &expr.kind { inner } else { expr };
+                matches!(&expr.kind, ExprKind::Literal(Value::Int(0) | Value::Real(0.0)))
+            };
+            if given.iter().any(|(_, [_, _, priority, _])| priority.is_some_and(|it| !is_zero(it)))
+            {
+                ranked.extend(given.iter().map(|(resource, _)| *resource));
+            }
+            let is_on = |expr: &&Expr| !matches!(expr.kind, ExprKind::Literal(Value::Bool(false)));
+            preempting.extend(
+                given.iter().filter_map(|(id, [.., on])| Some((*id, on.filter(is_on)?.span))),
+            );
+        }
+    }
+    let warning = |(resource, span): (StatId, Span)| {
+        let name = model.resource_name(resource);
+        let message =
+            format!("this never pre-empts, since every request for `{name}` has the priority 0");
+        Diagnostic::warning("W0452", span, message)
+            .help("only a holder with a worse priority loses its units; add `priority = -1` here")
+    };
+    preempting.into_iter().filter(|(resource, _)| !ranked.contains(resource)).map(warning).collect()
 }

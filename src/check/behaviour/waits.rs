@@ -84,6 +84,12 @@ impl Checker<'_> {
         match time.ty {
             Type::Dist => builtin(Builtin::Sample, vec![time], Type::Real, source.span),
             Type::Bool => self.condition_for_time(source),
+            Type::Task => {
+                let (task, message) =
+                    (self.sources.slice(source.span), "expected a time, found `task`");
+                let help = format!("to wait for its end, write `wait while {task}.running;`");
+                self.sink.fail(Diagnostic::error("E0301", source.span, message).help(help))
+            }
             _ => self.coerce(time, &Type::Real, None),
         }
     }

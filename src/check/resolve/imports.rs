@@ -35,7 +35,8 @@ impl Checker<'_> {
         let incomplete = source.is_none_or(|source| source.incomplete);
         let entries: Vec<_> = source.into_iter().flat_map(FileScope::declared).collect();
         let modules = self.items.modules();
-        let is_std = |file| modules.iter().any(|it| it.file == file && matches!(it.origin, Origin::Std(_)));
+        let is_std =
+            |file| modules.iter().any(|it| it.file == file && matches!(it.origin, Origin::Std(_)));
         let is_library = target.is_some_and(is_std);
         let scope = self.items.scope_mut(star.file);
         scope.incomplete |= incomplete;

@@ -377,7 +377,8 @@ impl Checker<'_> {
                 } else {
                     "a port keeps no figures; read a `stat` of the part that sends or receives"
                 });
-                let members = [("back", "port"), ("receivers", "int"), ("senders", "int"), ("count", "int")];
+                let members =
+                    [("back", "port"), ("receivers", "int"), ("senders", "int"), ("count", "int")];
                 self.unknown(error, name, |_| {
                     built_in_symbols(&members[..3 + usize::from(is_whole_array)])
                 });

@@ -24,8 +24,8 @@ impl Warning {
         let (code, remedy) = match kind {
             WarningKind::Deadlock => (
                 "W0804",
-                "let fewer items into the circle, put a `Queue` with room for all of them in it, \
-                 or have everyone claim what they share at once or in the same order",
+                "have everyone claim what they share at once or in the same order; \
+                 in a circle of full parts, let fewer items in or put in a `Queue` with room for all",
             ),
             WarningKind::Unfinished => (
                 "W0805",
@@ -51,7 +51,9 @@ impl Warning {
                  (`--replications`, or `confirm` in a search)",
             ),
             WarningKind::Warmup => ("W0803", "its statistics are empty; shorten the warm-up"),
-            WarningKind::Wiring => ("W0809", "`allow wiring;` in the experiment says that this is meant"),
+            WarningKind::Wiring => {
+                ("W0809", "`allow wiring;` in the experiment says that this is meant")
+            }
         };
         Self { kind, diagnostic: Diagnostic::warning(code, span, message).help(remedy) }
     }

@@ -32,7 +32,9 @@ impl Printer<'_> {
             ProcessAction::Running => self.operand(&operands[0], Precedence::Postfix) + ".running",
             ProcessAction::Wait(wait) => self.wait(wait, operands),
             ProcessAction::Settle => match operands.first().map(|stage| self.expr(stage)) {
-                Some(stage) if stage.starts_with(char::is_alphanumeric) => format!("settle {stage}"),
+                Some(stage) if stage.starts_with(char::is_alphanumeric) => {
+                    format!("settle {stage}")
+                }
                 Some(stage) => format!("settle 0 + ({stage})"),
                 None => "settle".into(),
             },

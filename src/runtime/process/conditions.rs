@@ -155,11 +155,12 @@ impl Scheduler {
     }
 
     /// Makes the waiters ready whose conditions are false.
-    #[inline]
+    #[inline(always)]
     pub fn look(&mut self, host: &mut impl Conditions) -> Outcome<()> {
         if self.gates.listed.is_empty() { Ok(()) } else { self.look_at_gates(host) }
     }
 
+    #[inline(never)]
     fn look_at_gates(&mut self, host: &mut impl Conditions) -> Outcome<()> {
         let (mut open, mut woken) = (SmallVec::<[Id; 2]>::new(), Vec::new());
         for at in (0..self.gates.listed.len()).rev() {
@@ -223,7 +224,6 @@ impl Scheduler {
         Ok(self.take_open_arm(host, process, true)?.then_some(process))
     }
 
-    #[inline]
     pub(super) fn turn_of_crowd(
         &mut self,
         host: &mut impl Conditions,

@@ -172,8 +172,14 @@ impl Scheduler {
     }
 
     /// Tells the senders of each change in the room that they have.
-    #[inline]
+    #[inline(always)]
     pub fn announce_room(&mut self) {
+        if !self.gates.changed.is_empty() {
+            self.announce_changes();
+        }
+    }
+
+    fn announce_changes(&mut self) {
         while let Some(id) = self.gates.changed.pop() {
             let Gate { kind: GateKind::Inlet(inlet), count, .. } = &mut self.gates.all[id as usize]
             else {

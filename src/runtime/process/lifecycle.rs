@@ -98,6 +98,7 @@ impl Scheduler {
             state: State::Ready,
             has_timer: false,
         });
+        self.live += 1;
         self.enqueue(owner, id);
         self.note(EventKind::Spawn, id, |_| Detail::Frame(frame));
         let upper = u64::from(self.tag) << GENERATION_BITS | u64::from(generation);
@@ -151,7 +152,7 @@ impl Scheduler {
         self.note(EventKind::Resume, id, |this| Detail::Point(this.processes[id].point));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn end_step(&mut self, owner: &mut Owner, has_ended: bool) {
         let id = std::mem::replace(&mut self.running, NIL);
         if has_ended {
@@ -165,6 +166,7 @@ impl Scheduler {
     /// Gives back all that a process without arms has.
     fn retire(&mut self, owner: &mut Owner, id: Id) {
         self.processes[id].state = State::Ended;
+        self.live -= 1;
         while self.processes[id].holdings != NIL {
             self.discard_holding(owner, self.processes[id].holdings);
         }

@@ -51,7 +51,7 @@ impl Scheduler {
     }
 
     /// What has happened since the last call.
-    #[inline]
+    #[inline(always)]
     pub fn take_events(&mut self) -> Option<Vec<Event>> {
         self.log.as_mut().map(std::mem::take)
     }

@@ -128,6 +128,8 @@ pub struct Scheduler {
     /// The messages that leave with the next step.
     posted: VecDeque<Posted>,
     running: Id,
+    /// The processes that have not ended, and one more if it takes or gives items.
+    live: u32,
     /// Seeds the streams of the processes that no process spawns.
     key: u64,
     /// Marks its tasks, so that those of another part are noticed.
@@ -160,6 +162,7 @@ impl Scheduler {
             resources: Resources::default(),
             posted: VecDeque::new(),
             running: NIL,
+            live: u32::from(!machines.handovers.is_empty()),
             key,
             tag,
             message_bytes: 0,
@@ -179,12 +182,18 @@ impl Scheduler {
         &mut self.processes[id]
     }
 
+    /// Whether its part is, for now, like one without processes.
+    #[inline(always)]
+    pub fn is_idle(&self) -> bool {
+        self.live == 0 && self.ready.is_empty() && self.posted.is_empty()
+    }
+
     pub fn is_in_process(&self) -> bool {
         self.running != NIL
     }
 
     /// The time at which it next has an ordinary step to make.
-    #[inline]
+    #[inline(always)]
     pub fn next_event(&mut self, now: f64) -> f64 {
         if self.ready.is_empty() && self.posted.is_empty() { self.next_timer() } else { now }
     }

@@ -44,14 +44,14 @@ impl Resource {
         self.capacity - self.used
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn statistic(&self, owner: &Owner, which: ResourceStat) -> Option<StatisticRef> {
         owner
             .instance
             .stat_element(StatElement { stat: which.of(self.element.stat), ..self.element })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn publish(&self, owner: &Owner, which: ResourceStat, value: i64) {
         if let Some(level) = self.statistic(owner, which) {
             level.set_level(value as f64, owner.context.now);
@@ -112,10 +112,21 @@ impl Resources {
         size_of_val(&self.all[..]) + self.groups.bytes()
     }
 
-    #[inline]
+    /// Whether some request may be one that can be met.
+    #[inline(always)]
+    pub fn may_grant(&self) -> bool {
+        !self.changed.is_empty() || !self.candidates.is_empty()
+    }
+
+    #[inline(always)]
     pub fn note_change(&mut self, id: Id) {
         let resource = &mut self[id];
-        if !resource.groups.is_empty() && !std::mem::replace(&mut resource.is_changed, true) {
+        // With nothing free and nobody to take it from, no request can be met.
+        let is_hopeless = resource.free() <= 0 && resource.groups[..] == [resource.plain];
+        if !resource.groups.is_empty()
+            && !is_hopeless
+            && !std::mem::replace(&mut resource.is_changed, true)
+        {
             self.changed.push(id);
         }
     }

@@ -83,11 +83,22 @@ impl Agenda {
 pub enum Precedence {
     /// A `settle` with a negative stage. Parts that tie go in their order, which unlike an age does
     /// not depend on the steps that messages have taken.
-    Early { stage: i8 },
-    Grant { rank: u64, age: u64 },
-    Late { stage: i8 },
-    Timeout { age: u64 },
-    Settle { age: u64 },
+    Early {
+        stage: i8,
+    },
+    Grant {
+        rank: u64,
+        age: u64,
+    },
+    Late {
+        stage: i8,
+    },
+    Timeout {
+        age: u64,
+    },
+    Settle {
+        age: u64,
+    },
 }
 
 impl Scheduler {
@@ -293,8 +304,15 @@ impl Scheduler {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_timer(&mut self) -> f64 {
+        if self.agenda.stale_timers != 0 {
+            return self.next_live_timer();
+        }
+        self.agenda.timers.peek().map_or(f64::INFINITY, |Reverse(timer)| f64::from_bits(timer.time))
+    }
+
+    fn next_live_timer(&mut self) -> f64 {
         while let Some(Reverse(timer)) = self.agenda.timers.peek() {
             if self.agenda.stale_timers == 0 || self.processes[timer.process].age == timer.age {
                 return f64::from_bits(timer.time);
@@ -306,25 +324,30 @@ impl Scheduler {
     }
 
     /// Ends the waits whose time has come; a race only becomes able to time out.
-    #[inline]
+    #[inline(always)]
     pub fn wake_timers(&mut self, owner: &mut Owner) {
         while self.next_timer() <= owner.context.now
             && let Some(Reverse(Timer { process: id, age, .. })) = self.agenda.timers.pop()
         {
             let process = &mut self.processes[id];
             process.has_timer = false;
-            if process.state == State::Racing {
-                self.time_out(id);
-            } else if process.arms == NIL {
+            if process.state == State::Waiting && process.arms == NIL {
                 (process.state, process.point) = (State::Ready, process.timer_point);
                 process.ends = f64::INFINITY;
                 self.ready.push_back(Turn::Process { id, age });
             } else {
-                let point = self.arms[process.arms].point;
-                self.win(owner, id, point);
-                self.enqueue(owner, id);
+                self.wake_arm(owner, id);
             }
         }
+    }
+
+    #[inline(never)]
+    fn wake_arm(&mut self, owner: &mut Owner, id: Id) {
+        if self.processes[id].state == State::Racing {
+            return self.time_out(id);
+        }
+        self.win(owner, id, self.arms[self.processes[id].arms].point);
+        self.enqueue(owner, id);
     }
 
     pub(super) fn time_out(&mut self, id: Id) {
@@ -332,7 +355,7 @@ impl Scheduler {
     }
 
     /// The next process to run, if any is ready.
-    #[inline]
+    #[inline(always)]
     pub fn next_ready(&mut self, host: &mut impl Conditions) -> Outcome<Option<Id>> {
         while let Some(turn) = self.ready.pop_front() {
             let found = match turn {
@@ -348,8 +371,15 @@ impl Scheduler {
     }
 
     /// What it would do next if no part had an ordinary step left to make.
-    #[inline]
+    #[inline(always)]
     pub fn deferred(&mut self) -> Option<Precedence> {
+        let Agenda { timeouts, settling, .. } = &self.agenda;
+        let has_any = self.resources.may_grant() || !timeouts.is_empty() || !settling.is_empty();
+        if has_any { self.first_deferred() } else { None }
+    }
+
+    #[inline(never)]
+    fn first_deferred(&mut self) -> Option<Precedence> {
         let grant = self.best_request().map(|(rank, age)| Precedence::Grant { rank, age });
         let first = grant.or_else(|| self.next_timeout());
         while let Some(&Reverse((turn, age, id))) = self.agenda.settling.peek() {

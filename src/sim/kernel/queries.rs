@@ -35,9 +35,9 @@ impl Kernel {
             (Query::Senders(port), _) => {
                 Ok(Value::Int(self.sum_marks(asker, (port, operands.first()), None, 1.0)? as i64))
             }
-            (Query::Marked(port), [index @ .., Value::Text(word), Value::Real(otherwise)]) => {
-                self.sum_marks(asker, (port, index.first()), Some(*word), *otherwise).map(Value::Real)
-            }
+            (Query::Marked(port), [index @ .., Value::Text(word), Value::Real(otherwise)]) => self
+                .sum_marks(asker, (port, index.first()), Some(*word), *otherwise)
+                .map(Value::Real),
             (Query::Member(name) | Query::Total(name), [part])
                 if let Referent::Absent(entity, group) = self.parts.referent(asker, part)? =>
             {

@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 use super::Kernel;
 use crate::interpret::{self, Host, unavailable};
 use crate::ir::{
-    BlockKind, Direction, Expr, ModelId, Name, Origin, Outcome, PortId, Query, Reading, Type, Value,
-    with_stack,
+    BlockKind, Direction, Expr, ModelId, Name, Origin, Outcome, PortId, Query, Reading, Type,
+    Value, with_stack,
 };
 use crate::runtime::InstanceRef;
 use crate::sim::model::{ModelSummary, PartId, ROOT};

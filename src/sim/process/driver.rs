@@ -158,6 +158,25 @@ impl Driver<'_> {
 
     #[inline(always)]
     pub fn act(&mut self, part: &mut ProcessPart, phase: Phase) -> Outcome<()> {
+        if !part.scheduler.is_idle() || part.is_stopping {
+            return self.act_with_processes(part, phase);
+        }
+        self.own_act(part, phase)?;
+        if part.scheduler.is_idle() {
+            part.own_next = self.instance.next.get();
+            return Ok(());
+        }
+        self.run_spawned(part, phase)
+    }
+
+    #[inline(never)]
+    fn run_spawned(&mut self, part: &mut ProcessPart, phase: Phase) -> Outcome<()> {
+        self.run(part, phase == Phase::Both && self.kernel.context.outbox.first().is_none())?;
+        self.finish(part)
+    }
+
+    #[inline(never)]
+    fn act_with_processes(&mut self, part: &mut ProcessPart, phase: Phase) -> Outcome<()> {
         if phase != Phase::Internal {
             if part.own_next == self.kernel.context.now {
                 self.own_act(part, Phase::Output)?;
@@ -178,7 +197,32 @@ impl Driver<'_> {
         self.finish(part)
     }
 
+    #[inline(always)]
     pub fn external(&mut self, part: &mut ProcessPart, messages: *const [Message]) -> Outcome<()> {
+        let (was_idle, entry, instance) =
+            (part.scheduler.is_idle(), self.class.own.external, self.instance);
+        if !was_idle {
+            return self.external_with_processes(part, messages);
+        }
+        // SAFETY: as in `own_receive`.
+        self.call(&mut part.scheduler, |context| unsafe {
+            entry(context, instance, messages.cast(), messages.len())
+        })?;
+        part.own_next = instance.next.get();
+        if !part.scheduler.is_idle() {
+            // What it has spawned starts in the next step.
+            instance.next.set(self.kernel.context.now);
+            return self.trace(&mut part.scheduler);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn external_with_processes(
+        &mut self,
+        part: &mut ProcessPart,
+        messages: *const [Message],
+    ) -> Outcome<()> {
         self.begin(part, false);
         self.own_receive(part, self.class.own.external, messages)?;
         part.scheduler.look(self)?;

@@ -105,8 +105,21 @@ impl Processes {
     }
 
     /// Notes what a part has deferred, and whether it watches its children.
-    #[inline]
+    #[inline(always)]
     pub(super) fn file(
+        &mut self,
+        instance: InstanceRef,
+        part: &mut ProcessPart,
+        deferred: Option<Precedence>,
+        looked_at: Option<u64>,
+    ) {
+        let is_filed = part.deferred.is_some() || part.looked_at.is_some();
+        if is_filed || deferred.is_some() || looked_at.is_some() {
+            self.refile(instance, part, deferred, looked_at);
+        }
+    }
+
+    fn refile(
         &mut self,
         instance: InstanceRef,
         part: &mut ProcessPart,

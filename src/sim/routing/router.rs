@@ -252,7 +252,8 @@ impl Router {
             return into.extend(links.before(at).iter().copied());
         }
         let holder = if is_input { parts.parent(at.node) } else { Some(at.node) };
-        let Some((entity, inside)) = holder.and_then(|it| Some((it, parts.composition(it)?))) else {
+        let Some((entity, inside)) = holder.and_then(|it| Some((it, parts.composition(it)?)))
+        else {
             return;
         };
         let links = self.by_target.entry(entity).or_insert_with(|| {

@@ -16,11 +16,11 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{Experiment, Limits, ModelUse, Program, Setting};
 use crate::space::count::{CountOptions, FamilyGraph};
 use crate::space::family::Space;
-use crate::space::{Design, Pruned};
 use crate::space::members::all_members;
 use crate::space::pins::Pin;
 use crate::space::plan::{Extent, Plans};
 use crate::space::roots::{root_use, unused_models};
+use crate::space::{Design, Pruned};
 use ports::PortCheck;
 use usage::Usage;
 
@@ -82,7 +82,11 @@ fn roots<'a>(program: &'a Program, usage: &mut Usage) -> Vec<LintRoot<'a>> {
     let experiments = program.experiments.iter().map(|one| (&one.root, &one.pins, Some(one)));
     let tests = program.tests.iter().map(|one| (&one.root, &one.pins, None));
     let named = experiments.chain(tests);
-    let root = |(model, pins, experiment): (&ModelUse, &'a Vec<_>, _)| LintRoot { model: model.clone(), pins, experiment };
+    let root = |(model, pins, experiment): (&ModelUse, &'a Vec<_>, _)| LintRoot {
+        model: model.clone(),
+        pins,
+        experiment,
+    };
     let mut roots: Vec<_> = named.map(root).collect();
     let studied: FxHashSet<_> = program.experiments.iter().map(|one| one.root.model.id).collect();
     for id in unused_models(program).into_iter().filter(|id| !studied.contains(id)) {
@@ -107,7 +111,11 @@ struct Linter<'a> {
 
 impl Linter<'_> {
     /// Fails, perhaps with an error, where the root's family is not gone through.
-    fn root(&mut self, root: &LintRoot, inspect: &mut Inspection) -> Result<(), Option<Diagnostic>> {
+    fn root(
+        &mut self,
+        root: &LintRoot,
+        inspect: &mut Inspection,
+    ) -> Result<(), Option<Diagnostic>> {
         let (program, plans) = (self.program.clone(), self.plans.clone());
         let mut space = Space::unpinned(program, plans, self.limits, &root.model, self.fuel);
         let pins: Vec<_> = root.pins.iter().map(Pin::from_setting).collect();
