@@ -279,6 +279,8 @@ pub enum Query {
     Senders(PortId),
     /// (index if it is given, word, otherwise): the sum of a mark over the far ends of a port.
     Marked(PortId),
+    /// Whether results may show this statistic of the model's, in a rule of wiring.
+    IsMeasured(Name),
 }
 
 /// What is read of a statistic. `Count` is an `int`; the others are `real`s.

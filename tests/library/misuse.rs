@@ -49,11 +49,19 @@ fn a_plain_atomic_that_overfills_a_part() {
 }
 
 #[test]
-fn shortest_queue_before_parts_without_a_limit() {
+fn shortest_queue_before_parts_that_do_not_say_what_they_hold() {
     fails(
-        "a: Source(1); b: ShortestQueue(2); c[2]: Server(1, buffer = unlimited); d: Sink;
-         a.output -> b.input; b.output[*] -> c[*].input; c[*].output -> d.input;",
-        "a capacity or buffer",
+        "a: Source(1); b: ShortestQueue(2); c[2]: Sink; a.output -> b.input; b.output[*] -> c[*].input;",
+        "the mark `held`",
+    );
+}
+
+#[test]
+fn wear_by_work_that_no_part_reports() {
+    fails(
+        "a: Source(1); b: Gate; c: Sink; d: Breakdowns(5, 1, Wear::working);
+         a.output -> b.input; b.output -> c.input; d.halt -> b.halt;",
+        "use Wear::always",
     );
 }
 

@@ -2,11 +2,13 @@
 
 mod alarms;
 pub mod binary;
+mod job_shops;
 mod misuse;
 mod random_lines;
 mod random_plants;
 mod reference;
 mod theory;
+mod wiring;
 
 use std::io::Write;
 use std::path::Path;
@@ -15,7 +17,7 @@ use tempfile::NamedTempFile;
 
 /// Each module with the files in its folder, in the order of the reference; none for one file.
 const MODULES: [(&str, &[&str]); 5] = [
-    ("flow", &["item", "source", "sink", "delay", "queue", "server", "conveyor"]),
+    ("flow", &["item", "source", "sink", "delay", "queue", "server", "station", "conveyor"]),
     ("routing", &["router", "merge", "split", "gate", "batch", "convert", "assemble"]),
     ("resources", &[]),
     ("stock", &[]),
@@ -82,6 +84,7 @@ fn only_tests_follow_a_test() {
 #[test]
 fn parts_work_together_as_worked_out_by_hand() {
     for engine in ["native", "interpreter"] {
-        binary::succeed(&["test", "tests/library/together.ses", "--engine", engine]);
+        let files = ["tests/library/together.ses", "tests/library/stations.ses"];
+        binary::succeed(&[&["test", "--engine", engine], &files[..]].concat());
     }
 }

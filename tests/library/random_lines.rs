@@ -20,10 +20,10 @@ fn any_stage(rng: &mut Rng) -> Stage {
     let (a, b, flag) = (rng.random_range(0..3), rng.random_range(1..4), rng.random::<bool>());
     let policies = ["chance", "rule", "in_turn", "next_free", "first_free", "shortest"];
     let policy = policies.choose(rng).unwrap();
-    let order = if flag { "Discipline::lifo" } else { "priority = by_kind" };
+    let order = if flag { "discipline = Discipline::lifo" } else { "priority = by_kind" };
     let wear = if flag { "always" } else { "working" };
     let ways = format!("sum({} for w in @.way)", in_server("w"));
-    let (model, inside) = match rng.random_range(0..12) {
+    let (model, inside) = match rng.random_range(0..16) {
         0 => (format!("Server({a}, {b}, buffer = {})", rng.random_range(0..3)), in_server("@")),
         1 => (format!("Server({b}, buffer = unlimited)"), in_server("@")),
         2 => (format!("Queue({a})"), "@.length.last".into()),
@@ -47,6 +47,24 @@ fn any_stage(rng: &mut Rng) -> Stage {
             format!("Carded({b})"),
             "@.kanban.length.last + @.kanban.entrance.passing.len()".into(),
         ),
+        11 => (
+            format!("Station({a}, {b}, capacity = {}, {order})", rng.random_range(0..3)),
+            "@.inside.last".into(),
+        ),
+        12 => (
+            format!(
+                "Station({b}, capacity = 3, batch = {b}, timeout = {a}, setup = 1, family = kind_of)"
+            ),
+            "@.inside.last".into(),
+        ),
+        13 => (
+            format!("Crowded({a}, {b}, {flag})"),
+            "@.desk.inside.last + @.detour.length.last + @.merge.length.last".into(),
+        ),
+        14 => (
+            format!("Staffed({b}, Wear::{wear}, {flag})"),
+            "sum(s.inside.last for s in @.station)".into(),
+        ),
         _ => (format!("Forked({a})"), "@.split.passing.len() + @.join.mains.len()".into()),
     };
     (model, inside)
@@ -68,7 +86,7 @@ fn test(name: &str, number: usize, until: u32, condition: &str) -> String {
     format!("test \"{name} {number}\" for Line{number} {{ until {until}; expect {condition}; }}\n")
 }
 
-fn assert_tests_pass(text: &str) {
+pub fn assert_tests_pass(text: &str) {
     let mut file = model(&format!("{}\n{text}", include_str!("stages.ses")));
     file.disable_cleanup(true);
     succeed(&["test", file.path().to_str().unwrap()]);
@@ -132,6 +150,38 @@ fn blocking_is_exact_and_parts_without_storage_add_none() {
         text += &line(number, 0, &parts.iter().map(String::as_str).collect::<Vec<_>>());
         let total = format!("sink.time_inside == {}", time_inside(&machines));
         text += &test("timing", number, 400, &total);
+    }
+    assert_tests_pass(&text);
+}
+
+#[test]
+fn parts_that_take_no_time_change_no_result() {
+    let rng = &mut Rng::seed_from_u64(4);
+    let mut text = String::new();
+    for number in 0..LINES {
+        // Parts that draw would draw by their paths.
+        let stages =
+            std::iter::repeat_with(|| any_stage(rng).0).filter(|it| !it.contains("chance"));
+        let stages: Vec<_> = stages.take(3).collect();
+        let interval = rng.random_range(0..3);
+        let mut padded = Vec::new();
+        for stage in &stages {
+            padded.extend(vec!["Gate"; *[0, 1, 9].choose(rng).unwrap()]);
+            padded.push(stage);
+        }
+        let plain: Vec<_> = stages.iter().map(String::as_str).collect();
+        for (at, parts) in [plain, padded].iter().enumerate() {
+            text += &line(2 * number + at, interval, parts).replace(
+                "kind = bernoulli(0.5)",
+                "make = |it: Item| Item { kind: it.id % 3 % 2, ..it }",
+            );
+        }
+        text += &format!(
+            "entity Both{number} {{ a: Line{}; b: Line{}; }}
+            test \"same {number}\" for Both{number} {{ until 400; expect a.sink.seen == b.sink.seen && a.sink.left_at == b.sink.left_at; }}\n",
+            2 * number,
+            2 * number + 1
+        );
     }
     assert_tests_pass(&text);
 }

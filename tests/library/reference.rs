@@ -37,6 +37,8 @@ fn module(name: &str, source: &str) -> String {
         let text = std::mem::take(&mut doc).join(" ");
         let code = code.trim_end_matches([' ', '{', '(', ',', ';']);
         match code.split_once(' ') {
+            Some(("type" | "fn" | "const" | "enum" | "atomic" | "entity", name))
+                if name.starts_with('_') => {}
             Some(("atomic" | "entity", name)) => {
                 assert!(!text.is_empty(), "{name} has no doc comment");
                 parts += &format!("\n### `{name}`\n\n{text}\n\n| Member | Meaning |\n|---|---|\n");
@@ -55,7 +57,9 @@ fn module(name: &str, source: &str) -> String {
             Some(("out", _)) if text.is_empty() => {
                 parts += &format!("| `{code}` | Passes items on. |\n");
             }
-            _ if !text.is_empty() => parts += &format!("| `{code}` | {text} |\n"),
+            _ if !text.is_empty() => {
+                parts += &format!("| `{}` | {text} |\n", code.replace('|', "\\|"))
+            }
             _ => {}
         }
     }

@@ -7,8 +7,16 @@ use crate::library::binary::{json, mean};
 struct Run(Value);
 
 fn run(experiment: &str, settings: &[&str]) -> Run {
-    let mut arguments = vec!["run", "tests/library/theory.ses", "-e", experiment];
-    arguments.extend(["--until", "3100", "--warmup", "100", "--replications", "10"]);
+    run_in("tests/library/theory.ses", experiment, "3100", settings)
+}
+
+fn stations(experiment: &str, settings: &[&str]) -> Run {
+    run_in("tests/library/stations.ses", experiment, "3100", settings)
+}
+
+fn run_in(file: &str, experiment: &str, until: &str, settings: &[&str]) -> Run {
+    let mut arguments = vec!["run", file, "-e", experiment];
+    arguments.extend(["--until", until, "--warmup", "100", "--replications", "10"]);
     arguments.extend(settings.iter().flat_map(|setting| ["--set", setting]));
     Run(json(&arguments))
 }
@@ -131,4 +139,41 @@ fn base_stock_follows_palm() {
 #[test]
 fn a_rate_that_varies() {
     run("rush", &[]).agrees("rate", 4.0 / 3.0).agrees("share", 0.75);
+}
+
+#[test]
+fn a_station_loses_callers_as_erlang_says() {
+    stations("hotline", &[]).agrees("hung_up", 0.17547);
+    stations("hotline", &["pooled=true"]).agrees("hung_up", 0.17547);
+    stations("unit", &[]).agrees("lost", 0.4);
+}
+
+#[test]
+#[ignore = "slow without optimisation"]
+fn a_blocked_item_of_a_station_holds_only_its_own_place() {
+    let stroke = run_in("tests/library/stations.ses", "stroke", "150000", &[]);
+    stroke.agrees("wait", 1.1019).agrees("blocked", 0.9611);
+}
+
+#[test]
+fn a_station_ranks_the_whole_wait() {
+    let (service, load) = (0.6, 0.3);
+    let residual = 2.0 * load * service;
+    for count in ["stations=1", "stations=2"] {
+        stations("clinic", &[count])
+            .agrees("urgent", service + residual / (1.0 - load))
+            .agrees("other", service + residual / ((1.0 - load) * (1.0 - 2.0 * load)))
+            .agrees("waiting", residual / (1.0 - 2.0 * load));
+    }
+    stations("clinic", &["preempt=true"])
+        .agrees("urgent", service / (1.0 - load))
+        .agrees("other", service / ((1.0 - load) * (1.0 - 2.0 * load)))
+        .agrees("waiting", residual / (1.0 - 2.0 * load));
+}
+
+/// Arrivals at the rate 1 / (n + 1) with n inside make that number Poisson.
+#[test]
+fn discouraged_arrivals_and_places_that_wear() {
+    stations("kiosk", &[]).agrees("inside", 1.0);
+    stations("presses", &[]).agrees("rate", 3.0 * 0.75).agrees("down", 0.25);
 }

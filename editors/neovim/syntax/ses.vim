@@ -13,7 +13,7 @@ syntax match sesStatement "\v\s@1<=%(in|is|as|add|from|with|when|step|until|send
 syntax match sesStatement "\v\s@1<=%(immediate|back)>"
 call s:Starting("sesDeclaration", "use const type enum fn data atomic extern entity net experiment test")
 call s:Starting("sesDeclaration", "in out var let attr param stat spec aspect dynamic place transition measure")
-call s:Starting("sesDeclaration", "process resource")
+call s:Starting("sesDeclaration", "process resource mark")
 call s:Starting("sesStatement", "on init output internal external confluent require select while return break")
 call s:Starting("sesStatement", "continue assert hold passivate stop send remove connect disconnect replace resize")
 call s:Starting("sesStatement", "wait spawn with race acquire release cancel settle take give")

@@ -4,6 +4,7 @@ use super::effects::Effect;
 use crate::check::Checker;
 use crate::check::body::statements::foreign_state;
 use crate::check::build::{action, broken, listed, query};
+use crate::check::context::Stage;
 use crate::check::editor::index::built_in_symbols;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Action, Expr, Query, Reading, Selector, StatId, StatKind, Type};
@@ -102,6 +103,10 @@ impl Checker<'_> {
             self.require_effect(Effect::Bound, span);
             let bound = Query::Bound { name: statistic.name.text, upper: name.text == "upper" };
             return query(bound, vec![statistic.part], Type::Real, span);
+        }
+        if name.text == "is_measured" && self.cx.stage == Stage::Wiring && statistic.own.is_some() {
+            let question = Query::IsMeasured(statistic.name.text);
+            return query(question, Vec::new(), Type::Bool, span);
         }
         match readings(statistic.kind).iter().find(|(word, _)| name.text == *word) {
             Some(&(_, reading)) => self.read(statistic, reading, Vec::new(), span),

@@ -14,6 +14,7 @@ fn is_answered_early(query: Query, operands: &[Expr]) -> bool {
     use Query::{Marked, Member, OwnStat, PortCount, Receivers, Senders, This};
     let is_own = || matches!(operands[0].kind, ExprKind::Query(This, _));
     matches!(query, This | Receivers(_) | Senders(_) | Marked(_) | PortCount(_))
+        || matches!(query, Query::IsMeasured(_))
         || matches!(query, OwnStat(_, Reading::Last | Reading::Count))
         || matches!(query, Member(_)) && is_own()
 }

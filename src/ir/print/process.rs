@@ -32,10 +32,10 @@ impl Printer<'_> {
             ProcessAction::Running => self.operand(&operands[0], Precedence::Postfix) + ".running",
             ProcessAction::Wait(wait) => self.wait(wait, operands),
             ProcessAction::Settle => match operands.first().map(|stage| self.expr(stage)) {
-                Some(stage) if stage.starts_with(char::is_alphanumeric) => {
+                Some(stage) if !stage.starts_with(['(', '[', '{']) => {
                     format!("settle {stage}")
                 }
-                Some(stage) => format!("settle 0 + ({stage})"),
+                Some(stage) => format!("settle 0 + {stage}"),
                 None => "settle".into(),
             },
             ProcessAction::Release { resource, has_units } => {

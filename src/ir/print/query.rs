@@ -142,6 +142,7 @@ impl<'a> Printer<'a> {
             Query::Inbox(port) => self.own_port(port, operands.first()),
             Query::Receivers(port) => self.own_port(port, operands.first()) + ".receivers",
             Query::Senders(port) => self.own_port(port, operands.first()) + ".senders",
+            Query::IsMeasured(name) => self.stat_path(None, name, None) + ".is_measured",
             Query::Marked(port) => {
                 let (index, arguments) = operands.split_at(operands.len() - 2);
                 let (word, otherwise) = (self.expr(&arguments[0]), self.expr(&arguments[1]));

@@ -32,6 +32,7 @@ impl Kernel {
                 self.resolve(route)?;
                 Ok(Value::Int(self.router.receivers(route.get()).into()))
             }
+            (Query::IsMeasured(stat), _) => Ok(Value::Bool(self.is_measured(asker, stat))),
             (Query::Senders(port), _) => {
                 Ok(Value::Int(self.sum_marks(asker, (port, operands.first()), None, 1.0)? as i64))
             }

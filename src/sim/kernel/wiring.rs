@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 use super::Kernel;
 use crate::interpret::{self, Host, unavailable};
 use crate::ir::{
-    BlockKind, Direction, Expr, ModelId, Name, Origin, Outcome, PortId, Query, Reading, Type,
-    Value, with_stack,
+    BlockKind, Direction, Expr, ExprKind, ModelId, Name, Origin, Outcome, PortId, Query, Reading,
+    Type, Value, with_stack,
 };
 use crate::runtime::InstanceRef;
 use crate::sim::model::{ModelSummary, PartId, ROOT};
@@ -173,6 +173,27 @@ impl Kernel {
             marks.passing.clear();
         }
         value.map(Some)
+    }
+
+    /// Whether some measure names the part and a statistic of this name. Without any measure, all
+    /// statistics are shown.
+    pub(super) fn is_measured(&self, part: PartId, stat: Name) -> bool {
+        use Query::{Child, Copies, Copy, Stat};
+        let (tree, node) = self.parts.origin(part);
+        let experiments = self.parts.program().experiments.iter();
+        let mut measures =
+            experiments.flat_map(|it| &it.measures).flat_map(|it| &it.value).peekable();
+        let asks = |measure: &Expr, test: &dyn Fn(Query) -> bool| {
+            measure.any(&mut |expr| matches!(expr.kind, ExprKind::Query(query, _) if test(query)))
+        };
+        let group = tree.label(node).0;
+        measures.peek().is_none() || measures.any(|measure| {
+            asks(measure, &|query| matches!(query, Stat(name, _) if name == stat))
+                && asks(
+                    measure,
+                    &|it| matches!(it, Child(name) | Copy(name) | Copies(name) if name == group),
+                )
+        })
     }
 
     fn evaluate_rule(&mut self, instance: InstanceRef, rule: &Expr) -> Outcome<Value> {
