@@ -71,7 +71,10 @@ impl Builder<'_> {
     fn leaf(&mut self, confined: bool) -> Ends {
         let (a, b) = (self.rng.random_range(0..3), self.rng.random_range(1..3));
         let flag: bool = self.rng.random();
-        let machine = format!("Server(exponential(1.0), {b}, buffer = {a})");
+        let machine = match self.rng.random() {
+            true => format!("Server(exponential(1.0), {b}, buffer = {a})"),
+            false => format!("Station(exponential(1.0), {b}, capacity = {a}, priority = by_kind)"),
+        };
         match self.rng.random_range(0..if self.risk == Risk::Circles { 8 } else { 10 }) {
             0 => self.plain(&format!("Queue({a})")),
             1 => self.plain(&format!("Conveyor(1.5, {}, {flag})", a + b)),
@@ -111,15 +114,22 @@ impl Builder<'_> {
         let at = |part: &str, port: &str| format!("{part}.{port}");
         match kind {
             0 | 1 if self.risk != Risk::Supplies => {
-                let (join, check) = (self.part("Merge(2)"), self.part("ByChance([0.5, 0.5])"));
+                let station =
+                    format!("Station(0.2, {}, capacity = 0, weights = [1, 1])", depth + 1);
+                let (check, ways) = if kind == 0 {
+                    ("ByChance([0.5, 0.5])", "output")
+                } else {
+                    (&station[..], "way")
+                };
+                let (join, check) = (self.part("Merge(2)"), self.part(check));
                 let rework = self.stretch(depth - 1, confined);
                 let back = self.plain("Server(0.5)");
                 let rework = self.series(rework, back);
                 self.couple(&at(&join, "output"), &inner.0);
                 self.couple(&inner.1, &at(&check, "input"));
-                self.couple(&at(&check, "output[1]"), &rework.0);
+                self.couple(&format!("{check}.{ways}[1]"), &rework.0);
                 self.couple(&rework.1, &at(&join, "input[1]"));
-                (at(&join, "input[0]"), at(&check, "output[0]"))
+                (at(&join, "input[0]"), format!("{check}.{ways}[0]"))
             }
             2 | 3 => {
                 let capacity = self.rng.random_range(1..5);

@@ -70,6 +70,8 @@ fn a_column_that_may_be_misread_is_pointed_out() {
         "`months` is not converted",
     );
     assert_reads(read("x: int", "", "x\n45\n1:30\n"), "x: 45 }, R { x: 5400", "read as seconds");
+    assert_reads(read("due: real", "", "Due\n46095.5\n46101\n"), "46095.5", "spreadsheet's dates");
+    assert_reads(read("due: real", "", "Due\n46095.5\n3600\n"), "46095.5", "");
 }
 
 #[test]

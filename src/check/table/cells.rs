@@ -38,6 +38,12 @@ enum Content {
     Date(Moment),
 }
 
+/// The days from 1900 to the years 2010 to 2040, which is how a spreadsheet saves a date that has lost
+/// its format; and what the name of such a column may hold.
+const DAY_COUNTS: std::ops::Range<f64> = 40_179.0..51_502.0;
+const DATE_WORDS: [&str; 8] =
+    ["date", "datum", "due", "release", "termin", "arriv", "start", "deadline"];
+
 /// The first cell of each sort in a column. Some sorts do not go together.
 #[derive(Clone, Default)]
 struct Seen {
@@ -48,6 +54,8 @@ struct Seen {
     date: Option<Span>,
     /// A number below 1 that may be shown as a percentage.
     share: Option<Span>,
+    /// A number that cannot be a spreadsheet's count of days to a date of our time.
+    no_day_count: Option<Span>,
     has_failed: bool,
 }
 
@@ -204,6 +212,7 @@ impl Seen {
                 let size = number.real().abs();
                 note_if(&mut self.number, size.is_finite());
                 note_if(&mut self.amount, size.is_normal());
+                note_if(&mut self.no_day_count, !DAY_COUNTS.contains(&number.real()));
                 let may_be_share = kind == CellKind::NumberOrPercentage && size > 0.0 && size < 1.0;
                 note_if(&mut self.share, may_be_share);
             }
@@ -228,6 +237,14 @@ impl Seen {
             return Some(
                 warning.help(format!("give it a unit, or head the column like `{name} (min)`")),
             );
+        }
+        let is_dated = DATE_WORDS.iter().any(|word| name.to_lowercase().contains(word));
+        if let (Some(days), None, true) = (self.number, self.no_day_count, is_dated) {
+            let message =
+                format!("`{name}` looks like a spreadsheet's dates, but is read as plain numbers");
+            let help =
+                "if these are dates, give their cells a date format and save the table again";
+            return Some(Diagnostic::warning("W0606", days, message).help(help));
         }
         self.share.filter(|_| is_in_percent(column)).map(|share| {
             let message =
