@@ -38,8 +38,9 @@ pub const STD: &[StdFile] = std_files! {
     "flow": "flow/item.ses" "flow/source.ses" "flow/sink.ses" "flow/delay.ses" "flow/queue.ses"
         "flow/server.ses" "flow/station.ses" "flow/conveyor.ses";
     "routing": "routing/router.ses" "routing/merge.ses" "routing/split.ses" "routing/gate.ses"
-        "routing/batch.ses" "routing/convert.ses" "routing/assemble.ses";
+        "routing/batch.ses" "routing/convert.ses" "routing/assemble.ses" "routing/route.ses";
     "resources": "resources.ses";
+    "services": "services.ses";
     "stock": "stock.ses";
 };
 

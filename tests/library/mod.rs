@@ -6,6 +6,7 @@ mod misuse;
 mod random_lines;
 mod random_plants;
 mod reference;
+mod services;
 mod theory;
 
 use std::io::Write;
@@ -14,10 +15,11 @@ use std::path::Path;
 use tempfile::NamedTempFile;
 
 /// Each module with the files in its folder, in the order of the reference; none for one file.
-const MODULES: [(&str, &[&str]); 5] = [
+const MODULES: [(&str, &[&str]); 6] = [
     ("flow", &["item", "source", "sink", "delay", "queue", "server", "conveyor"]),
-    ("routing", &["router", "merge", "split", "gate", "batch", "convert", "assemble"]),
+    ("routing", &["router", "merge", "split", "gate", "batch", "convert", "assemble", "route"]),
     ("resources", &[]),
+    ("services", &[]),
     ("stock", &[]),
     ("protocol", &[]),
 ];
