@@ -2,15 +2,21 @@
 
 mod gearbox;
 mod photo_lab;
+mod published;
 
 use crate::library::binary::{json, mean, succeed};
 
-const EXAMPLES: [&str; 5] = [
+const EXAMPLES: [&str; 10] = [
     "examples/photo_lab.ses",
     "examples/whole_lab.ses",
     "examples/job_scheduling.ses",
     "examples/gearbox.ses",
     "examples/three_machines.ses",
+    "examples/treatment_centre.ses",
+    "examples/call_centre.ses",
+    "examples/job_shop.ses",
+    "examples/inventory.ses",
+    "examples/movers.ses",
 ];
 
 #[test]
