@@ -28,7 +28,14 @@ fn the_reference_is_current() {
 /// Relies on the layout that `sesc fmt` gives.
 fn module(name: &str, source: &str) -> String {
     let (mut parts, mut others, mut doc) = (String::new(), String::new(), Vec::new());
+    let mut is_private = false;
     for line in source.lines() {
+        if line.starts_with(char::is_alphabetic) {
+            is_private = line.split(' ').nth(1).is_some_and(|name| name.starts_with('_'));
+        }
+        if is_private && !line.starts_with("///") {
+            continue;
+        }
         let code = line.trim_start();
         if let Some(text) = code.strip_prefix("/// ") {
             doc.push(text);
@@ -37,8 +44,6 @@ fn module(name: &str, source: &str) -> String {
         let text = std::mem::take(&mut doc).join(" ");
         let code = code.trim_end_matches([' ', '{', '(', ',', ';']);
         match code.split_once(' ') {
-            Some(("type" | "fn" | "const" | "enum" | "atomic" | "entity", name))
-                if name.starts_with('_') => {}
             Some(("atomic" | "entity", name)) => {
                 assert!(!text.is_empty(), "{name} has no doc comment");
                 parts += &format!("\n### `{name}`\n\n{text}\n\n| Member | Meaning |\n|---|---|\n");

@@ -104,7 +104,9 @@ impl Scheduler {
             GateKind::Outlet(outlet) => outlet.is_open(),
             GateKind::Condition { .. } => false,
         };
-        self.wait_at(owner, point, gate, is_open);
+        // Those who wait there already go first, so that items keep their order.
+        let is_first = self.gates.all[gate as usize].count == 0;
+        self.wait_at(owner, point, gate, is_open && is_first);
     }
 
     /// Takes note of an item that has come to an inlet, or of news for an outlet.

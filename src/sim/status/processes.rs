@@ -47,7 +47,7 @@ impl Statuses {
                 kind => matches!(kind, BlockKind::External | BlockKind::Confluent),
             })
         };
-        let ports: AnyOf = (parts.ports_of(part, Direction::In))
+        let mut ports: AnyOf = (parts.ports_of(part, Direction::In))
             .filter(|at| {
                 let handover =
                     class.machines.handovers.iter().find(|it| it.input() == Some(at.port));
@@ -55,6 +55,8 @@ impl Statuses {
                     || handover.is_some_and(|it| scheduler.waits_at(it.port, at.index))
             })
             .collect();
+        // A warning names the first.
+        ports.sort_by_key(|at| !parts.is_back(*at));
         status.waits.push(Wait { ports, senders: 1, lent: None });
     }
 }

@@ -64,3 +64,15 @@ fn stations_that_block_each_other_are_a_deadlock() {
     let (kinds, words) = warnings(&source, &[]);
     assert_eq!(kinds, ["deadlock"], "{words}");
 }
+
+#[test]
+fn a_later_give_does_not_pass_one_that_waits() {
+    super::passes(
+        "atomic Chute { in input: int; out output: int back int;
+            on input(n) { spawn drop(n); } process drop(n: int) { give output(n); } }
+        test \"in order\" for Chute {
+            at 0 send output.back(0); at 1 send input(1);
+            at 2 send input(2); at 2 send output.back(1); at 2 expect output(1);
+            at 3 send output.back(1); at 3 expect output(2); }",
+    );
+}
