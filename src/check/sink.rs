@@ -153,6 +153,10 @@ impl DiagnosticSink {
         }
     }
 
+    pub fn has_miss(&self, used: ast::Name) -> bool {
+        self.evidence.has_miss(used)
+    }
+
     /// Notes that the error just reported is about these two types; `Never` stands for any other.
     pub fn note_conflict(&mut self, a: &Type, b: &Type) {
         if let Some(error) = self.last_error() {

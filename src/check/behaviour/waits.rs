@@ -104,6 +104,7 @@ impl Checker<'_> {
     fn condition_for_time(&mut self, source: &ast::Expr) -> Expr {
         let error = Diagnostic::error("E0301", source.span, "expected a time, found `bool`");
         let condition = self.sources.slice(source.span);
+        self.sink.note_conflict(&Type::Bool, &Type::Real);
         self.sink.fail(
             error.help(format!("to wait until that holds, write `wait while !({condition});`")),
         )

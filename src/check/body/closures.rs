@@ -42,6 +42,10 @@ impl Checker<'_> {
                 (vec![Type::Unknown; params.len()], None)
             }
         };
+        // Its body would only repeat that a parameter is missing.
+        if matches!(hint, Some(Type::Function(types, _)) if types.len() > params.len()) {
+            return broken(span);
+        }
         let result = result.filter(|ty| !is_open(ty));
         let first_local = self.cx.locals.next_id();
         let (locals, mut body) =

@@ -151,7 +151,17 @@ impl Checker<'_> {
         source: &ast::Expr,
         span: Span,
     ) -> Option<ExprKind> {
+        let errors = self.sink.error_count();
         let place = match self.resolve(target, None) {
+            // A `let` is missing, so the name's later uses are no further mistakes.
+            Resolved::Value(unknown)
+                if let (ast::ExprKind::Name(name), None) = (&target.kind, op)
+                    && self.sink.error_count() > errors
+                    && !self.sink.has_miss(*name) =>
+            {
+                self.bind(*name, Type::Unknown, Binder::Var, None);
+                unknown
+            }
             Resolved::Statistic(it) if it.is_resource || self.is_kept_by_resource(&it) => {
                 let error =
                     Diagnostic::error("E0308", target.span, "a resource cannot be assigned");

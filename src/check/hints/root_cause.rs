@@ -53,6 +53,11 @@ impl Evidence {
         self.misses.push((error, used, declared));
     }
 
+    /// Whether this unknown name has just been found to be spelt nearly like a declaration.
+    pub fn has_miss(&self, used: ast::Name) -> bool {
+        self.misses.last().is_some_and(|(_, name, _)| name.span == used.span)
+    }
+
     pub fn add_conflict(&mut self, error: usize, types: [Type; 2]) {
         self.conflicts.push((error, types));
     }
@@ -95,7 +100,12 @@ impl RootCauses<'_> {
                 .map(|span| (span.file, self.sources.line_index(span.file, span.start as usize)))
         };
         let broken: FxHashSet<_> = all[..syntax_errors].iter().map(line).collect();
-        let all = all.into_iter().enumerate();
+        // A table has no column for a field that is misspelt.
+        let causing: FxHashSet<_> = causes.iter().filter_map(|cause| cause.span).collect();
+        let follows = |error: &Diagnostic| {
+            error.code == "E0604" && error.labels.iter().any(|(span, _)| causing.contains(span))
+        };
+        let all = all.into_iter().enumerate().filter(|(_, error)| !follows(error));
         let is_kept = |(position, error): &(usize, Diagnostic)| {
             *position < syntax_errors
                 || error.is_error()

@@ -62,6 +62,7 @@ impl Trial<'_> {
                     self.percent_comment(at),
                     self.assigned_setting(at),
                     self.bare_process(at),
+                    self.nameless(at),
                 ];
                 others.into_iter().flatten().chain(notations).chain(spellings)
             },
@@ -98,6 +99,22 @@ impl Trial<'_> {
                 "",
                 Reason::Diagnosed(Box::new(error.fix(format!("Remove `{sign}`"), span, " "))),
             )
+        })
+    }
+
+    /// `var: int = 0;` and `resource = 2;`
+    fn nameless(&self, at: usize) -> Option<Edit> {
+        let (recovery, start) = (self.recovery, self.position.start);
+        let lacks_name = at == start
+            && self.position.list == ListKind::Members
+            && matches!(
+                (recovery.text(at), recovery.text(at + 1)),
+                ("var", ":") | ("resource", "=")
+            );
+        lacks_name.then(|| {
+            let message = format!("a name is missing after `{}`", recovery.text(at));
+            let error = Diagnostic::error("E0102", recovery.span_before(at + 1), message);
+            Edit::new(at + 1..at + 1, PLACEHOLDER, Reason::Diagnosed(Box::new(error)))
         })
     }
 
