@@ -91,6 +91,19 @@ fn operators_that_are_not_claimed_or_given_back_rightly() {
 }
 
 #[test]
+fn an_argument_of_a_station_that_needs_another() {
+    for (station, words) in [
+        ("Station(places = 2)", "takes no time"),
+        ("Station(1, preempt = true)", "a `priority`"),
+        ("Station(1, uptime = 9)", "a `repair`"),
+        ("Station(1, when_full = Full::reject)", "a `capacity`"),
+        ("Station(1, ways = 2, route = kind_of)", "couple them"),
+    ] {
+        assert_trap(&line(&[station], ""), "a:", words);
+    }
+}
+
+#[test]
 fn a_router_that_holds_up_all_its_ways() {
     let plant = |first: &str, second: &str| {
         format!(
