@@ -54,21 +54,21 @@ impl Scheduler {
             self.charge(owner.context)?;
         }
         let (Arm { process, priority, age, .. }, Claim { resource, units, preempts }) =
-            (&self.arms[arm], claim);
+            (self.arms[arm], claim);
         let id = self.holdings.insert(Holding {
             links: Links::NONE,
-            sibling: self.processes[*process].holdings,
-            process: *process,
+            sibling: self.processes[process].holdings,
+            process,
             resource,
             units,
             scope,
             owed: units,
             reclaim: NIL,
             preempts,
-            priority: *priority,
-            age: *age,
+            priority,
+            age,
         });
-        self.processes[*process].holdings = id;
+        self.processes[process].holdings = id;
         self.occupy(owner, id);
         Ok(())
     }

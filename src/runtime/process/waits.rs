@@ -27,7 +27,8 @@ pub enum ArmKind {
 }
 
 /// One of the things that a process waits for. A duration needs none.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
 pub struct Arm {
     /// Its place in a queue of requests or at a gate.
     pub links: Links,
@@ -52,6 +53,7 @@ impl Linked for Arm {
 
 /// Times are not negative, so their bits are ordered as they are.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(C, packed(4))]
 struct Timer {
     time: u64,
     age: u64,
