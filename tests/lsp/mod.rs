@@ -161,7 +161,7 @@ fn completion_of_modules_and_items_after_use() {
     std::fs::write(folder.path().join("shop/tools.ses"), "extern Saw; extern Drill;").unwrap();
     for (line, wanted) in [
         ("use ", &["closed", "mäin file", "parts", "shop", "std"][..]),
-        ("use std::", &["flow", "protocol", "resources", "routing", "stock"]),
+        ("use std::", &["flow", "protocol", "resources", "routing", "services", "stock"]),
         ("use shop::to", &["tools"]),
         ("use shop::tools::", &["Saw", "Drill"]),
         ("use shop::tools::{Saw, ", &["Saw", "Drill"]),
