@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs programs with dynamic structure, lists and maps on the native engine under memcheck.
+# Runs programs with dynamic structure, lists, maps and processes on the native engine under memcheck.
 set -euo pipefail
 
 if ! command -v valgrind > /dev/null; then
@@ -11,8 +11,13 @@ fi
 export SESC_MEMCHECK=1
 
 # The second replication reuses what the first has left.
-for program in tests/kernel/memory/*.ses tests/interchange/models/processes.ses tests/samples/elastic.ses; do
-    echo "$program"
+check() {
+    echo "$1"
     valgrind --quiet --error-exitcode=99 \
-        "$SESC_UNDER_TEST" run "$program" --engine native --jobs 1 --replications 2 > /dev/null
+        "$SESC_UNDER_TEST" run "$@" --engine native --jobs 1 --replications 2 > /dev/null
+}
+
+for program in tests/kernel/memory/*.ses tests/samples/elastic.ses; do
+    check "$program"
 done
+check tests/interchange/models/processes.ses --set beds=2 --set aspect=noisy
