@@ -128,14 +128,6 @@ pub enum TraceKind {
     Connect,
     Disconnect,
     Resize,
-    /// The rest happen to a process.
-    Spawn,
-    Wait,
-    Resume,
-    Request,
-    Grant,
-    Release,
-    Preempt,
-    Cancel,
-    End,
+    #[serde(untagged)]
+    Process(crate::runtime::process::EventKind),
 }

@@ -31,6 +31,17 @@ fn find_all<'e, T>(code: &'e Expr, pick: impl Fn(&'e Expr) -> Option<T>) -> Vec<
     found
 }
 
+/// Every arm of every wait in the model's processes, with its operands.
+fn wait_arms(model: &Model) -> impl Iterator<Item = (&WaitArm, &[Expr])> {
+    let all = processes(model).flat_map(|(_, body)| find_all(body, Some));
+    let arms = all.filter_map(move |expr| {
+        let ProcessAction::Wait(wait) = expr.process_action()? else { return None };
+        let ExprKind::Action(_, operands) = &expr.kind else { return None };
+        Some(wait.arms_with(operands, model))
+    });
+    arms.flatten()
+}
+
 fn called(expr: &Expr) -> Option<MethodId> {
     if let ExprKind::Call(Callee::Method(id), _) = expr.kind { Some(id) } else { None }
 }
@@ -229,45 +240,28 @@ pub fn clocked_conditions(program: &Program, model: &Model) -> Vec<Diagnostic> {
         );
         direct.map(|at| warning.clone().label(at, "such as this one")).or(call.then_some(warning))
     };
-    let conditions = processes(model).flat_map(|(_, body)| find_all(body, Some)).flat_map(|expr| {
-        let (Some(ProcessAction::Wait(wait)), ExprKind::Action(_, operands)) =
-            (expr.process_action(), &expr.kind)
-        else {
-            return Vec::new();
-        };
-        let arms = wait.arms_with(operands, model);
-        arms.filter(|(arm, _)| **arm == WaitArm::While).flat_map(|(_, operands)| operands).collect()
-    });
-    conditions.filter_map(warning).collect()
+    let conditions = wait_arms(model).filter(|(arm, _)| **arm == WaitArm::While);
+    conditions.flat_map(|(_, operands)| operands).filter_map(warning).collect()
 }
 
 /// The warning for a `preempt` on a resource whose requests all have the default priority.
 pub fn idle_preemptions(model: &Model) -> Vec<Diagnostic> {
     let (mut ranked, mut preempting) = (Vec::new(), Vec::new());
-    for expr in processes(model).flat_map(|(_, body)| find_all(body, Some)) {
-        let (Some(ProcessAction::Wait(wait)), ExprKind::Action(_, operands)) =
-            (expr.process_action(), &expr.kind)
-        else {
-            continue;
+    for (arm, operands) in wait_arms(model) {
+        let WaitArm::Claims { claims, .. } = arm else { continue };
+        let mut operands = operands.iter();
+        let given: Vec<_> =
+            claims.iter().map(|it| (it.resource, it.operands(&mut operands))).collect();
+        let is_zero = |expr: &Expr| {
+            let expr = if let ExprKind::Widen(inner) = &expr.kind { inner } else { expr };
+            matches!(&expr.kind, ExprKind::Literal(Value::Int(0) | Value::Real(0.0)))
         };
-        for (arm, operands) in wait.arms_with(operands, model) {
-            let WaitArm::Claims { claims, .. } = arm else { continue };
-            let mut operands = operands.iter();
-            let given: Vec<_> =
-                claims.iter().map(|it| (it.resource, it.operands(&mut operands))).collect();
-            let is_zero = |expr: &Expr| {
-                let expr = if let ExprKind::Widen(inner) = &expr.kind { inner } else { expr };
-                matches!(&expr.kind, ExprKind::Literal(Value::Int(0) | Value::Real(0.0)))
-            };
-            if given.iter().any(|(_, [_, _, priority, _])| priority.is_some_and(|it| !is_zero(it)))
-            {
-                ranked.extend(given.iter().map(|(resource, _)| *resource));
-            }
-            let is_on = |expr: &&Expr| !matches!(expr.kind, ExprKind::Literal(Value::Bool(false)));
-            preempting.extend(
-                given.iter().filter_map(|(id, [.., on])| Some((*id, on.filter(is_on)?.span))),
-            );
+        if given.iter().any(|(_, [_, _, priority, _])| priority.is_some_and(|it| !is_zero(it))) {
+            ranked.extend(given.iter().map(|(resource, _)| *resource));
         }
+        let is_on = |expr: &&Expr| !matches!(expr.kind, ExprKind::Literal(Value::Bool(false)));
+        preempting
+            .extend(given.iter().filter_map(|(id, [.., on])| Some((*id, on.filter(is_on)?.span))));
     }
     let warning = |(resource, span): (StatId, Span)| {
         let name = model.resource_name(resource);

@@ -142,8 +142,7 @@ impl RootCauses<'_> {
     }
 
     fn is_in_user_file(&self, span: Span) -> bool {
-        let mut modules = self.items.modules().iter();
-        modules.any(|module| module.file == span.file && !matches!(module.origin, Origin::Std(_)))
+        self.items.origin_of(span.file).is_some_and(|origin| !matches!(origin, Origin::Std(_)))
     }
 
     fn trace_names(

@@ -34,10 +34,8 @@ impl Checker<'_> {
             source.filter(|source| self.budget.spend(STEPS_PER_EXPR * source.names.len(), star));
         let incomplete = source.is_none_or(|source| source.incomplete);
         let entries: Vec<_> = source.into_iter().flat_map(FileScope::declared).collect();
-        let modules = self.items.modules();
-        let is_std =
-            |file| modules.iter().any(|it| it.file == file && matches!(it.origin, Origin::Std(_)));
-        let is_library = target.is_some_and(is_std);
+        let is_library =
+            matches!(target.and_then(|it| self.items.origin_of(it)), Some(Origin::Std(_)));
         let scope = self.items.scope_mut(star.file);
         scope.incomplete |= incomplete;
         for (name, entry) in entries {

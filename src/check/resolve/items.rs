@@ -102,6 +102,11 @@ impl<'a> Items<'a> {
         &self.loaded.modules
     }
 
+    /// `None` for a file that is no module, such as a table.
+    pub fn origin_of(&self, file: FileId) -> Option<crate::ir::Origin> {
+        self.modules().iter().find(|module| module.file == file).map(|module| module.origin)
+    }
+
     /// The file that a `use` names, if it could be read.
     pub fn target_of(&self, import: &ast::Item) -> Option<FileId> {
         self.loaded.targets.get(&import.span).copied()

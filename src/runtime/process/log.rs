@@ -4,7 +4,9 @@ use super::Scheduler;
 use super::slab::Id;
 use crate::ir::StatElement;
 
-#[derive(Clone, Copy)]
+/// Each by its word in a trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum EventKind {
     Spawn,
     Wait,

@@ -3,7 +3,7 @@
 use crate::interpret::show;
 use crate::ir::{Function, Model, StateMachines, Value};
 use crate::runtime::InstanceRef;
-use crate::runtime::process::{Blockage, Detail, Event, EventKind, Obstacle, Scheduler};
+use crate::runtime::process::{Blockage, Detail, Event, Obstacle, Scheduler};
 use crate::sim::TraceKind;
 use crate::sim::model::{PartId, PartTree, ROOT};
 
@@ -116,17 +116,6 @@ impl<'a> Describer<'a> {
     /// The kind, the port and the value of a line of a trace.
     pub fn event(&self, event: &Event) -> (TraceKind, String, Option<String>) {
         let (site, number) = event.process;
-        let kind = match event.kind {
-            EventKind::Spawn => TraceKind::Spawn,
-            EventKind::Wait => TraceKind::Wait,
-            EventKind::Resume => TraceKind::Resume,
-            EventKind::Request => TraceKind::Request,
-            EventKind::Grant => TraceKind::Grant,
-            EventKind::Release => TraceKind::Release,
-            EventKind::Preempt => TraceKind::Preempt,
-            EventKind::Cancel => TraceKind::Cancel,
-            EventKind::End => TraceKind::End,
-        };
         let detail = match event.detail {
             Detail::None => None,
             Detail::Frame(frame) => {
@@ -140,6 +129,10 @@ impl<'a> Describer<'a> {
                 Some(format!("{}(units = {units})", self.machines.resource_label(resource)))
             }
         };
-        (kind, format!("{}#{number}", self.function(site).header.name), detail)
+        (
+            TraceKind::Process(event.kind),
+            format!("{}#{number}", self.function(site).header.name),
+            detail,
+        )
     }
 }

@@ -166,11 +166,12 @@ impl Driver<'_> {
             part.own_next = self.instance.next.get();
             return Ok(());
         }
-        self.run_spawned(part, phase)
+        self.run_and_finish(part, phase)
     }
 
     #[inline(never)]
-    fn run_spawned(&mut self, part: &mut ProcessPart, phase: Phase) -> Outcome<()> {
+    fn run_and_finish(&mut self, part: &mut ProcessPart, phase: Phase) -> Outcome<()> {
+        // The kernel asks for both phases at once only of a part that is imminent alone.
         self.run(part, phase == Phase::Both && self.kernel.context.outbox.first().is_none())?;
         self.finish(part)
     }
@@ -192,28 +193,23 @@ impl Driver<'_> {
             self.own_act(part, Phase::Internal)?;
             part.scheduler.look(self)?;
         }
-        // The kernel asks for both phases at once only of a part that is imminent alone.
-        self.run(part, phase == Phase::Both && self.kernel.context.outbox.first().is_none())?;
-        self.finish(part)
+        self.run_and_finish(part, phase)
     }
 
     #[inline(always)]
     pub fn external(&mut self, part: &mut ProcessPart, messages: *const [Message]) -> Outcome<()> {
-        let (was_idle, entry, instance) =
-            (part.scheduler.is_idle(), self.class.own.external, self.instance);
-        if !was_idle {
+        if !part.scheduler.is_idle() {
             return self.external_with_processes(part, messages);
         }
+        let (entry, instance) = (self.class.own.external, self.instance);
         // SAFETY: as in `own_receive`.
         self.call(&mut part.scheduler, |context| unsafe {
             entry(context, instance, messages.cast(), messages.len())
         })?;
-        part.own_next = instance.next.get();
         if !part.scheduler.is_idle() {
-            // What it has spawned starts in the next step.
-            instance.next.set(self.kernel.context.now);
-            return self.trace(&mut part.scheduler);
+            return self.finish(part);
         }
+        part.own_next = instance.next.get();
         Ok(())
     }
 
